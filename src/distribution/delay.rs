@@ -1,0 +1,121 @@
+//! Laws taken apart into fixed delays and smooth remainders, so that their kinks can be treated exactly.
+
+use super::{Form, Law};
+use std::sync::Arc;
+
+/// Signed atoms (time, mass) in ascending order of time.
+pub(crate) type Comb = Arc<[(f64, f64)]>;
+
+/// Parts past which a law is left whole.
+const MOST_PARTS: usize = 64;
+
+/// Whether two times differ only by the rounding of the sums that made them.
+pub(crate) fn coincide(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 16.0 * f64::EPSILON * a.abs().max(b.abs())
+}
+
+/// Sorts atoms and joins those that coincide.
+pub(crate) fn merge_atoms(mut atoms: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
+    atoms.sort_by(|a, b| a.0.total_cmp(&b.0));
+    atoms.dedup_by(|next, kept| {
+        let same = coincide(next.0, kept.0);
+        kept.1 += if same { next.1 } else { 0.0 };
+        same
+    });
+    atoms
+}
+
+/// The atoms of a sum, as far as `horizon`.
+pub(crate) fn convolve_atoms(a: &[(f64, f64)], b: &[(f64, f64)], horizon: f64) -> Vec<(f64, f64)> {
+    let pairs =
+        a.iter().flat_map(|x| b.iter().map(move |y| (x.0 + y.0, x.1 * y.1)).take_while(|atom| atom.0 <= horizon));
+    merge_atoms(pairs.collect())
+}
+
+/// One term of a law's transform: `weight comb(s) smooth(s) / s^integrations`, where an absent factor is 1.
+#[derive(Clone)]
+pub(crate) struct Part {
+    pub weight: f64,
+    pub comb: Option<Comb>,
+    pub integrations: u32,
+    pub smooth: Option<Law>,
+}
+
+impl Law {
+    /// The terms of the law's transform. A law of the user's is one smooth term, whatever its breakpoints.
+    pub(crate) fn parts(&self) -> Vec<Part> {
+        let whole = || vec![Part { weight: 1.0, comb: None, integrations: 0, smooth: Some(self.clone()) }];
+        let delayed =
+            |integrations, comb: &Comb| Part { weight: 1.0, comb: Some(comb.clone()), integrations, smooth: None };
+        let parts: Option<Vec<Part>> = match self.form() {
+            Form::Atoms(atoms) => Some(vec![delayed(0, atoms)]),
+            Form::Spline(pieces) => Some(pieces.iter().map(|(order, comb)| delayed(*order, comb)).collect()),
+            Form::Mixture(laws) => {
+                let weighted = |&(w, ref law): &(f64, Law)| {
+                    law.parts().into_iter().map(move |p| Part { weight: w * p.weight, ..p })
+                };
+                Some(laws.iter().flat_map(weighted).collect())
+            }
+            Form::Sum(a, b) => {
+                let (a, b) = (a.parts(), b.parts());
+                a.iter().flat_map(|x| b.iter().map(|y| x.followed_by(y))).collect()
+            }
+            _ => None,
+        };
+        parts.filter(|parts| parts.len() <= MOST_PARTS && parts.iter().any(|p| p.comb.is_some())).unwrap_or_else(whole)
+    }
+}
+
+impl Part {
+    fn followed_by(&self, other: &Self) -> Option<Self> {
+        let comb = match (&self.comb, &other.comb) {
+            (Some(a), Some(b)) => Some(convolve_atoms(a, b, f64::INFINITY).into()),
+            (a, b) => a.clone().or(b.clone()),
+        };
+        let smooth = match (&self.smooth, &other.smooth) {
+            (Some(a), Some(b)) => Some(Law::sum([a.clone(), b.clone()]).ok()?),
+            (a, b) => a.clone().or(b.clone()),
+        };
+        Some(Self {
+            weight: self.weight * other.weight,
+            comb,
+            integrations: self.integrations + other.integrations,
+            smooth,
+        })
+    }
+
+    /// Whether [`continued`] has a formula for this part.
+    pub fn can_continue(&self) -> bool {
+        self.integrations == 0 || self.smooth.is_none()
+    }
+
+    /// The part's cdf and density at age t, without its comb.
+    pub fn undelayed(&self, t: f64) -> (f64, f64) {
+        let monomial = |k: u32| (1..=k).map(|j| t / f64::from(j)).product::<f64>();
+        let (cdf, density) = match &self.smooth {
+            Some(law) if self.integrations == 0 => (law.cdf(t), law.density(t)),
+            // Only the values at 0 are asked of a smooth law that is integrated as well.
+            Some(_) => (0.0, 0.0),
+            None => (monomial(self.integrations), self.integrations.checked_sub(1).map_or(0.0, monomial)),
+        };
+        (self.weight * cdf, self.weight * density)
+    }
+}
+
+/// Survival and density at t by the formulas that hold at `anchor`, continued past any breakpoints in between.
+pub(crate) fn continued(parts: &[Part], t: f64, anchor: f64) -> (f64, f64) {
+    if let [Part { comb: None, smooth: Some(law), .. }] = parts {
+        return (law.survival(t), law.density(t));
+    }
+    let (mut survival, mut density) = (1.0, 0.0);
+    for part in parts {
+        let begun =
+            part.comb.as_ref().map_or(&[(0.0, 1.0)][..], |comb| &comb[..comb.partition_point(|a| a.0 <= anchor)]);
+        for &(delay, mass) in begun {
+            let (cdf, slope) = part.undelayed((t - delay).max(0.0));
+            survival -= mass * cdf;
+            density += mass * slope;
+        }
+    }
+    (survival, density)
+}

@@ -1,0 +1,157 @@
+//! A shared handle on a distribution, with what the solver knows of its structure.
+
+use super::Distribution;
+use super::delay::Comb;
+use super::phase_type::Phases;
+use crate::error::{Error, Result};
+use crate::numeric::mesh::Bump;
+use std::sync::{Arc, OnceLock};
+
+/// A lifetime or repair-time law. It is cheap to clone, and has the methods of [`Distribution`].
+///
+/// ```
+/// use laguerre::Law;
+///
+/// let repair = Law::mixture([(0.9, Law::deterministic(0.5)?), (0.1, Law::lognormal_with_mean(8.0, 1.0)?)])?;
+/// assert!((repair.mean() - 1.25).abs() < 1e-12);
+/// # Ok::<(), laguerre::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Law(Arc<Inner>);
+
+struct Inner {
+    distribution: Box<dyn Distribution>,
+    form: Form,
+    bumps: OnceLock<Vec<Bump>>,
+}
+
+/// Structure that gives a law exact coefficients, exact delays or a phase expansion.
+pub(crate) enum Form {
+    Exponential {
+        rate: f64,
+    },
+    Gamma {
+        shape: f64,
+        rate: f64,
+    },
+    PhaseType(Arc<Phases>),
+    Atoms(Comb),
+    /// A piecewise polynomial density: the sum of combs of signed atoms, each integrated so many times.
+    Spline(Vec<(u32, Comb)>),
+    Mixture(Vec<(f64, Law)>),
+    Sum(Law, Law),
+    /// A built-in law that is smooth for t > 0 and has one hump.
+    Smooth,
+    Custom,
+}
+
+impl Law {
+    pub(super) fn new(distribution: impl Distribution + 'static, form: Form) -> Self {
+        Self(Arc::new(Inner { distribution: Box::new(distribution), form, bumps: OnceLock::new() }))
+    }
+
+    /// A law of your own. It is refused if its survival function does not fall from at most 1 towards 0.
+    pub fn custom(distribution: impl Distribution + 'static) -> Result<Self> {
+        let values: Vec<f64> = (-20..=20).map(|k| distribution.survival(10f64.powi(k))).collect();
+        let falls = values.windows(2).all(|pair| pair[1] <= pair[0] + 1e-12);
+        if !(falls && values.iter().all(|s| (0.0..=1.0).contains(s)) && values[40] < 0.01 && distribution.mean() >= 0.0)
+        {
+            return Err(Error::invalid(format!(
+                "{distribution:?} is not a law: survival must fall from at most 1 to 0, and the mean must not be negative"
+            )));
+        }
+        Ok(Self::new(distribution, Form::Custom))
+    }
+
+    pub(crate) fn form(&self) -> &Form {
+        &self.0.form
+    }
+
+    /// The same number for clones of one law.
+    pub(crate) fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0) as usize
+    }
+
+    /// Whether two laws are clones, or built-in ones with the same parameters.
+    pub(crate) fn same_as(&self, other: &Self) -> bool {
+        self.identity() == other.identity() || (!self.has_custom_part() && format!("{self:?}") == format!("{other:?}"))
+    }
+
+    fn has_custom_part(&self) -> bool {
+        match self.form() {
+            Form::Custom => true,
+            Form::Mixture(parts) => parts.iter().any(|part| part.1.has_custom_part()),
+            Form::Sum(a, b) => a.has_custom_part() || b.has_custom_part(),
+            _ => false,
+        }
+    }
+
+    /// The rate, if the law is exponential.
+    pub(crate) fn rate(&self) -> Option<f64> {
+        if let Form::Exponential { rate } = self.form() { Some(*rate) } else { None }
+    }
+
+    pub(crate) fn is_never(&self) -> bool {
+        self.rate() == Some(0.0)
+    }
+
+    /// The exponential law with the same mean.
+    pub(crate) fn exponential_twin(&self) -> Result<Self> {
+        match self.mean() {
+            _ if self.rate().is_some() => Ok(self.clone()),
+            mean if mean > 0.0 && mean.is_finite() => Self::exponential(1.0 / mean),
+            mean => Err(Error::invalid(format!("a law whose mean is {mean} has no exponential twin"))),
+        }
+    }
+
+    /// Where the law's probability is concentrated. Of a set of atoms, only the first and last are listed.
+    pub(crate) fn bumps(&self) -> &[Bump] {
+        let between = |p: f64, q: f64, deviations: f64| {
+            let (low, high) = (self.quantile(p), self.quantile(q));
+            Bump { centre: 0.5 * (low + high), spread: (high - low) / deviations }
+        };
+        let from_moments = |share: f64| vec![Bump { centre: self.mean(), spread: share * self.variance().sqrt() }];
+        self.0.bumps.get_or_init(|| match self.form() {
+            Form::Exponential { rate } if *rate == 0.0 => Vec::new(),
+            Form::Exponential { rate } => vec![Bump { centre: 1.0 / rate, spread: 1.0 / rate }],
+            Form::Gamma { shape, rate } => vec![Bump { centre: shape / rate, spread: shape.sqrt() / rate }],
+            // Edges make a spline ring for longer than a normal law of its variance would.
+            Form::Spline(_) => from_moments(0.7),
+            Form::Atoms(atoms) => [0, atoms.len() - 1].map(|i| Bump { centre: atoms[i].0, spread: 0.0 }).to_vec(),
+            Form::Mixture(parts) => parts.iter().flat_map(|part| part.1.bumps().to_vec()).collect(),
+            Form::Sum(a, b) => {
+                let add = |x: Bump, y: &Bump| Bump { centre: x.centre + y.centre, spread: x.spread.hypot(y.spread) };
+                let mut sums: Vec<Bump> =
+                    a.bumps().iter().flat_map(|&x| b.bumps().iter().map(move |y| add(x, y))).collect();
+                sums.sort_by(|x, y| x.spread.total_cmp(&y.spread).then(x.centre.total_cmp(&y.centre)));
+                sums.dedup_by(|x, y| (x.centre, x.spread) == (y.centre, y.spread));
+                sums.truncate(256);
+                sums
+            }
+            Form::Smooth => vec![between(0.16, 0.84, 2.0)],
+            Form::PhaseType(_) | Form::Custom => {
+                let humps = [0.02, 0.16, 0.5, 0.84, 0.98].array_windows().map(|&[p, q]| between(p, q, 1.0));
+                humps.chain(self.atoms().iter().map(|atom| Bump { centre: atom.0, spread: 0.0 })).collect()
+            }
+        })
+    }
+
+    /// A typical duration, finite even where the mean is not. It is 0 for a law that never ends.
+    pub(crate) fn typical(&self) -> f64 {
+        crate::numeric::greatest(self.bumps().iter().map(|bump| bump.centre))
+    }
+}
+
+impl std::ops::Deref for Law {
+    type Target = dyn Distribution;
+
+    fn deref(&self) -> &Self::Target {
+        self.0.distribution.as_ref()
+    }
+}
+
+impl std::fmt::Debug for Law {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.distribution.fmt(f)
+    }
+}

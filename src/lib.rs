@@ -1,0 +1,10 @@
+//! Availability of repairable systems by the Laguerre transform.
+
+mod distribution;
+mod error;
+pub mod limits;
+mod numeric;
+pub mod transform;
+
+pub use distribution::{Distribution, Law, Random};
+pub use error::{Error, ErrorKind, Result};

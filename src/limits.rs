@@ -1,0 +1,47 @@
+//! Sizes past which a request is refused with [`ErrorKind::Limit`]. Later releases may raise them.
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// Error or fault levels in a model.
+pub const LEVELS: usize = 100_000;
+/// States in a model, after any expansion that a measure or method needs.
+pub const STATES: usize = 500_000;
+/// Branches (a transition with one destination) in a model.
+pub const TRANSITIONS: usize = 20_000_000;
+/// States through which one clock keeps running, and phases of one phase-type law.
+pub const PHASES: usize = 200;
+/// Components in a block diagram.
+pub const COMPONENTS: usize = 2_000;
+/// Nodes in the decision diagram of a block diagram.
+pub const DIAGRAM_NODES: usize = 2_000_000;
+/// Times in one solve.
+pub const TIMES: usize = 1_000_001;
+/// Values in one result: times, by measures, by sweep points.
+pub const VALUES: usize = 20_000_000;
+/// Terms in a Laguerre series.
+pub const TERMS: usize = 131_072;
+/// Numbers in one matrix series, or in the series of all the states of a model.
+pub const COEFFICIENTS: usize = 250_000_000;
+/// Points in a parameter sweep.
+pub const SWEEP_POINTS: usize = 10_000;
+/// Runs in a simulation.
+pub const RUNS: usize = 1_000_000_000;
+/// Events in a simulation, over all its runs.
+pub const EVENTS: usize = 4_000_000_000;
+/// Depth of nesting in an expression.
+pub const NESTING: usize = 100;
+/// Bytes in a model file.
+pub const MODEL_BYTES: usize = 64 << 20;
+/// Bytes in a data or chain file.
+pub const DATA_BYTES: usize = 512 << 20;
+/// Cells in a table.
+pub const CELLS: usize = 100_000_000;
+
+/// The error for `count` of `what` where at most `limit` are allowed.
+pub(crate) fn exceeded(what: &str, count: impl std::fmt::Display, limit: usize) -> Error {
+    Error::new(ErrorKind::Limit, format!("too many {what}: {count}, and the limit is {limit}"))
+}
+
+pub(crate) fn check(what: &str, count: usize, limit: usize) -> Result<()> {
+    if count > limit { Err(exceeded(what, count, limit)) } else { Ok(()) }
+}

@@ -1,0 +1,62 @@
+//! Reachability and strongly connected components.
+
+/// Which of `count` nodes can be reached from `roots`.
+pub(crate) fn reachable<I: IntoIterator<Item = usize>>(
+    count: usize,
+    roots: impl IntoIterator<Item = usize>,
+    next: impl Fn(usize) -> I,
+) -> Vec<bool> {
+    let mut seen = vec![false; count];
+    let mut stack: Vec<usize> = roots.into_iter().filter(|&i| !std::mem::replace(&mut seen[i], true)).collect();
+    while let Some(node) = stack.pop() {
+        stack.extend(next(node).into_iter().filter(|&i| !std::mem::replace(&mut seen[i], true)));
+    }
+    seen
+}
+
+/// The closed classes of a graph: the strongly connected components that no edge leaves (Tarjan, 1972).
+pub(crate) fn closed_classes(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
+    const NONE: usize = usize::MAX;
+    let count = edges.len();
+    let (mut index, mut low, mut component) = (vec![NONE; count], vec![0; count], vec![NONE; count]);
+    let (mut open, mut classes, mut visited) = (Vec::new(), Vec::new(), 0);
+    for root in 0..count {
+        let mut path = if index[root] == NONE { vec![(root, 0)] } else { Vec::new() };
+        while let Some((node, edge)) = path.pop() {
+            if edge == 0 {
+                (index[node], low[node]) = (visited, visited);
+                visited += 1;
+                open.push(node);
+            }
+            if let Some(&next) = edges[node].get(edge) {
+                path.push((node, edge + 1));
+                if index[next] == NONE {
+                    path.push((next, 0));
+                } else if component[next] == NONE {
+                    low[node] = low[node].min(index[next]);
+                }
+                continue;
+            }
+            if let Some(&(parent, _)) = path.last() {
+                low[parent] = low[parent].min(low[node]);
+            }
+            if low[node] == index[node] {
+                let members = open.split_off(open.iter().rposition(|&i| i == node).unwrap_or(0));
+                members.iter().for_each(|&i| component[i] = node);
+                if members.iter().flat_map(|&i| &edges[i]).all(|&j| component[j] == node) {
+                    classes.push(members);
+                }
+            }
+        }
+    }
+    classes
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_components_without_exits_are_closed() {
+        let edges = [vec![1, 3], vec![2], vec![1], vec![0, 4], vec![]];
+        assert_eq!(super::closed_classes(&edges), [vec![1, 2], vec![4]]);
+    }
+}

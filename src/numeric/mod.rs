@@ -1,0 +1,58 @@
+//! General numerical tools that know nothing of Laguerre series or of models.
+
+pub(crate) mod elimination;
+pub(crate) mod evolution;
+pub(crate) mod graph;
+pub(crate) mod mesh;
+pub(crate) mod ordering;
+pub(crate) mod piecewise;
+pub(crate) mod simd;
+pub(crate) mod sparse;
+pub(crate) mod special;
+
+use rayon::prelude::*;
+
+/// Work, in rough nanoseconds, below which starting or waking threads costs more than it saves.
+const WORTH_THREADS: f64 = 2e6;
+
+/// Maps `f` over `items` in order, on rayon's threads if the total `work` (rough nanoseconds) repays them.
+pub(crate) fn map_by_work<T: Sync, U: Send>(items: &[T], work: f64, f: impl Fn(&T) -> U + Sync + Send) -> Vec<U> {
+    if work > WORTH_THREADS && items.len() > 1 {
+        items.par_iter().map(f).collect()
+    } else {
+        items.iter().map(f).collect()
+    }
+}
+
+/// Sorts and removes repeats.
+pub(crate) fn sorted_distinct(mut values: Vec<f64>) -> Vec<f64> {
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    values
+}
+
+/// The least of `values`; infinite if there is none.
+pub(crate) fn least(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(f64::INFINITY, f64::min)
+}
+
+/// The greatest of `values` and 0.
+pub(crate) fn greatest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, f64::max)
+}
+
+/// A product in which 0 times infinity is 0, as it is for a probability times a mean.
+pub(crate) fn times(a: f64, b: f64) -> f64 {
+    if a == 0.0 || b == 0.0 { 0.0 } else { a * b }
+}
+
+/// A sum whose rounding error does not grow with the number of terms (Neumaier, 1974).
+pub(crate) fn careful_sum(values: impl IntoIterator<Item = f64>) -> f64 {
+    let (mut sum, mut lost) = (0.0_f64, 0.0);
+    for x in values {
+        let next = sum + x;
+        lost += if sum.abs() >= x.abs() { (sum - next) + x } else { (x - next) + sum };
+        sum = next;
+    }
+    if sum.is_finite() { sum + lost } else { sum }
+}

@@ -1,0 +1,45 @@
+//! Vector kernels, compiled for each instruction set and chosen at run time.
+//!
+//! They work on fixed-size arrays with fused multiply-adds, so every instruction set adds in the same order.
+
+/// Runs `kernel` compiled for the widest vectors of this processor. Whatever it calls must be `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(kernel)
+}
+
+#[inline(always)]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b[..a.len()].as_chunks::<16>());
+    let mut sums = [0.0; 16];
+    for (a, b) in a.iter().zip(b) {
+        for i in 0..16 {
+            sums[i] = a[i].mul_add(b[i], sums[i]);
+        }
+    }
+    let mut sum = sums.iter().sum();
+    for (a, b) in a_rest.iter().zip(b_rest) {
+        sum = a.mul_add(*b, sum);
+    }
+    sum
+}
+
+/// y += a x.
+#[inline(always)]
+pub(crate) fn add_scaled(y: &mut [f64], a: f64, x: &[f64]) {
+    for (y, x) in y.iter_mut().zip(x) {
+        *y = a.mul_add(*x, *y);
+    }
+}
+
+/// `sums[i] += a[j] * kernel[a.len() - 1 + i - j]` over all j: `W` outputs of a convolution, held in registers.
+#[inline(always)]
+pub(crate) fn convolve_block<const W: usize>(sums: &mut [f64; W], a: &[f64], kernel: &[f64]) {
+    let mut held = *sums;
+    for (a, window) in a.iter().rev().zip(kernel.array_windows::<W>()) {
+        for i in 0..W {
+            held[i] = a.mul_add(window[i], held[i]);
+        }
+    }
+    *sums = held;
+}

@@ -1,0 +1,156 @@
+//! Products of matrix series: direct for small ones, FFT with one complex matrix product a frequency for the rest.
+
+use super::convolve::{Fourier, WIDTH, add_product_block};
+use crate::numeric::simd::vectorised;
+use faer::{Accum, MatMut, MatRef, Par, linalg::matmul::matmul};
+use ndarray::{Array3, ArrayView3};
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+/// Entries transformed together, so that each term's cache lines are used whole.
+const GROUP: usize = 16;
+/// Numbers in the three series from which threads pay.
+const PARALLEL_FROM: usize = 200_000;
+
+/// The sizes of a product: a is `rows` by `inner`, and b is `inner` by `columns`.
+#[derive(Clone, Copy)]
+struct Sizes {
+    terms: usize,
+    rows: usize,
+    inner: usize,
+    columns: usize,
+}
+
+/// The first terms of the product of two series indexed `[term, row, column]`.
+pub(super) fn product(a: ArrayView3<f64>, b: ArrayView3<f64>) -> Array3<f64> {
+    let sizes @ Sizes { terms, rows, inner, columns } =
+        Sizes { terms: a.dim().0, rows: a.dim().1, inner: a.dim().2, columns: b.dim().2 };
+    let (a, b) = (a.as_standard_layout(), b.as_standard_layout());
+    let (a, b) = (a.as_slice().unwrap_or_default(), b.as_slice().unwrap_or_default());
+    // Rough nanoseconds, measured on AVX-512.
+    let (products, entries) =
+        ((rows * inner * columns) as f64, (rows * inner + inner * columns + rows * columns) as f64);
+    let direct_cost = products * (terms + WIDTH).pow(2) as f64 / 80.0;
+    let fourier_cost = terms as f64 * (5.0 * entries + 0.1 * products + 60.0);
+    let out = if direct_cost < fourier_cost { direct(a, b, sizes) } else { by_fourier(a, b, sizes) };
+    Array3::from_shape_vec((terms, rows, columns), out).expect("the product has one matrix a term")
+}
+
+fn direct(a: &[f64], b: &[f64], Sizes { terms, rows, inner, columns }: Sizes) -> Vec<f64> {
+    // Each entry's series, `lead` places into a row of `length`.
+    let by_entry = |series: &[f64], lead: usize, length: usize| {
+        let entries = series.len() / terms;
+        let mut out = vec![0.0; entries * length];
+        for (entry, row) in out.chunks_mut(length).enumerate() {
+            row[lead..].iter_mut().zip(series[entry..].iter().step_by(entries)).for_each(|(to, from)| *to = *from);
+        }
+        out
+    };
+    let padded = terms + 2 * WIDTH;
+    let (a, b) = (by_entry(a, 0, terms), by_entry(b, WIDTH - 1, padded));
+    let mut out = vec![0.0; terms * rows * columns];
+    vectorised(
+        #[inline(always)]
+        || {
+            for entry in 0..rows * columns {
+                let (i, j) = (entry / columns, entry % columns);
+                for block in 0..terms.div_ceil(WIDTH) {
+                    let mut sums = [0.0; WIDTH];
+                    for k in 0..inner {
+                        let (a, b) =
+                            (&a[(i * inner + k) * terms..][..terms], &b[(k * columns + j) * padded..][..padded]);
+                        add_product_block(&mut sums, block, a, b);
+                    }
+                    let places = out[block * WIDTH * rows * columns + entry..].iter_mut().step_by(rows * columns);
+                    places.zip(sums).for_each(|(to, sum)| *to = sum);
+                }
+            }
+        },
+    );
+    out
+}
+
+fn by_fourier(a: &[f64], b: &[f64], sizes: Sizes) -> Vec<f64> {
+    let Sizes { terms, rows, inner, columns } = sizes;
+    let length = Fourier::good_length(2 * terms - 1);
+    let frequencies = length / 2 + 1;
+    let parallel = a.len() + b.len() + terms * rows * columns > PARALLEL_FROM;
+    let spectrum = |series: &[f64]| {
+        let entries = series.len() / terms;
+        let mut out = vec![Complex64::ZERO; frequencies * entries];
+        let state = || (Fourier::new(length), vec![0.0; GROUP * terms], vec![Complex64::ZERO; GROUP * frequencies]);
+        each(parallel, strips(&mut out, entries), state, |(fourier, signals, spectra), group, mut strip| {
+            let width = strip[0].len();
+            for (n, term) in series.chunks(entries).enumerate() {
+                term[group * GROUP..][..width].iter().enumerate().for_each(|(e, &c)| signals[e * terms + n] = c);
+            }
+            for (signal, spectrum) in signals.chunks(terms).zip(spectra.chunks_mut(frequencies)).take(width) {
+                fourier.forward(signal);
+                spectrum.copy_from_slice(&fourier.spectrum);
+            }
+            for (f, row) in strip.iter_mut().enumerate() {
+                row.iter_mut().enumerate().for_each(|(e, c)| *c = spectra[e * frequencies + f]);
+            }
+        });
+        out
+    };
+    let (a, b) = (spectrum(a), spectrum(b));
+    let mut c = vec![Complex64::ZERO; frequencies * rows * columns];
+    each(
+        parallel,
+        c.chunks_mut(rows * columns).collect(),
+        || (),
+        |(), f, c| {
+            matmul(
+                MatMut::from_row_major_slice_mut(c, rows, columns),
+                Accum::Replace,
+                MatRef::from_row_major_slice(&a[f * rows * inner..][..rows * inner], rows, inner),
+                MatRef::from_row_major_slice(&b[f * inner * columns..][..inner * columns], inner, columns),
+                Complex64::from(1.0 / length as f64),
+                Par::Seq,
+            );
+        },
+    );
+    let entries = rows * columns;
+    let mut out = vec![0.0; terms * entries];
+    let state = || (Fourier::new(length), vec![0.0; GROUP * terms], vec![Complex64::ZERO; GROUP * frequencies]);
+    each(parallel, strips(&mut out, entries), state, |(fourier, signals, spectra), group, mut strip| {
+        let width = strip[0].len();
+        for (f, matrix) in c.chunks(entries).enumerate() {
+            matrix[group * GROUP..][..width].iter().enumerate().for_each(|(e, &c)| spectra[e * frequencies + f] = c);
+        }
+        for (signal, spectrum) in signals.chunks_mut(terms).zip(spectra.chunks(frequencies)).take(width) {
+            fourier.spectrum.copy_from_slice(spectrum);
+            fourier.inverse();
+            signal.copy_from_slice(&fourier.signal[..terms]);
+        }
+        for (n, row) in strip.iter_mut().enumerate() {
+            row.iter_mut().enumerate().for_each(|(e, c)| *c = signals[e * terms + n]);
+        }
+    });
+    out
+}
+
+/// Cuts rows of `entries` numbers into strips `GROUP` wide.
+fn strips<T>(rows: &mut [T], entries: usize) -> Vec<Vec<&mut [T]>> {
+    let mut strips: Vec<Vec<&mut [T]>> = (0..entries.div_ceil(GROUP)).map(|_| Vec::new()).collect();
+    for row in rows.chunks_mut(entries) {
+        strips.iter_mut().zip(row.chunks_mut(GROUP)).for_each(|(strip, part)| strip.push(part));
+    }
+    strips
+}
+
+/// Runs `f(state, index, item)` on every item, with a state for each thread.
+fn each<T: Send, S>(
+    parallel: bool,
+    items: Vec<T>,
+    state: impl Fn() -> S + Sync + Send,
+    f: impl Fn(&mut S, usize, T) + Sync + Send,
+) {
+    if parallel {
+        items.into_par_iter().enumerate().for_each_init(state, |state, (index, item)| f(state, index, item));
+    } else {
+        let mut state = state();
+        items.into_iter().enumerate().for_each(|(index, item)| f(&mut state, index, item));
+    }
+}

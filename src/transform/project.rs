@@ -1,0 +1,98 @@
+//! Sharp coefficients by quadrature.
+//!
+//! The Laguerre functions oscillate evenly in the square root of time, so meshes are laid in that variable. All
+//! meshes of one basis refine the same panels, and those that share a panel take one matrix product there.
+
+use super::Basis;
+use super::functions::{LANES, Lanes, block, tabulate_sharp};
+use crate::numeric::mesh::{self, Bump, Mesh, NODES, RULE};
+use crate::numeric::simd::{add_scaled, dot, vectorised};
+use faer::{Accum, MatMut, MatRef, Par, linalg::matmul::matmul};
+use std::collections::BTreeMap;
+
+/// Radians of the fastest Laguerre function across one panel. The 32-point rule integrates up to about 60.
+const RADIANS: f64 = 40.0;
+
+/// The panels, in the square root of time, from which a mesh for `basis` is refined.
+pub(crate) fn panels(basis: &Basis, breaks: &[f64], bumps: &[Bump]) -> Vec<(f64, f64)> {
+    let width = RADIANS / (2.0 * (basis.scale * (basis.terms as f64 + 16.0)).sqrt());
+    let edges: Vec<f64> = (0..=(basis.reach().sqrt() / width).ceil() as usize).map(|i| i as f64 * width).collect();
+    let breaks: Vec<f64> = breaks.iter().filter(|&&b| b > 0.0).map(|b| b.sqrt()).collect();
+    mesh::seed(&edges, &breaks, &bumps.iter().map(|b| b.in_root()).collect::<Vec<_>>())
+}
+
+/// What a function's value at time y^2 is multiplied by in a mesh for `basis`: the damping and the Jacobian.
+pub(crate) fn node_factor(basis: &Basis, y: f64) -> f64 {
+    2.0 * y * (-basis.damping * y * y).exp()
+}
+
+/// The mesh for `functions` functions of time, given point by point.
+pub(crate) fn mesh_of(
+    basis: &Basis,
+    breaks: &[f64],
+    bumps: &[Bump],
+    functions: usize,
+    mut f: impl FnMut(f64, &mut [f64]),
+) -> Mesh {
+    Mesh::of(panels(basis, breaks, bumps), functions, |y, out| {
+        f(y * y, out);
+        let factor = node_factor(basis, y);
+        out.iter_mut().for_each(|v| *v *= factor);
+    })
+}
+
+/// The sharp coefficients of every function of every mesh, in order. Each mesh comes with its number of functions.
+pub(crate) fn project(basis: &Basis, meshes: &[(&Mesh, usize)]) -> Vec<Vec<f64>> {
+    let terms = basis.terms;
+    // For each panel, its functions' places in the output and their values.
+    type Users<'a> = Vec<(usize, &'a [f64])>;
+    let mut shared: BTreeMap<(u64, u64), Users> = BTreeMap::new();
+    let mut count = 0;
+    for (mesh, functions) in meshes {
+        for panel in &mesh.panels {
+            let users = shared.entry((panel.low.to_bits(), panel.high.to_bits())).or_default();
+            users.extend((count..).zip(panel.values.chunks(NODES)));
+        }
+        count += functions;
+    }
+    let mut out = vec![vec![0.0; terms]; count];
+    let (mut table, mut weights, mut sums) = (vec![[0.0; LANES]; terms], Vec::new(), Vec::new());
+    for (&(low, high), users) in &shared {
+        let (low, high) = (f64::from_bits(low), f64::from_bits(high));
+        tabulate_sharp(&mesh::nodes(low, high).map(|y| basis.scale * y * y), &mut table);
+        weights.clear();
+        for (_, values) in users {
+            weights.extend(values.iter().zip(&RULE.weights).map(|(v, w)| 0.5 * (high - low) * v * w));
+        }
+        sums.resize(terms * users.len(), 0.0);
+        matmul(
+            MatMut::from_column_major_slice_mut(&mut sums, terms, users.len()),
+            Accum::Replace,
+            MatRef::from_row_major_slice(table.as_flattened(), terms, NODES),
+            MatRef::from_column_major_slice(&weights, NODES, users.len()),
+            1.0,
+            Par::Seq,
+        );
+        vectorised(
+            #[inline(always)]
+            || users.iter().zip(sums.chunks(terms)).for_each(|(user, sum)| add_scaled(&mut out[user.0], 1.0, sum)),
+        );
+    }
+    out
+}
+
+/// The sharp coefficients of atoms (time, mass).
+pub(crate) fn project_atoms(basis: &Basis, atoms: &[(f64, f64)]) -> Vec<f64> {
+    let atoms: Vec<&(f64, f64)> = atoms.iter().filter(|a| a.0 < basis.reach()).collect();
+    let (mut out, mut table) = (vec![0.0; basis.terms], vec![[0.0; LANES]; basis.terms]);
+    for atoms in atoms.chunks(LANES) {
+        let times: Vec<f64> = atoms.iter().map(|a| a.0).collect();
+        let masses: Lanes = std::array::from_fn(|i| atoms.get(i).map_or(0.0, |a| a.1 * (-basis.damping * a.0).exp()));
+        tabulate_sharp(&block(&times, basis.scale), &mut table);
+        vectorised(
+            #[inline(always)]
+            || out.iter_mut().zip(&table).for_each(|(out, row)| *out += dot(row, &masses)),
+        );
+    }
+    out
+}
