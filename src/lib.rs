@@ -5,6 +5,8 @@ mod error;
 pub mod limits;
 mod numeric;
 pub mod transform;
+mod estimate;
+mod renewal;
 
 pub use distribution::{Distribution, Law, Random};
 pub use error::{Error, ErrorKind, Result};

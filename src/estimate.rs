@@ -1,0 +1,152 @@
+//! A value with a bound on its error, and arithmetic that carries the bound along.
+
+use std::ops::{Add, Mul, Sub};
+
+/// Why an error is as large as it is. When a value misses its tolerance, this is the reason.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Shortfall {
+    /// Double precision cannot do better.
+    #[default]
+    Rounding,
+    /// A kink, jump or narrow peak is not resolved within the work limit.
+    Resolution,
+    /// The curve may hold an oscillation too fast to follow within the work limit.
+    Oscillation,
+    /// The value depends on a condition too unlikely to resolve, or on a crossing or peak that is too flat to place.
+    Conditioning,
+}
+
+impl std::fmt::Display for Shortfall {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Rounding => "rounding in double precision allows no better",
+            Self::Resolution => "a kink, jump or narrow peak is not resolved within the work limit",
+            Self::Oscillation => {
+                "the system runs like clockwork, and its oscillation is too fast to follow within the work limit"
+            }
+            Self::Conditioning => "it rests on a condition too unlikely, or a curve too flat, to resolve",
+        })
+    }
+}
+
+/// A computed value. NaN stands for one that is undefined, and never leaves the crate.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Estimate {
+    pub value: f64,
+    pub error: f64,
+    pub cause: Shortfall,
+}
+
+impl Estimate {
+    /// A value conditioned on something that cannot happen.
+    pub const UNDEFINED: Self = Self::new(f64::NAN, 0.0);
+    /// Nothing is known yet.
+    pub const UNKNOWN: Self = Self { value: 0.0, error: f64::INFINITY, cause: Shortfall::Resolution };
+
+    pub const fn new(value: f64, error: f64) -> Self {
+        Self { value, error, cause: Shortfall::Rounding }
+    }
+
+    pub const fn exact(value: f64) -> Self {
+        Self::new(value, 0.0)
+    }
+
+    /// A value that is right to a share `relative` of itself, and to a few roundings.
+    pub fn relative(value: f64, relative: f64) -> Self {
+        Self::new(value, if value.is_finite() { (relative + 8.0 * f64::EPSILON) * value.abs() } else { 0.0 })
+    }
+
+    pub fn because(self, cause: Shortfall) -> Self {
+        Self { cause, ..self }
+    }
+
+    /// The same value with `more` error.
+    pub fn widened(self, more: f64, cause: Shortfall) -> Self {
+        Self { error: self.error + more, cause: if more > self.error { cause } else { self.cause }, ..self }
+    }
+
+    /// The value moved into the range in which the truth must lie, with no more error than that range leaves.
+    pub fn within(self, (low, high): (f64, f64)) -> Self {
+        if self.value.is_nan() {
+            return self;
+        }
+        // Adding 0 turns -0 into 0.
+        let value = self.value.clamp(low, high) + 0.0;
+        Self { value, error: self.error.min((value - low).max(high - value)), ..self }
+    }
+
+    /// The quotient, which is undefined if the divisor is exactly 0 and unknown if it may be.
+    pub fn over(self, divisor: Self) -> Self {
+        if divisor.value == 0.0 && divisor.error == 0.0 {
+            return Self::UNDEFINED;
+        }
+        let (value, margin) = (self.value / divisor.value, divisor.value.abs() - divisor.error);
+        if margin <= 0.0 {
+            let value = if value.is_finite() { value } else { 0.0 };
+            return Self { value, error: f64::INFINITY, cause: Shortfall::Conditioning };
+        }
+        if !value.is_finite() {
+            return Self::exact(value);
+        }
+        let error =
+            (self.error + crate::numeric::times(value.abs(), divisor.error)) / margin + f64::EPSILON * value.abs();
+        let cause = self.cause.max(divisor.cause);
+        Self { value, error, cause: if margin < 1e-3 { cause.max(Shortfall::Conditioning) } else { cause } }
+    }
+
+    pub fn sqrt(self) -> Self {
+        let value = self.value.max(0.0).sqrt();
+        let (above, below) = ((self.value + self.error).max(0.0).sqrt(), (self.value - self.error).max(0.0).sqrt());
+        Self { value, error: (above - value).max(value - below) + f64::EPSILON * value, ..self }
+    }
+}
+
+impl Add for Estimate {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let value = self.value + other.value;
+        let rounds = value.is_finite() && self.value != 0.0 && other.value != 0.0;
+        let rounding = if rounds { (0.5 * f64::EPSILON * value.abs()).min(other.value.abs()) } else { 0.0 };
+        Self { value, ..self.widened(other.error + rounding, other.cause) }
+    }
+}
+
+impl Sub for Estimate {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + other * -1.0
+    }
+}
+
+impl Mul<f64> for Estimate {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        self * Self::exact(factor)
+    }
+}
+
+impl Mul for Estimate {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        use crate::numeric::times;
+        let value = if self.value.is_nan() || other.value.is_nan() { f64::NAN } else { times(self.value, other.value) };
+        if !value.is_finite() {
+            return Self::exact(value);
+        }
+        let rounding = if other.value.abs() == 1.0 { 0.0 } else { 0.5 * f64::EPSILON * value.abs() };
+        let own =
+            Self { value, error: times(self.error, other.value.abs() + other.error) + rounding, cause: self.cause };
+        own.widened(times(other.error, self.value.abs()), other.cause)
+    }
+}
+
+impl std::iter::Sum for Estimate {
+    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
+        terms.fold(Self::exact(0.0), Add::add)
+    }
+}

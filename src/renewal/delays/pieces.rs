@@ -1,0 +1,116 @@
+//! Splits each signal into a smooth part and delayed smooth parts.
+
+use crate::distribution::Law;
+use crate::distribution::delay::{Comb, Part};
+use crate::numeric::mesh::Bump;
+use crate::renewal::Process;
+use crate::renewal::signals::{Expanded, Frame, Signals, expand_functions};
+use crate::renewal::timing::{Timing, Wave, brought_forward};
+use std::collections::HashMap;
+
+/// Breakpoints in a race past which it is left whole.
+const MOST_BREAKS: usize = 200;
+
+/// The combs of a process, and which timings use them.
+pub(in crate::renewal) struct Delays {
+    pub(super) combs: Vec<Comb>,
+    /// For each timing, the comb of each delayed piece. Timings with none are smooth.
+    pub(super) of_timing: Vec<Vec<usize>>,
+    /// For each timing, whether every way out of it has a delay.
+    pub(super) always_delayed: Vec<bool>,
+}
+
+/// The series of the delayed pieces of each timing, in the order of [`Delays::of_timing`].
+pub(super) type Delayed = Vec<Vec<Expanded>>;
+
+impl Delays {
+    pub fn of(process: &Process) -> Self {
+        let (mut combs, mut known) = (Vec::new(), HashMap::new());
+        let mut number = |comb: Comb| {
+            let key: Vec<(u64, u64)> = comb.iter().map(|a| (a.0.to_bits(), a.1.to_bits())).collect();
+            *known.entry(key).or_insert_with(|| {
+                combs.push(comb);
+                combs.len() - 1
+            })
+        };
+        let of_timing = (process.timings.iter())
+            .map(|timing| match timing {
+                Timing::Single(law) => law.parts().into_iter().filter_map(|part| part.comb).map(&mut number).collect(),
+                Timing::Wave(wave) if wave.can_continue() && wave.breaks().len() <= MOST_BREAKS => {
+                    wave.breaks().iter().map(|&at| number([(at, 1.0)].into())).collect()
+                }
+                _ => Vec::new(),
+            })
+            .collect();
+        let always =
+            |timing: &Timing| matches!(timing, Timing::Single(law) if law.parts().iter().all(|p| p.comb.is_some()));
+        Self { combs, of_timing, always_delayed: process.timings.iter().map(always).collect() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.combs.is_empty()
+    }
+
+    /// The undelayed part of every signal, and the delayed pieces.
+    pub(super) fn expand<'a>(&self, process: &'a Process, frame: Frame) -> (Signals<'a>, Delayed) {
+        let mut signals = Signals::of_some(process, frame, |timing| self.of_timing[timing].is_empty());
+        let mut delayed: Delayed = process.timings.iter().map(|_| Vec::new()).collect();
+        for (i, timing) in process.timings.iter().enumerate().filter(|(i, _)| !self.of_timing[*i].is_empty()) {
+            (signals.timings[i], delayed[i]) = match timing {
+                Timing::Single(law) => split_law(law, frame),
+                Timing::Wave(wave) => split_wave(wave.as_ref(), frame),
+                Timing::Exponential(_) => continue,
+            };
+            signals.timings[i].error += delayed[i].iter().map(|piece| piece.error).sum::<f64>();
+        }
+        (signals, delayed)
+    }
+}
+
+fn split_law(law: &Law, frame: Frame) -> (Expanded, Vec<Expanded>) {
+    let zero = vec![0.0; frame.terms()];
+    let (mut undelayed, mut pieces) = (Expanded { series: vec![zero.clone(), zero], error: 0.0 }, Vec::new());
+    let add =
+        |sum: &mut [f64], weight: f64, series: &[f64]| sum.iter_mut().zip(series).for_each(|(s, c)| *s += weight * c);
+    let mut step = frame.unit();
+    frame.integrate(&mut step);
+    for Part { weight, comb, integrations, smooth } in law.parts() {
+        let smooth = smooth.and_then(|law| frame.laws(&[&law]).pop());
+        let error = smooth.as_ref().map_or(0.0, |smooth| smooth.error);
+        if let (None, Some(smooth)) = (&comb, &smooth) {
+            add(&mut undelayed.series[0], weight, &smooth.survival);
+            add(&mut undelayed.series[1], weight, &smooth.measure);
+            undelayed.error += error;
+            continue;
+        }
+        // Until its delays begin, this part of the law has not ended.
+        add(&mut undelayed.series[0], weight, &step);
+        let mut measure: Vec<f64> = smooth.map_or_else(|| frame.unit(), |smooth| smooth.measure);
+        measure.iter_mut().for_each(|c| *c *= weight);
+        (0..integrations).for_each(|_| frame.integrate(&mut measure));
+        let mut survival: Vec<f64> = measure.iter().map(|c| -c).collect();
+        frame.integrate(&mut survival);
+        pieces.push(Expanded { series: vec![survival, measure], error });
+    }
+    (undelayed, pieces)
+}
+
+/// At each break, the piece is the formula that holds after it less the one that held before.
+fn split_wave(wave: &dyn Wave, frame: Frame) -> (Expanded, Vec<Expanded>) {
+    let (breaks, signals) = (wave.breaks(), wave.signals());
+    let after = |k: usize| breaks.get(k + 1).map_or(2.0 * breaks[k] + 1.0, |next| 0.5 * (breaks[k] + next));
+    let none = vec![Vec::new(); signals];
+    let undelayed = expand_functions(frame, &none, &[], wave.bumps(), |t, out| wave.evaluate(t, Some(-1.0), out));
+    let atoms: Vec<Vec<(f64, f64)>> = (0..signals).map(|signal| wave.atoms(signal)).collect();
+    let mut before = vec![0.0; signals];
+    let piece = |(k, &at): (usize, &f64)| {
+        let here = |atoms: &Vec<(f64, f64)>| atoms.iter().filter(|a| a.0 == at).map(|a| (0.0, a.1)).collect();
+        let bumps: Vec<Bump> = brought_forward(wave.bumps(), at).collect();
+        expand_functions(frame, &atoms.iter().map(here).collect::<Vec<_>>(), &[], &bumps, |t, out| {
+            wave.evaluate(at + t, Some(after(k)), out);
+            wave.evaluate(at + t, Some(k.checked_sub(1).map_or(-1.0, after)), &mut before);
+            out.iter_mut().zip(&before).for_each(|(now, before)| *now -= before);
+        })
+    };
+    (undelayed, breaks.iter().enumerate().map(piece).collect())
+}

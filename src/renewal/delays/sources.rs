@@ -1,0 +1,125 @@
+//! The series of the delayed terms, and of what they leave.
+
+use super::{Delays, Expansion};
+use crate::error::Result;
+use crate::renewal::Signal;
+use crate::renewal::network::{Network, Plan};
+use crate::renewal::signals::{self, Frame};
+use crate::renewal::solve::Whole;
+use crate::renewal::windows::{Solved, Source};
+use crate::transform::Basis;
+use crate::transform::convolve::product;
+use crate::transform::filter::size;
+use crate::transform::project::project_atoms;
+
+/// The coefficient of each monomial in each output. All share the LU factors of the undelayed process.
+pub(in crate::renewal) struct Terms<'a> {
+    pub network: &'a Network<'a>,
+    pub plan: &'a Plan,
+    pub delays: &'a Delays,
+    pub expansion: &'a Expansion,
+}
+
+impl Source for Terms<'_> {
+    fn solve(&self, frame: Frame) -> Result<Solved> {
+        let Self { network, plan, delays, expansion } = *self;
+        let (signals, delayed) = delays.expand(network.process, frame);
+        let factors = network.factorise(&signals)?;
+        let count = plan.integrations.len();
+        let mut outputs = vec![vec![0.0; frame.terms()]; count * expansion.terms.len()];
+        // The convolutions of a stay's entries with the pieces of a signal that have this comb.
+        let through = |x: &[f64], stay: usize, signal: Signal, comb: usize| -> Vec<Vec<f64>> {
+            let pieces =
+                delays.of_timing[signal.timing].iter().zip(&delayed[signal.timing]).filter(|piece| *piece.0 == comb);
+            pieces.map(|(_, piece)| product(&network.column(x, stay), &piece.series[signal.index])).collect()
+        };
+        for pass in &plan.passes {
+            let mut solutions: Vec<Vec<f64>> = Vec::new();
+            for (term, outputs) in expansion.terms.iter().zip(outputs.chunks_mut(count)) {
+                let mut x = network.load(&signals, if term.degree == 0 { &pass.sources } else { &[] });
+                for &(comb, parent) in &term.parents {
+                    for channel in &network.channels[network.poles..] {
+                        for flow in through(&solutions[parent], channel.from, channel.signal, comb) {
+                            channel
+                                .to
+                                .iter()
+                                .for_each(|&(stay, weight)| network.add_column(&mut x, stay, weight, &flow));
+                        }
+                    }
+                    for (tap, output) in &pass.reads {
+                        for flow in
+                            tap.signal.iter().flat_map(|&signal| through(&solutions[parent], tap.stay, signal, comb))
+                        {
+                            outputs[*output].iter_mut().zip(flow).for_each(|(sum, c)| *sum += tap.weight * c);
+                        }
+                    }
+                }
+                network.recurse(&signals, &factors, false, &mut x);
+                network.read(&signals, &x, &pass.reads, outputs);
+                solutions.push(x);
+                let stale = expansion.terms.partition_point(|earlier| earlier.degree + 1 < term.degree);
+                solutions[..stale].fill(Vec::new());
+            }
+        }
+        for (series, &integrations) in outputs.iter_mut().zip(plan.integrations.iter().cycle()) {
+            (0..integrations).for_each(|_| frame.integrate(series));
+        }
+        Ok(Solved { outputs, bias: signals.error(), ..Solved::default() })
+    }
+
+    fn cost(&self, basis: &Basis) -> f64 {
+        let pieces = self.delays.of_timing.iter().map(Vec::len).max().unwrap_or(0) as f64;
+        let each = 1.5 * self.network.cost(self.plan, basis.terms);
+        (1.0 + pieces) * signals::cost(self.network.process, basis) + self.expansion.terms.len() as f64 * each
+    }
+
+    fn width(&self) -> usize {
+        let terms = &self.expansion.terms;
+        let alive = terms.chunk_by(|a, b| a.degree == b.degree).map(<[_]>::len).max().unwrap_or(1);
+        self.network.stays() * (3 + 2 * alive) + terms.len() * self.plan.integrations.len()
+    }
+}
+
+/// The whole process less its delayed terms.
+pub(in crate::renewal) struct Rest<'a> {
+    pub whole: &'a Whole<'a>,
+    pub terms: &'a Terms<'a>,
+}
+
+impl Source for Rest<'_> {
+    fn solve(&self, frame: Frame) -> Result<Solved> {
+        let mut rest = self.whole.solve(frame)?;
+        // The rest is only asked for at times after 0.
+        let Frame::Window(basis) = frame else { return Ok(rest) };
+        let terms = self.terms.solve(frame)?;
+        let mut combs: Vec<Option<Vec<f64>>> = vec![None; self.terms.delays.combs.len()];
+        let mut monomials: Vec<Vec<f64>> = Vec::new();
+        rest.cancelled = rest.outputs.iter().map(|series| size(&basis, series)).collect();
+        for (term, outputs) in self.terms.expansion.terms.iter().zip(terms.outputs.chunks(rest.outputs.len())) {
+            let monomial = term.parents.first().map_or_else(
+                || frame.unit(),
+                |&(comb, parent)| {
+                    let series =
+                        combs[comb].get_or_insert_with(|| project_atoms(&basis, &self.terms.delays.combs[comb]));
+                    product(series, &monomials[parent])
+                },
+            );
+            for ((series, cancelled), undelayed) in rest.outputs.iter_mut().zip(&mut rest.cancelled).zip(outputs) {
+                series.iter_mut().zip(product(&monomial, undelayed)).for_each(|(rest, c)| *rest -= c);
+                *cancelled += term.weight * size(&basis, undelayed);
+            }
+            monomials.push(monomial);
+        }
+        rest.bias += terms.bias;
+        Ok(rest)
+    }
+
+    fn cost(&self, basis: &Basis) -> f64 {
+        let products = self.terms.expansion.terms.len() * (1 + self.terms.plan.integrations.len());
+        self.whole.cost(basis) + self.terms.cost(basis) + 60.0 * (products * basis.terms) as f64
+    }
+
+    fn width(&self) -> usize {
+        self.whole.width().max(self.terms.width())
+    }
+}

@@ -1,0 +1,185 @@
+//! Quantities with no time in them: moments of the time to absorption, and limiting probabilities.
+
+use super::timing::Timing;
+use super::{Branch, Process, Reward};
+use crate::error::{Error, Result};
+use crate::estimate::Estimate;
+use crate::numeric::elimination::Elimination;
+use crate::numeric::graph::{closed_classes, reachable};
+use crate::numeric::mesh::integrate;
+use crate::numeric::ordering::elimination_order;
+use crate::numeric::{greatest, times};
+
+pub(crate) use super::check::damped_moments;
+
+/// The integrals of t^k exp(-discount t) against each signal of each timing, for k = 0 and 1.
+struct Totals {
+    of: Vec<Vec<[f64; 2]>>,
+    /// Their relative error.
+    error: f64,
+}
+
+impl Totals {
+    fn new(process: &Process, discount: f64) -> Self {
+        let mut error = 0.0_f64;
+        let totals = |timing: &Timing| match timing {
+            _ if discount > 0.0 => damped_moments(timing, discount).iter().map(|m| [m[0], m[1] / discount]).collect(),
+            Timing::Exponential(rate) => vec![[1.0 / rate, rate.powi(-2)]],
+            Timing::Single(law) => vec![[law.mean(), 0.5 * (law.variance() + law.mean().powi(2))], [1.0, law.mean()]],
+            Timing::Wave(wave) => {
+                let signals = wave.signals();
+                let mut moment = |k: i32| {
+                    let integral = integrate(f64::INFINITY, wave.breaks(), wave.bumps(), signals, |t, out| {
+                        wave.evaluate(t, None, out);
+                        out.iter_mut().for_each(|v| *v *= t.powi(k));
+                    });
+                    error = error.max(if k == 0 { integral.error } else { 0.0 });
+                    let atoms = |signal| wave.atoms(signal).iter().map(|a| a.1 * a.0.powi(k)).sum::<f64>();
+                    (0..signals).map(|signal| integral.values[signal] + atoms(signal)).collect::<Vec<f64>>()
+                };
+                moment(0).into_iter().zip(moment(1)).map(Into::into).collect()
+            }
+        };
+        Self { of: process.timings.iter().map(totals).collect(), error }
+    }
+
+    /// The k-th total of the probability of being in a stay.
+    fn duration(&self, process: &Process, stay: usize, k: usize) -> f64 {
+        let timing = process.stays[stay].timing;
+        self.of[timing][..process.timings[timing].phases()].iter().map(|total| total[k]).sum()
+    }
+
+    /// The k-th totals of the kernel's row for a stay.
+    fn row(&self, process: &Process, stay: usize, k: usize) -> Vec<(usize, f64)> {
+        let totals = &self.of[process.stays[stay].timing];
+        let entries = process.stays[stay]
+            .exits
+            .iter()
+            .flat_map(|e| e.to.iter().map(|&(j, w)| (j, times(w, totals[e.signal][k]))));
+        entries.filter(|entry| entry.1 != 0.0).collect()
+    }
+
+    /// The relative error of a solve over `count` stays. Each entry's error can add once along a path.
+    fn relative_error(&self, count: usize) -> f64 {
+        (self.error + 8.0 * f64::EPSILON) * (4.0 + (count as f64).sqrt())
+    }
+}
+
+/// The embedded chain on some of the stays. Leaving them is absorption.
+struct Restricted {
+    members: Vec<usize>,
+    factors: Elimination,
+}
+
+impl Restricted {
+    fn new(rows: &[Vec<(usize, f64)>], inside: &[bool], extra_leak: impl Fn(usize) -> f64) -> Result<Self> {
+        let members: Vec<usize> = (0..rows.len()).filter(|&i| inside[i]).collect();
+        let mut place = vec![0; rows.len()];
+        members.iter().enumerate().for_each(|(k, &i)| place[i] = k);
+        let within = |i: usize| rows[i].iter().filter(|entry| inside[entry.0]);
+        let edges: Vec<Vec<usize>> = members.iter().map(|&i| within(i).map(|entry| place[entry.0]).collect()).collect();
+        let members: Vec<usize> = elimination_order(&edges).into_iter().map(|k| members[k]).collect();
+        members.iter().enumerate().for_each(|(k, &i)| place[i] = k);
+        let leak = |&i: &usize| {
+            extra_leak(i) + rows[i].iter().filter(|entry| !inside[entry.0]).map(|entry| entry.1).sum::<f64>()
+        };
+        let leaks: Vec<f64> = members.iter().map(leak).collect();
+        let factors =
+            Elimination::from_rows(&leaks, |k, entries| entries.extend(within(members[k]).map(|e| (place[e.0], e.1))))?;
+        Ok(Self { members, factors })
+    }
+
+    /// Writes into `out` the expected sum of `gain` over the stays visited from each member.
+    fn accumulate(&self, gain: impl Fn(usize) -> f64, out: &mut [f64]) {
+        let mut column: Vec<f64> = self.members.iter().map(|&i| gain(i)).collect();
+        self.factors.solve_column(&mut column);
+        self.members.iter().zip(column).for_each(|(&i, value)| out[i] = value);
+    }
+}
+
+/// The nodes from which any of `targets` can be reached.
+fn leading_to(rows: &[Vec<(usize, f64)>], targets: impl IntoIterator<Item = usize>) -> Vec<bool> {
+    let mut before = vec![Vec::new(); rows.len()];
+    rows.iter().enumerate().for_each(|(i, row)| row.iter().for_each(|entry| before[entry.0].push(i)));
+    reachable(rows.len(), targets, |i| before[i].iter().copied())
+}
+
+/// From each stay, with T the time until the process enters `stop`, which it never leaves: the integral of
+/// exp(-discount t) up to T, and then without discount the second moment of T.
+pub(crate) fn passage(process: &Process, stop: usize, discount: f64) -> Result<Vec<[Estimate; 2]>> {
+    let (count, totals) = (process.stays.len(), Totals::new(process, discount));
+    let rows: Vec<_> = (0..count).map(|i| totals.row(process, i, 0)).collect();
+    let ends = leading_to(&rows, [stop]);
+    let mut moments = [vec![f64::INFINITY; count], vec![f64::INFINITY; count]];
+    for k in 0..if discount > 0.0 { 1 } else { 2 } {
+        let endless =
+            |&i: &usize| i != stop && discount == 0.0 && (!ends[i] || !totals.duration(process, i, k).is_finite());
+        let infinite = leading_to(&rows, (0..count).filter(endless));
+        let inside: Vec<bool> = (0..count).map(|i| i != stop && !infinite[i]).collect();
+        let chain = Restricted::new(&rows, &inside, |i| times(discount, totals.duration(process, i, 0)))?;
+        moments[k][stop] = 0.0;
+        let [means, squares] = &mut moments;
+        if k == 0 {
+            chain.accumulate(|i| totals.duration(process, i, 0), means);
+        } else {
+            let cross = |i| totals.row(process, i, 1).iter().map(|&(j, m)| m * means[j]).sum::<f64>();
+            chain.accumulate(|i| 2.0 * (totals.duration(process, i, 1) + cross(i)), squares);
+        }
+    }
+    let relative = totals.relative_error(count);
+    Ok((0..count).map(|i| [0, 1].map(|k| Estimate::relative(moments[k][i], relative))).collect())
+}
+
+/// The long-run average of a reward of occupancies, whose weights are at most 1.
+pub(crate) fn limit(process: &Process, start: &Branch, reward: &Reward) -> Result<Estimate> {
+    let (count, totals) = (process.stays.len(), Totals::new(process, 0.0));
+    let rows: Vec<_> = (0..count).map(|i| totals.row(process, i, 0)).collect();
+    let mut weights: Vec<Vec<f64>> =
+        process.stays.iter().map(|stay| vec![0.0; process.timings[stay.timing].phases()]).collect();
+    reward.taps.iter().for_each(|tap| weights[tap.stay][tap.signal.map_or(0, |s| s.index)] += tap.weight);
+    // Each phase of a stay: its weight, and the mean time in it.
+    let phases = |i: usize| weights[i].iter().zip(&totals.of[process.stays[i].timing]).map(|(&w, total)| (w, total[0]));
+    let classes = closed_classes(&rows.iter().map(|row| row.iter().map(|entry| entry.0).collect()).collect::<Vec<_>>());
+    let reached = reachable(count, start.iter().map(|s| s.0), |i| rows[i].iter().map(|entry| entry.0));
+
+    // Within each closed class, reward and time are summed over a cycle from its first stay back to it.
+    let (mut recurrent, mut cycling) = (vec![false; count], vec![false; count]);
+    classes.iter().flatten().for_each(|&i| recurrent[i] = true);
+    let endless = |class: &[usize]| -> Vec<f64> {
+        class.iter().flat_map(|&i| phases(i)).filter(|p| !p.1.is_finite()).map(|p| p.0).collect()
+    };
+    classes
+        .iter()
+        .filter(|class| endless(class).is_empty())
+        .flat_map(|class| &class[1..])
+        .for_each(|&i| cycling[i] = true);
+    let cycles = Restricted::new(&rows, &cycling, |_| 0.0)?;
+    let gains: [&dyn Fn(usize) -> f64; 2] =
+        [&|i| phases(i).map(|p| p.0 * p.1).sum(), &|i| phases(i).map(|p| p.1).sum()];
+    let until_return = gains.map(|gain| {
+        let mut sums = vec![0.0; count];
+        cycles.accumulate(gain, &mut sums);
+        sums
+    });
+    let mut averages = vec![0.0; count];
+    for class in classes.iter().filter(|class| reached[class[0]]) {
+        let cycle =
+            |k: usize| gains[k](class[0]) + rows[class[0]].iter().map(|&(j, p)| p * until_return[k][j]).sum::<f64>();
+        let endless = endless(class);
+        if endless.iter().any(|&weight| weight != endless[0]) {
+            return Err(Error::unsupported(
+                "both an up time and a down time have infinite means, so means do not settle the limit",
+            ));
+        }
+        let average = endless.first().copied().unwrap_or_else(|| cycle(0) / cycle(1));
+        if average.is_nan() {
+            return Err(Error::invalid("the model can pass through a cycle of states for ever in no time"));
+        }
+        class.iter().for_each(|&i| averages[i] = average);
+    }
+    let transient: Vec<bool> = recurrent.iter().map(|recurrent| !recurrent).collect();
+    let arrivals: Vec<f64> = rows.iter().map(|row| row.iter().map(|&(j, p)| p * averages[j]).sum()).collect();
+    Restricted::new(&rows, &transient, |_| 0.0)?.accumulate(|i| arrivals[i], &mut averages);
+    let value: f64 = start.iter().map(|&(i, p)| p * averages[i]).sum();
+    Ok(Estimate::new(value, 2.0 * totals.relative_error(count) * greatest(averages)))
+}

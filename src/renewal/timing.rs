@@ -1,0 +1,250 @@
+//! How long a stay lasts and how it ends, as functions of its age.
+
+use crate::distribution::Law;
+use crate::distribution::delay::{Part, continued};
+use crate::numeric::evolution::Evolution;
+use crate::numeric::mesh::Bump;
+use crate::numeric::piecewise::Piecewise;
+use crate::numeric::{sorted_distinct, times};
+use std::sync::Arc;
+
+/// The signals of a stay. The first [`phases`](Self::phases) of them are probabilities of still being in it.
+pub(crate) enum Timing {
+    /// One signal: exp(-rate t). Exits carry their rates as weights.
+    Exponential(f64),
+    /// Two signals: the survival function and the law itself.
+    Single(Law),
+    /// Signals that are only known point by point.
+    Wave(Arc<dyn Wave>),
+}
+
+/// Signals whose coefficients come by quadrature.
+pub(crate) trait Wave: Send + Sync {
+    fn signals(&self) -> usize {
+        1
+    }
+
+    fn phases(&self) -> usize {
+        1
+    }
+
+    /// Every signal at age t. With an `anchor`, the formulas that hold at that age are continued to t.
+    fn evaluate(&self, t: f64, anchor: Option<f64>, out: &mut [f64]);
+
+    /// Whether `evaluate` honours an anchor.
+    fn can_continue(&self) -> bool;
+
+    /// Ages at which a signal is not smooth, in ascending order.
+    fn breaks(&self) -> &[f64];
+
+    fn bumps(&self) -> &[Bump];
+
+    /// The atoms of a signal.
+    fn atoms(&self, _signal: usize) -> Vec<(f64, f64)> {
+        Vec::new()
+    }
+}
+
+impl Timing {
+    pub fn phases(&self) -> usize {
+        if let Self::Wave(wave) = self { wave.phases() } else { 1 }
+    }
+
+    /// Where the ends of the stay are concentrated.
+    pub fn bumps(&self) -> Vec<Bump> {
+        match self {
+            Self::Exponential(rate) if *rate == 0.0 => Vec::new(),
+            Self::Exponential(rate) => vec![Bump { centre: 1.0 / rate, spread: 1.0 / rate }],
+            Self::Single(law) => law.bumps().to_vec(),
+            Self::Wave(wave) => wave.bumps().to_vec(),
+        }
+    }
+}
+
+/// A law with its parts, for continuing it past its breakpoints.
+struct Clock {
+    law: Law,
+    parts: Vec<Part>,
+}
+
+impl Clock {
+    fn new(law: &Law) -> Self {
+        Self { law: law.clone(), parts: law.parts() }
+    }
+
+    fn survival_and_density(&self, t: f64, anchor: Option<f64>) -> (f64, f64) {
+        anchor.map_or_else(|| (self.law.survival(t), self.law.density(t)), |anchor| continued(&self.parts, t, anchor))
+    }
+
+    fn can_continue(&self) -> bool {
+        self.parts.iter().all(Part::can_continue)
+    }
+}
+
+/// General clocks that start together and race, while a Markov chain moves between phases and may end the stay.
+///
+/// Signal k is the probability of being in phase k, and [`firing`](Self::firing) numbers the ends by a clock.
+pub(crate) struct Race {
+    clocks: Vec<Clock>,
+    pub evolution: Evolution,
+    breaks: Vec<f64>,
+    bumps: Vec<Bump>,
+}
+
+impl Race {
+    /// The race that starts in phase 0. `moves` are (from, to, rate), and `leaks` the rates of leaving by no clock.
+    pub fn new(clocks: &[Law], moves: &[(usize, usize, f64)], leaks: &[f64]) -> Self {
+        let evolution = Evolution::new(moves, leaks);
+        // The first of several to end is less spread than each.
+        let mut bumps: Vec<Bump> =
+            clocks.iter().flat_map(Law::bumps).map(|b| Bump { spread: 0.7 * b.spread, ..*b }).collect();
+        let (longest, shortest) =
+            (crate::numeric::greatest(clocks.iter().map(Law::typical)), 1.0 / evolution.fastest());
+        bumps.extend((shortest < longest).then_some(Bump { centre: shortest, spread: shortest }));
+        let breaks = sorted_distinct(clocks.iter().flat_map(|law| law.breakpoints()).collect());
+        Self { clocks: clocks.iter().map(Clock::new).collect(), evolution, breaks, bumps }
+    }
+
+    /// The signal of `clock` ending the stay in `phase`, one of `phases`.
+    pub fn firing(phases: usize, clock: usize, phase: usize) -> usize {
+        (clock + 1) * phases + phase
+    }
+
+    /// The probability that no clock has ended, then each clock's density of being the first to end.
+    pub fn clocks_at(&self, t: f64, anchor: Option<f64>, mut put: impl FnMut(usize, f64)) {
+        if let [only] = &self.clocks[..] {
+            let (survival, density) = only.survival_and_density(t, anchor);
+            put(0, survival);
+            return put(1, density);
+        }
+        let values: Vec<(f64, f64)> = self.clocks.iter().map(|clock| clock.survival_and_density(t, anchor)).collect();
+        put(0, values.iter().map(|v| v.0).product());
+        for (c, &(_, density)) in values.iter().enumerate() {
+            put(
+                c + 1,
+                times(density, values.iter().enumerate().filter(|other| other.0 != c).map(|other| other.1.0).product()),
+            );
+        }
+    }
+
+    /// The atoms of `clock` ending first. Of clocks that end together, the one listed first wins.
+    pub fn clock_atoms(&self, clock: usize) -> Vec<(f64, f64)> {
+        let beaten = |t: f64| -> f64 {
+            let others = self.clocks.iter().enumerate().filter(|other| other.0 != clock);
+            others
+                .map(|(c, other)| if c < clock { other.law.survival(t) } else { survival_before(&other.law, t) })
+                .product()
+        };
+        self.clocks[clock].law.atoms().into_iter().map(|(t, mass)| (t, mass * beaten(t))).collect()
+    }
+}
+
+/// P(X >= t).
+fn survival_before(law: &Law, t: f64) -> f64 {
+    if t > 0.0 { law.survival(t.next_down()) } else { 1.0 }
+}
+
+impl Wave for Race {
+    fn signals(&self) -> usize {
+        (self.clocks.len() + 1) * self.phases()
+    }
+
+    fn phases(&self) -> usize {
+        self.evolution.size()
+    }
+
+    fn evaluate(&self, t: f64, anchor: Option<f64>, out: &mut [f64]) {
+        let phases = self.phases();
+        self.clocks_at(t, anchor, |block, value| out[block * phases..][..phases].fill(value));
+        if out.iter().any(|&v| v != 0.0) {
+            let chain = self.evolution.after(&[(0, 1.0)], t);
+            out.chunks_mut(phases).for_each(|block| block.iter_mut().zip(&chain).for_each(|(v, &p)| *v = times(*v, p)));
+        }
+    }
+
+    fn can_continue(&self) -> bool {
+        self.clocks.iter().all(Clock::can_continue)
+    }
+
+    fn breaks(&self) -> &[f64] {
+        &self.breaks
+    }
+
+    fn bumps(&self) -> &[Bump] {
+        &self.bumps
+    }
+
+    fn atoms(&self, signal: usize) -> Vec<(f64, f64)> {
+        let Some(clock) = (signal / self.phases()).checked_sub(1) else { return Vec::new() };
+        let in_phase = |(t, mass): (f64, f64)| (t, mass * self.evolution.after(&[(0, 1.0)], t)[signal % self.phases()]);
+        self.clock_atoms(clock).into_iter().map(in_phase).collect()
+    }
+}
+
+/// The survival function a fixed time ahead: S(t + ahead).
+pub(crate) struct Ahead {
+    clock: Clock,
+    ahead: f64,
+    breaks: Vec<f64>,
+    bumps: Vec<Bump>,
+}
+
+/// Bumps as they lie `ahead` earlier. One that this moves before 0 leaves its tail there.
+pub(crate) fn brought_forward(bumps: &[Bump], ahead: f64) -> impl Iterator<Item = Bump> {
+    bumps.iter().map(move |b| Bump { centre: (b.centre - ahead).max(0.0), ..*b })
+}
+
+impl Ahead {
+    pub fn new(law: &Law, ahead: f64) -> Self {
+        let breaks = law.breakpoints().iter().map(|b| b - ahead).filter(|&b| b > 0.0).collect();
+        Self { clock: Clock::new(law), ahead, breaks, bumps: brought_forward(law.bumps(), ahead).collect() }
+    }
+}
+
+impl Wave for Ahead {
+    fn evaluate(&self, t: f64, anchor: Option<f64>, out: &mut [f64]) {
+        out[0] = match anchor {
+            Some(anchor) => continued(&self.clock.parts, t + self.ahead, anchor.max(0.0) + self.ahead).0,
+            None => self.clock.law.survival(t + self.ahead),
+        };
+    }
+
+    fn can_continue(&self) -> bool {
+        self.clock.can_continue()
+    }
+
+    fn breaks(&self) -> &[f64] {
+        &self.breaks
+    }
+
+    fn bumps(&self) -> &[Bump] {
+        &self.bumps
+    }
+}
+
+/// A tabulated function of age, held at its last value past the end of the table.
+pub(crate) struct Table {
+    pub values: Piecewise,
+    /// The value at 0, where the function may be too steep for the table.
+    pub at_zero: f64,
+    pub breaks: Vec<f64>,
+    pub bumps: Vec<Bump>,
+}
+
+impl Wave for Table {
+    fn evaluate(&self, t: f64, _: Option<f64>, out: &mut [f64]) {
+        out[0] = if t > 0.0 { self.values.at(t)(0) } else { self.at_zero };
+    }
+
+    fn can_continue(&self) -> bool {
+        false
+    }
+
+    fn breaks(&self) -> &[f64] {
+        &self.breaks
+    }
+
+    fn bumps(&self) -> &[Bump] {
+        &self.bumps
+    }
+}
