@@ -1,0 +1,311 @@
+//! What can be asked of a model.
+
+use crate::error::{Error, Result, finite, non_negative};
+
+/// A curve over time, or a single number. `docs/measures.md` says which family has which.
+///
+/// ```
+/// use laguerre::Measure;
+///
+/// let measure: Measure = "average(availability)".parse()?;
+/// assert_eq!(measure, Measure::Average(Box::new(Measure::Availability)));
+/// # Ok::<(), laguerre::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Measure {
+    /// The probability of being up.
+    Availability,
+    /// The probability of being down. It keeps six significant digits down to 1e-12.
+    Unavailability,
+    /// The probability of no failure so far.
+    Reliability,
+    /// The hazard rate of the first failure, -R'/R.
+    Hazard,
+    /// The expected number of failures.
+    Failures,
+    /// The probability of being up throughout [t, t + x].
+    IntervalReliability {
+        /// The length of the interval.
+        x: f64,
+    },
+    /// The mean time to the next failure, given that the system is up.
+    MeanAvailableTime,
+    /// The mean of a curve over [0, t].
+    Average(Box<Measure>),
+    /// The integral of a curve over [0, t].
+    Integral(Box<Measure>),
+    /// The probability of a condition on the state.
+    Probability(Condition),
+    /// The mean time to the first failure.
+    Mttf,
+    /// The long-run share of time that the system is up.
+    SteadyAvailability,
+    /// The first time, within the span of the times, at which a curve crosses a value.
+    TimeWhen {
+        /// The curve.
+        of: Box<Measure>,
+        /// The value to reach.
+        value: f64,
+    },
+    /// The time, within the span of the times, at which a curve is greatest.
+    TimeOfPeak(Box<Measure>),
+    /// The probability that no error remains.
+    Debugged,
+    /// The expected number of errors present.
+    RemainingErrors,
+    /// The probability that debugging ends after exactly m failures.
+    FailuresToDebug {
+        /// The number of failures.
+        m: usize,
+    },
+    /// The mean time until no error remains.
+    DebuggingTimeMean,
+    /// The variance of the time until no error remains.
+    DebuggingTimeVariance,
+    /// The probability that n faults have been corrected.
+    FirstPassage {
+        /// The number of faults.
+        n: usize,
+    },
+    /// The expected number of faults corrected.
+    CorrectedFaults,
+    /// The variance of the number of faults corrected.
+    CorrectedFaultsVariance,
+    /// The coefficient of variation of the number of faults corrected.
+    CorrectedFaultsCv,
+    /// The expected number of debuggings that corrected nothing.
+    ImperfectDebuggings,
+    /// The probability of not being unsafe.
+    Safety,
+    /// The probability of being up and not unsafe.
+    SafeAvailability,
+    /// The expected capacity.
+    ComputationAvailability,
+    /// Given a use in progress, the probability that it ends before a failure.
+    ServiceAvailabilityInUse,
+    /// The probability of being down and of a request arriving before restoration ends.
+    ServiceUnavailabilityCancelled,
+    /// Given that the system is down, the probability of a request before restoration ends.
+    ServiceUnavailabilityUnderRestoration,
+    /// Given a use in progress, the probability of a failure before it ends.
+    DisappointmentInUse,
+    /// Another name for the service unavailability under restoration.
+    DisappointmentUnderRestoration,
+    /// The mean time until n faults have been corrected.
+    FirstPassageMean {
+        /// The number of faults.
+        n: usize,
+    },
+    /// The variance of the time until n faults have been corrected.
+    FirstPassageVariance {
+        /// The number of faults.
+        n: usize,
+    },
+    /// Mean up time over mean cycle time at level n.
+    InherentAvailability {
+        /// The number of faults corrected.
+        n: usize,
+    },
+    /// Mean down time over mean up time at level n.
+    MaintenanceFactor {
+        /// The number of faults corrected.
+        n: usize,
+    },
+    /// The expected reward of the current state.
+    Reward,
+}
+
+/// A condition on the state of a model. Parts that are not set are not constrained.
+///
+/// ```
+/// use laguerre::{Condition, Measure};
+///
+/// let measure = Measure::Probability(Condition::default().up(true).errors(0));
+/// assert_eq!(measure, "probability(up = true, errors = 0)".parse()?);
+/// # Ok::<(), laguerre::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Condition {
+    pub(crate) up: Option<bool>,
+    pub(crate) failures: Option<usize>,
+    pub(crate) errors: Option<usize>,
+    pub(crate) age_at_most: Option<f64>,
+    pub(crate) mode: Option<Mode>,
+    pub(crate) corrected: Option<usize>,
+    pub(crate) state: Option<String>,
+}
+
+impl Condition {
+    /// The system is up, or is down.
+    pub fn up(self, up: bool) -> Self {
+        Self { up: Some(up), ..self }
+    }
+
+    /// Exactly so many failures have occurred (Sumita-Shanthikumar).
+    pub fn failures(self, failures: usize) -> Self {
+        Self { failures: Some(failures), ..self }
+    }
+
+    /// Exactly so many errors are present (Sumita-Shanthikumar).
+    pub fn errors(self, errors: usize) -> Self {
+        Self { errors: Some(errors), ..self }
+    }
+
+    /// The current up or down period began at most so long ago (Sumita-Shanthikumar).
+    pub fn age_at_most(self, age_at_most: f64) -> Self {
+        Self { age_at_most: Some(age_at_most), ..self }
+    }
+
+    /// The system is in this mode (Tokuno-Yamada).
+    pub fn mode(self, mode: Mode) -> Self {
+        Self { mode: Some(mode), ..self }
+    }
+
+    /// Exactly so many faults have been corrected (Tokuno-Yamada).
+    pub fn corrected(self, corrected: usize) -> Self {
+        Self { corrected: Some(corrected), ..self }
+    }
+
+    /// The system is in this state, or for an explicit chain in a state with this label.
+    pub fn state(self, state: &str) -> Self {
+        Self { state: Some(state.to_owned()), ..self }
+    }
+
+    /// Refuses any part, besides `up`, that a family does not have.
+    pub(crate) fn allow_only(&self, allowed: &[&str]) -> Result<()> {
+        let parts = [
+            ("failures", self.failures.is_some()),
+            ("errors", self.errors.is_some()),
+            ("age_at_most", self.age_at_most.is_some()),
+            ("mode", self.mode.is_some()),
+            ("corrected", self.corrected.is_some()),
+            ("state", self.state.is_some()),
+        ];
+        match parts.iter().find(|part| part.1 && !allowed.contains(&part.0)) {
+            Some((part, _)) => {
+                let allowed = [&["up"], allowed].concat().join(", ");
+                Err(Error::invalid(format!("in this model family, probability takes {allowed}, and not {part}")))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+/// What a Tokuno-Yamada system is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Up, and in no other mode.
+    Working,
+    /// Down for debugging.
+    Repair,
+    /// Down after one of the other failures.
+    OtherRepair,
+    /// Down for a restart without debugging.
+    Restart,
+    /// Unsafe, whether up or down.
+    Unsafe,
+    /// Up at reduced capacity.
+    Degraded,
+    /// Up and in use.
+    InUse,
+}
+
+impl Measure {
+    /// The name in a model file or on the command line, without arguments.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Availability => "availability",
+            Self::Unavailability => "unavailability",
+            Self::Reliability => "reliability",
+            Self::Hazard => "hazard",
+            Self::Failures => "failures",
+            Self::IntervalReliability { .. } => "interval_reliability",
+            Self::MeanAvailableTime => "mean_available_time",
+            Self::Average(_) => "average",
+            Self::Integral(_) => "integral",
+            Self::Probability(_) => "probability",
+            Self::Mttf => "mttf",
+            Self::SteadyAvailability => "steady_availability",
+            Self::TimeWhen { .. } => "time_when",
+            Self::TimeOfPeak(_) => "time_of_peak",
+            Self::Debugged => "debugged",
+            Self::RemainingErrors => "remaining_errors",
+            Self::FailuresToDebug { .. } => "failures_to_debug",
+            Self::DebuggingTimeMean => "debugging_time_mean",
+            Self::DebuggingTimeVariance => "debugging_time_variance",
+            Self::FirstPassage { .. } => "first_passage",
+            Self::CorrectedFaults => "corrected_faults",
+            Self::CorrectedFaultsVariance => "corrected_faults_variance",
+            Self::CorrectedFaultsCv => "corrected_faults_cv",
+            Self::ImperfectDebuggings => "imperfect_debuggings",
+            Self::Safety => "safety",
+            Self::SafeAvailability => "safe_availability",
+            Self::ComputationAvailability => "computation_availability",
+            Self::ServiceAvailabilityInUse => "service_availability_in_use",
+            Self::ServiceUnavailabilityCancelled => "service_unavailability_cancelled",
+            Self::ServiceUnavailabilityUnderRestoration => "service_unavailability_under_restoration",
+            Self::DisappointmentInUse => "disappointment_in_use",
+            Self::DisappointmentUnderRestoration => "disappointment_under_restoration",
+            Self::FirstPassageMean { .. } => "first_passage_mean",
+            Self::FirstPassageVariance { .. } => "first_passage_variance",
+            Self::InherentAvailability { .. } => "inherent_availability",
+            Self::MaintenanceFactor { .. } => "maintenance_factor",
+            Self::Reward => "reward",
+        }
+    }
+
+    /// Whether the measure has a value at each time, and is not a single number.
+    pub fn is_curve(&self) -> bool {
+        !matches!(
+            self,
+            Self::Mttf
+                | Self::SteadyAvailability
+                | Self::TimeWhen { .. }
+                | Self::TimeOfPeak(_)
+                | Self::FailuresToDebug { .. }
+                | Self::DebuggingTimeMean
+                | Self::DebuggingTimeVariance
+                | Self::FirstPassageMean { .. }
+                | Self::FirstPassageVariance { .. }
+                | Self::InherentAvailability { .. }
+                | Self::MaintenanceFactor { .. }
+        )
+    }
+
+    /// The curve that this measure is made from, if it is made from one.
+    pub(crate) fn inner(&self) -> Option<&Self> {
+        match self {
+            Self::Average(of) | Self::Integral(of) | Self::TimeOfPeak(of) | Self::TimeWhen { of, .. } => Some(of),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn needs_times(&self) -> bool {
+        self.is_curve() || self.inner().is_some()
+    }
+
+    /// Whether small values keep six significant digits.
+    pub(crate) fn keeps_digits(&self) -> bool {
+        matches!(self, Self::Unavailability) || matches!(self, Self::Average(of) if of.keeps_digits())
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        match self {
+            Self::IntervalReliability { x } => non_negative("x", *x)?,
+            Self::Probability(Condition { age_at_most: Some(age), .. }) => non_negative("age_at_most", *age)?,
+            Self::TimeWhen { value, .. } => finite("value", *value)?,
+            _ => 0.0,
+        };
+        // Each nested integral multiplies the work.
+        crate::limits::check("nested measures", std::iter::successors(self.inner(), |m| m.inner()).count(), 4)?;
+        match self.inner() {
+            Some(of) if of.is_curve() => of.validate(),
+            Some(of) => {
+                Err(Error::invalid(format!("{} needs a curve, but {} is a single number", self.name(), of.name())))
+            }
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! The measures of section 2 of the 1984 paper.
+
+use super::General;
+use crate::error::{Error, Result};
+use crate::estimate::Estimate;
+use crate::limits;
+use crate::model::common::System;
+use crate::model::engine::{Event, Horizon, Quantity};
+use crate::model::evaluate::Evaluator;
+use crate::model::formula::{Curve, Formula, POSITIVE, PROBABILITY};
+use crate::model::laguerre::Laguerre;
+use crate::model::machine::{Machine, Slack, Until, branch};
+use crate::model::{Condition, Measure, Measures};
+use crate::numeric::greatest;
+use crate::renewal::{Branch, Target};
+use std::sync::Arc;
+
+pub(crate) struct Prepared<'a> {
+    model: &'a General,
+    system: System,
+    evaluator: &'a Evaluator<'a>,
+}
+
+impl General {
+    pub fn prepare<'a>(&'a self, evaluator: &'a Evaluator) -> Result<Prepared<'a>> {
+        let (start, slack) = self.present(evaluator).map_err(|error| error.at_key("observed"))?;
+        let machine = Arc::new(Machine { slack, ..self.machine(None)? });
+        Ok(Prepared { model: self, system: System { machine, start }, evaluator })
+    }
+
+    /// The errors present at the start or, given (CD), at the observed time (2.5).
+    pub(super) fn present(&self, evaluator: &Evaluator) -> Result<(Branch, Slack)> {
+        let Some((time, failures)) = self.observed else { return Ok((self.start.clone(), Slack::default())) };
+        // A sample cannot be conditioned on one instant, so simulation starts from the Laguerre method's answer.
+        let exact = Laguerre::default();
+        let evaluator =
+            Evaluator { engine: if evaluator.engine.samples() { &exact } else { evaluator.engine }, ..*evaluator };
+        let system = System { machine: Arc::new(self.machine(Some(failures))?), start: self.start.clone() };
+        let entry = |n: usize| {
+            system.formula(Quantity::Rate(Event::Entry(2 * self.levels.len() * failures + n)), POSITIVE).into()
+        };
+        let entries: Vec<Curve> = (0..self.levels.len()).map(entry).collect();
+        let densities = |absolute: f64| -> Result<Vec<Estimate>> {
+            Ok(evaluator
+                .curves(&entries.iter().collect::<Vec<_>>(), &[time], Target { absolute, relative: 1e-13 })?
+                .concat())
+        };
+        // The density may be far below its peak, so the target follows it down.
+        let mut found = densities(1e-13 / time)?;
+        for _ in 0..2 {
+            let total: Estimate = found.iter().copied().sum();
+            if total.error > 2e-12 * total.value {
+                found = densities(1e-12 * total.value.max(total.error) / found.len() as f64)?;
+            }
+        }
+        let total: Estimate = found.iter().copied().sum();
+        if total.value <= 10.0 * total.error || !total.value.is_finite() {
+            return Err(Error::invalid(format!(
+                "in this model, repair number {failures} ending at time {time} is impossible or too unlikely to condition on"
+            )));
+        }
+        let shares: Vec<Estimate> = found.iter().map(|density| density.over(total)).collect();
+        let start = (greatest(shares.iter().map(|p| p.error / p.value)), shares.iter().map(|p| p.error).sum());
+        let possible = |p: &Estimate| if p.error > 0.0 { p.value.max(1e-300) } else { p.value };
+        Ok((branch(shares.iter().map(possible).enumerate()), Slack { start, ..Slack::default() }))
+    }
+}
+
+impl Prepared<'_> {
+    /// (2.1) to (2.3), and (1.5) with an age.
+    fn probability(&self, condition: &Condition) -> Result<Formula> {
+        condition.allow_only(&["failures", "errors", "age_at_most"])?;
+        let levels = self.model.levels.len();
+        if let Some(errors) = condition.errors.filter(|&errors| errors >= levels) {
+            return Err(Error::invalid(format!("errors = {errors} is more than max_errors, which is {}", levels - 1)));
+        }
+        let machine = match condition.failures {
+            Some(_) => {
+                Arc::new(Machine { slack: self.system.machine.slack, ..self.model.machine(condition.failures)? })
+            }
+            None => self.system.machine.clone(),
+        };
+        let weights = machine.weights(|i, state| {
+            let is_counted = i / (2 * levels) == condition.failures.unwrap_or(0);
+            f64::from(
+                is_counted
+                    && condition.up.is_none_or(|up| up == state.up)
+                    && condition.errors.is_none_or(|n| n == i % levels),
+            )
+        });
+        let system = System { machine, start: self.system.start.clone() };
+        let Some(age) = condition.age_at_most else { return Ok(system.probability(weights)) };
+        // Those that are older were in the same stay at t - age, and have not moved since.
+        let older = Quantity::Residual { weights: weights.clone(), until: Until::Move, horizon: Horizon::Beyond(age) };
+        Ok(Formula::sum(
+            vec![(1.0, system.probability(weights)), (-1.0, system.formula(older, PROBABILITY).lagged(age))],
+            PROBABILITY,
+        ))
+    }
+
+    /// (2.11).
+    fn failures_to_debug(&self, failures: usize) -> Result<Estimate> {
+        let levels = &self.model.levels;
+        let branches: usize = levels.iter().map(|level| level.next.len()).sum();
+        limits::check("failures to follow", failures, 2_000_000_000 / (branches + 30))?;
+        let mut errors = vec![0.0; levels.len()];
+        self.system.start.iter().for_each(|&(n, p)| errors[n] = p);
+        for _ in 0..failures {
+            let before = std::mem::replace(&mut errors, vec![0.0; levels.len()]);
+            let cycles = |level: &super::Level| {
+                !level.lifetime.is_never() && !level.repair.as_ref().is_some_and(|law| law.is_never())
+            };
+            for (level, p) in levels.iter().zip(before).filter(|(level, _)| cycles(level)) {
+                level.next.iter().for_each(|&(n, q)| errors[n] += p * q);
+            }
+        }
+        let rounding = f64::EPSILON * failures as f64 * (2.0 + (levels.len() as f64).sqrt());
+        Ok(self.system.machine.slack.widen(Estimate::relative(errors[0], rounding)))
+    }
+}
+
+impl Measures for Prepared<'_> {
+    fn curve(&self, measure: &Measure) -> Result<Curve> {
+        let levels = self.model.levels.len();
+        Ok(Curve::from(match measure {
+            Measure::Probability(condition) => self.probability(condition)?,
+            Measure::Debugged => self.probability(&Condition::default().errors(0))?,
+            Measure::RemainingErrors => {
+                let errors = self.system.machine.weights(|i, _| (i % levels) as f64);
+                self.system.formula(Quantity::Occupancy(errors), (0.0, (levels - 1) as f64))
+            }
+            _ => self.system.curve(measure, self.evaluator.engine)?,
+        }))
+    }
+
+    fn number(&self, measure: &Measure) -> Result<Estimate> {
+        let debugging = || {
+            self.system
+                .wait(&Until::Reaching(self.system.machine.weights(|i, _| f64::from(i == 0))), self.evaluator.engine)
+        };
+        match *measure {
+            Measure::FailuresToDebug { m } => self.failures_to_debug(m),
+            Measure::DebuggingTimeMean => Ok(debugging()?[0]),
+            Measure::DebuggingTimeVariance => Ok(debugging()?[1]),
+            _ => self.system.number(measure, self.evaluator.engine),
+        }
+    }
+}

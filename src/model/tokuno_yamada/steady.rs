@@ -1,0 +1,57 @@
+//! Long-run availability: at one level, and as the level grows without end.
+
+use super::TokunoYamada;
+use crate::error::Result;
+use crate::estimate::{Estimate, Shortfall};
+use crate::limits;
+use crate::model::Measure;
+use crate::model::engine::Engine;
+use crate::model::formula::PROBABILITY;
+use crate::model::laguerre::Laguerre;
+
+impl TokunoYamada {
+    /// The long-run shares of time up and down if the level stayed at n (4.45).
+    pub(super) fn shares_at(&self, n: usize) -> Result<[Estimate; 2]> {
+        let system = self.layout(false).system(&[self.level(n)?], &[1.0], 0.0)?;
+        let share = |up| Laguerre::default().limit(&system.machine, &system.start, &system.machine.indicator(up));
+        Ok([share(true)?.within(PROBABILITY), share(false)?.within(PROBABILITY)])
+    }
+
+    pub(super) fn steady_availability(&self, start: &[f64], engine: &dyn Engine) -> Result<Estimate> {
+        // Walk up until growth stops, or the laws are about to leave the range of doubles.
+        let mut top = self.corrected;
+        let is_ordinary = |law: &crate::Law| law.typical() == 0.0 || (1e-100..1e100).contains(&law.typical());
+        let stops = loop {
+            let level = self.level(top)?;
+            if level.is_last() || self.is_stationary() {
+                break true;
+            }
+            if top - self.corrected >= limits::LEVELS / 4
+                || !level.repair.iter().chain([&level.lifetime]).all(is_ordinary)
+            {
+                break false;
+            }
+            top += 1;
+        };
+        if stops {
+            return self
+                .layout(false)
+                .system(&self.levels_up_to(top)?, start, 0.0)?
+                .number(&Measure::SteadyAvailability, engine);
+        }
+        if let Some(faults) = self.faults {
+            return Ok(self.shares_at(faults)?[0]);
+        }
+        // The limit of the inherent availability, judged from its log odds at levels that double.
+        let shares = [8, 4, 2, 1].map(|part| self.shares_at(self.corrected + (top - self.corrected) / part));
+        let shares = shares.into_iter().collect::<Result<Vec<_>>>()?;
+        let odds: Vec<f64> = shares.iter().map(|[up, down]| up.value.ln() - down.value.ln()).collect();
+        let steps: Vec<f64> = odds.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        let diverges = steps.windows(2).all(|pair| pair[1] / pair[0] > 0.99 && pair[1].abs() > 1e-9);
+        let (last, before) = (shares[3][0], shares[2][0]);
+        Ok(match diverges {
+            true => Estimate::exact(f64::from(steps[2] > 0.0)),
+            false => last.widened(4.0 * (last.value - before.value).abs(), Shortfall::Conditioning).within(PROBABILITY),
+        })
+    }
+}
