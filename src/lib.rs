@@ -1,20 +1,56 @@
-//! Availability of repairable systems by the Laguerre transform.
+//! Availability of repairable systems whose lifetimes and repair times are not exponential.
+//!
+//! Every law is mapped to its Laguerre coefficients, in which convolution is a product of series. The result is
+//! inverted to a requested tolerance, and every value comes with an error estimate.
+//!
+//! ```
+//! use laguerre::{Law, Measure, Model, Options};
+//!
+//! let unit = Model::repairable(Law::weibull(1.5, 100.0)?, Law::lognormal(1.0, 0.8)?)?;
+//! let solution = unit.solve(&[Measure::Availability], &[10.0, 100.0, 500.0], &Options::default())?;
+//! assert!(solution.converged());
+//! for (time, value) in solution.times.iter().zip(&solution.results[0]) {
+//!     println!("A({time}) = {:?} +/- {:.0e}", value.value, value.error);
+//! }
+//! # Ok::<(), laguerre::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | describe a duration | [`Law`], or implement [`Distribution`] |
+//! | build a model | [`SumitaShanthikumar`], [`TokunoYamada`], [`States`], [`Blocks`], or read a [`ModelFile`] |
+//! | compute | [`Model::solve`], [`Model::check`], [`Model::release`], [`Model::moment_tables`] |
+//! | estimate a model from data | [`fit`] |
+//! | work with Laguerre series themselves | [`transform`] |
+//!
+//! Parallel work runs on rayon's current thread pool, and no result depends on its size.
 
-mod distribution;
-mod error;
-pub mod limits;
-mod numeric;
-pub mod transform;
-mod estimate;
-mod renewal;
 mod check;
 mod crosscheck;
+mod distribution;
+mod error;
+mod estimate;
+pub mod fit;
+mod input;
+pub mod limits;
 mod model;
+mod numeric;
 mod release;
+mod renewal;
 mod solve;
+pub mod transform;
 
-pub use estimate::Shortfall;
-pub use model::*;
-pub use solve::*;
+pub use check::{Check, Difference, Opinion};
 pub use distribution::{Distribution, Law, Random};
 pub use error::{Error, ErrorKind, Result};
+pub use estimate::Shortfall;
+pub use input::{ModelFile, catalog, parse_values};
+pub use model::sumita_shanthikumar::tables::{MomentComparison, MomentTables};
+pub use model::{
+    Blocks, ByLevel, Condition, Measure, Mode, Model, States, Structure, SumitaShanthikumar, TokunoYamada, Transition,
+};
+pub use release::{Objective, Release};
+pub use renewal::Work;
+pub use solve::{Method, Options, Solution, Value};
+/// The versions of these crates that the public interface uses.
+pub use {ndarray, num_complex};

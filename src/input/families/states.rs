@@ -1,0 +1,45 @@
+//! The keys of `model = "states"`.
+
+use super::{Family, Reader};
+use crate::distribution::Law;
+use crate::error::Result;
+use crate::input::document::{Content, Item};
+use crate::model::{Model, States, Transition};
+
+pub(super) const FAMILY: Family =
+    Family { name: "states", keys: &["initial", "states", "transitions"], has_level: false, read };
+
+fn read(root: &Item, reader: &Reader) -> Result<Model> {
+    let mut model = States::new();
+    for (name, state) in root.require("states")?.entries()? {
+        let state = state.only(&["up", "reward"])?;
+        let Content::Flag(up) = state.require("up")?.node.content else {
+            return state.require("up")?.wrong("true or false");
+        };
+        model = model.state(name, up, state.get("reward").map_or(Ok(f64::from(up)), |reward| reader.number(&reward))?);
+    }
+    for item in root.get("transitions").map_or(Ok(Vec::new()), |list| list.items())? {
+        let item = item.only(&["from", "to", "rate", "after", "clock"])?;
+        let after = match (item.get("rate"), item.get("after")) {
+            (Some(rate), None) => rate.own(Law::exponential(reader.number(&rate)?))?,
+            (None, Some(after)) => reader.law(&after)?,
+            _ => return item.wrong("one of `rate` and `after`"),
+        };
+        let transition =
+            Transition::branching(item.require("from")?.text()?, destinations(&item.require("to")?, reader)?, after);
+        model = model.transition(match item.get("clock") {
+            Some(clock) => transition.clock(clock.text()?),
+            None => transition,
+        });
+    }
+    model.initial_probabilities(destinations(&root.require("initial")?, reader)?).build()
+}
+
+/// A state, or a table of probabilities.
+fn destinations<'a>(item: &Item<'a>, reader: &Reader) -> Result<Vec<(&'a str, f64)>> {
+    match &item.node.content {
+        Content::Text(state) => Ok(vec![(state, 1.0)]),
+        Content::Table(_) => item.entries()?.into_iter().map(|(state, p)| Ok((state, reader.number(&p)?))).collect(),
+        _ => item.wrong("the name of a state in quotes, or a table of probabilities"),
+    }
+}

@@ -1,0 +1,238 @@
+//! A model file: the model, its parameters, and what to compute by default.
+
+use super::document::{Content, Document};
+use super::expression::Expr;
+use super::families::{FAMILIES, Family, Reader};
+use super::law::Files;
+use super::scope::Scope;
+use super::{catalog, chain, measure, text, values};
+use crate::error::{Error, Result, finite, unknown};
+use crate::limits;
+use crate::model::{Measure, Model};
+use std::path::Path;
+use std::sync::Arc;
+
+const COMMON_KEYS: [&str; 6] = ["model", "title", "time_unit", "times", "measures", "parameters"];
+
+/// A model read from TOML or from an explicit chain. It is cheap to clone, for trying other parameters.
+///
+/// ```
+/// use laguerre::{ModelFile, Options};
+///
+/// let mut file = ModelFile::example("two-state")?;
+/// file.set("mu", 0.9)?;
+/// let solution = file.model()?.solve(&[file.measure("steady_availability")?], &[], &Options::default())?;
+/// assert!((solution.results[0][0].value.unwrap() - 0.9).abs() < 1e-14);
+/// # Ok::<(), laguerre::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct ModelFile {
+    name: String,
+    source: Source,
+    scope: Scope,
+    files: Arc<Files>,
+}
+
+#[derive(Clone)]
+enum Source {
+    Toml(Arc<Document>, &'static Family),
+    Chain(Model),
+}
+
+impl ModelFile {
+    /// Reads a TOML model file, in any ordinary encoding. The path `-` is standard input.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::new(
+            text::display_name(path),
+            text::read_text(path, limits::MODEL_BYTES)?,
+            path.parent().unwrap_or(Path::new("")),
+        )
+    }
+
+    /// Reads a Markov chain in PRISM's or Storm's explicit format: a `.tra` file with its `.lab` beside it. The states
+    /// with the label `up` are up; with `!` before it, the others are.
+    pub fn open_chain(path: impl AsRef<Path>, up: &str) -> Result<Self> {
+        let source = Source::Chain(chain::read(path.as_ref(), up)?);
+        Ok(Self { name: text::display_name(path.as_ref()), source, scope: Scope::default(), files: Arc::default() })
+    }
+
+    /// One of the built-in [examples](catalog::EXAMPLES).
+    pub fn example(name: &str) -> Result<Self> {
+        let known = catalog::EXAMPLES.iter().find(|example| example.0.eq_ignore_ascii_case(name));
+        let (name, text) =
+            known.ok_or_else(|| unknown("example", name, catalog::EXAMPLES.iter().map(|example| example.0)))?;
+        Self::new((*name).to_owned(), (*text).to_owned(), Path::new(""))
+    }
+
+    fn new(name: String, text: String, folder: &Path) -> Result<Self> {
+        let document = Document::parse(text).map_err(|error| error.in_file(&name))?;
+        let (family, scope) = outline(&document).map_err(|error| document.locate(error).in_file(&name))?;
+        Ok(Self {
+            name,
+            source: Source::Toml(Arc::new(document), family),
+            scope,
+            files: Arc::new(Files::new(folder.to_owned())),
+        })
+    }
+
+    /// Gives a parameter another value.
+    pub fn set(&mut self, name: &str, value: f64) -> Result<()> {
+        if !self.scope.definitions.contains_key(name) {
+            return Err(unknown("parameter", name, self.scope.names()).in_file(&self.name));
+        }
+        self.scope.definitions.insert(name.to_owned(), Expr::Number(finite(name, value)?));
+        Ok(())
+    }
+
+    /// The model at the parameters' present values.
+    pub fn model(&self) -> Result<Model> {
+        match &self.source {
+            Source::Chain(model) => Ok(model.clone()),
+            Source::Toml(document, family) => {
+                (family.read)(&document.root(), &self.reader()).map_err(|error| self.locate(error))
+            }
+        }
+    }
+
+    fn reader(&self) -> Reader<'_> {
+        Reader { scope: &self.scope, files: &self.files }
+    }
+
+    /// Names this file in an error from solving its model, and the line if a key is at fault.
+    pub fn locate(&self, error: Error) -> Error {
+        match &self.source {
+            Source::Toml(document, _) => document.locate(error).in_file(&self.name),
+            Source::Chain(_) => error.in_file(&self.name),
+        }
+    }
+
+    /// Reads a measure, whose numbers may use this file's parameters.
+    pub fn measure(&self, text: &str) -> Result<Measure> {
+        measure::read(text, &self.scope)
+    }
+
+    fn get(&self, key: &str) -> Option<super::document::Item<'_>> {
+        if let Source::Toml(document, _) = &self.source { document.root().get(key) } else { None }
+    }
+
+    /// The file's `measures`, as written. It is empty if there are none.
+    pub fn default_measures(&self) -> Result<Vec<String>> {
+        let read =
+            |item: &super::document::Item| item.own(self.measure(item.text()?)).and(item.text()).map(str::to_owned);
+        let measures = match self.get("measures") {
+            Some(item) if matches!(item.node.content, Content::Text(_)) => read(&item).map(|one| vec![one]),
+            Some(list) => list.items().and_then(|items| items.iter().map(read).collect()),
+            None => Ok(Vec::new()),
+        };
+        measures.map_err(|error| self.locate(error))
+    }
+
+    /// The file's `times`. It is empty if there are none.
+    pub fn default_times(&self) -> Result<Vec<f64>> {
+        let read = |item: &super::document::Item| {
+            let times = match &item.node.content {
+                Content::Text(text) => item.own(values::values_in(text, &self.scope))?,
+                _ => vec![self.reader().number(item)?],
+            };
+            item.own(times.into_iter().map(|t| crate::error::non_negative("a time", t)).collect::<Result<Vec<f64>>>())
+        };
+        let times = match self.get("times") {
+            Some(list) if matches!(list.node.content, Content::List(_)) => list.items().and_then(|items| {
+                items.iter().try_fold(Vec::new(), |mut all, item| {
+                    all.extend(read(item)?);
+                    limits::check("times", all.len(), limits::TIMES).map(|()| all)
+                })
+            }),
+            Some(item) => read(&item),
+            None => Ok(Vec::new()),
+        };
+        times.map_err(|error| self.locate(error))
+    }
+
+    /// The file's `title`.
+    pub fn title(&self) -> Option<&str> {
+        self.get("title")?.text().ok()
+    }
+
+    /// The file's `time_unit`.
+    pub fn time_unit(&self) -> Option<&str> {
+        self.get("time_unit")?.text().ok()
+    }
+
+    /// The text of a TOML file.
+    pub fn text(&self) -> Option<&str> {
+        if let Source::Toml(document, _) = &self.source { Some(&document.text) } else { None }
+    }
+
+    /// What was skipped or assumed in reading the data files that the model names.
+    pub fn notes(&self) -> Vec<String> {
+        self.files.notes()
+    }
+}
+
+/// Checks the top-level keys, and reads the family and the parameters.
+fn outline(document: &Document) -> Result<(&'static Family, Scope)> {
+    static KNOWN: [Family; 4] = FAMILIES;
+    let (root, names) = (document.root(), KNOWN.iter().map(|family| family.name));
+    let Some(item) = root.get("model") else {
+        root.only(&KNOWN.iter().flat_map(|family| family.keys).chain(&COMMON_KEYS).copied().collect::<Vec<_>>())?;
+        return Err(Error::invalid(format!(
+            "the key `model` is missing; it is one of: {}",
+            names.collect::<Vec<_>>().join(", ")
+        )));
+    };
+    let name = item.text()?.trim().to_lowercase().replace('_', "-");
+    let family =
+        item.own(KNOWN.iter().find(|family| family.name == name).ok_or_else(|| unknown("model", &name, names)))?;
+    let root = root.only(&[&COMMON_KEYS, family.keys].concat())?;
+    for item in ["title", "time_unit"].into_iter().filter_map(|key| root.get(key)) {
+        item.text()?;
+    }
+    let mut scope = Scope { has_level: family.has_level, ..Scope::default() };
+    let parameters = root.get("parameters").map_or(Ok(Vec::new()), |table| table.entries())?;
+    for (name, item) in &parameters {
+        if *name == "n" && family.has_level {
+            return item.own(Err(Error::invalid("n is the level, and cannot be a parameter")));
+        }
+        // In TOML, a key after a [section] line belongs to that section.
+        if [
+            "lifetime",
+            "repair",
+            "after_repair",
+            "perfect_debugging",
+            "faults",
+            "corrected",
+            "debuggings",
+            "times",
+            "measures",
+        ]
+        .contains(name)
+            && root.get(name).is_none()
+            && document.text.matches(name).count() == 1
+        {
+            return item.own(Err(Error::invalid(format!(
+                "`{name}` is under [parameters], where nothing uses it; move it above that line"
+            ))));
+        }
+        scope.definitions.insert((*name).to_owned(), item.expression()?);
+    }
+    parameters.iter().try_for_each(|(name, item)| item.own(scope.bind(&Expr::Name((*name).to_owned()))).map(drop))?;
+    Ok((family, scope))
+}
+
+impl std::str::FromStr for ModelFile {
+    type Err = Error;
+
+    /// Reads TOML text. Paths in it are relative to the working directory.
+    fn from_str(text: &str) -> Result<Self> {
+        limits::check("bytes", text.len(), limits::MODEL_BYTES)?;
+        Self::new("the model".to_owned(), text::normalise(text), Path::new(""))
+    }
+}
+
+impl std::fmt::Debug for ModelFile {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("ModelFile").field(&self.name).finish()
+    }
+}

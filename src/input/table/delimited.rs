@@ -1,0 +1,146 @@
+//! Splits text into rows and cells.
+
+use super::{Cell, Decimal, Layout, Row};
+use crate::error::{Error, Result};
+use crate::limits;
+
+/// Lines that the choice of delimiter looks at.
+const SAMPLE: usize = 400;
+
+/// The rows of `text`. What is found out about the layout is written into it.
+pub(super) fn rows(text: &str, layout: &mut Layout) -> Result<Vec<Row>> {
+    // Excel's way of naming the delimiter.
+    let first = text.lines().next().unwrap_or_default();
+    let named = first.trim_matches('"').to_lowercase().strip_prefix("sep=").and_then(|rest| rest.chars().next());
+    let text = if named.is_some() { &text[first.len()..] } else { text };
+    let delimiter = match layout.delimiter.or(named) {
+        Some(delimiter) if delimiter.is_ascii() && !['"', '\n'].contains(&delimiter) => delimiter,
+        Some(delimiter) => return Err(Error::invalid(format!("{delimiter:?} cannot be a delimiter"))),
+        None => choose(text, layout)?,
+    };
+    layout.delimiter = Some(delimiter);
+    split(text, delimiter, usize::MAX)
+}
+
+fn split(text: &str, delimiter: char, most: usize) -> Result<Vec<Row>> {
+    let is_comment = |line: &str| {
+        line.starts_with("# ") || line.starts_with("//") || (line.starts_with('#') && !line.contains(delimiter))
+    };
+    let (mut rows, mut cells) = (Vec::new(), 0);
+    let mut add = |line: usize, row: Vec<Cell>| {
+        cells += row.len();
+        rows.extend(row.iter().any(|cell| *cell != Cell::Empty).then_some(Row { line, cells: row }));
+        limits::check("cells", cells, limits::CELLS).map(|()| rows.len() < most)
+    };
+    if delimiter == ' ' {
+        for (number, line) in (1..).zip(text.lines()).filter(|line| !is_comment(line.1)) {
+            if !add(number, blank_separated(line))? {
+                break;
+            }
+        }
+        return Ok(rows);
+    }
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter as u8)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes());
+    let mut record = csv::StringRecord::new();
+    while reader.read_record(&mut record).map_err(|error| Error::invalid(error.to_string()))? {
+        // A record's position is that of the blank lines before it.
+        let (line, byte) = record.position().map_or((0, 0), |at| (at.line() as usize, at.byte() as usize));
+        let blank = text[byte..].bytes().take_while(|&b| b == b'\n').count();
+        let raw = &text[byte + blank..reader.position().byte() as usize];
+        if most == usize::MAX && raw.trim_end().contains('\n') && raw.matches('"').count() % 2 == 1 {
+            return Err(Error::invalid("a quotation mark opens here and is never closed").at_line(line + blank));
+        }
+        if !is_comment(raw) && !add(line + blank, record.iter().map(Cell::of).collect())? {
+            break;
+        }
+    }
+    Ok(rows)
+}
+
+/// Cells between blanks. A time of day, and what follows it, stays with its date.
+fn blank_separated(line: &str) -> Vec<Cell> {
+    let mut words: Vec<String> = Vec::new();
+    for word in line.split([' ', '\t']).filter(|word| !word.is_empty()) {
+        let is_date = |last: &str| {
+            last.matches(['-', '/', '.']).count() == 2
+                && !last.contains(':')
+                && last.starts_with(|c: char| c.is_ascii_digit())
+        };
+        let is_suffix =
+            ["am", "pm", "utc", "gmt", "z"].contains(&word.to_lowercase().as_str()) || word.starts_with(['+', '-']);
+        let is_open = |last: &str| last.starts_with('"') && (last.len() == 1 || !last.ends_with('"'));
+        match words.last_mut() {
+            Some(last)
+                if is_open(last)
+                    || (is_date(last) && word.find(':').is_some_and(|at| at <= 2))
+                    || (last.contains(':') && is_suffix) =>
+            {
+                *last += &format!(" {word}")
+            }
+            _ => words.push(word.to_owned()),
+        }
+    }
+    words.iter().map(|word| Cell::of(word)).collect()
+}
+
+/// The first delimiter, from the least likely to occur in a cell, that splits most lines.
+fn choose(text: &str, layout: &mut Layout) -> Result<char> {
+    let has_digit = |row: &Row| row.cells.iter().any(|cell| cell.text().contains(|c: char| c.is_ascii_digit()));
+    let splits = |delimiter: char| -> Result<bool> {
+        let rows = split(text, delimiter, SAMPLE)?;
+        let last_header = rows.iter().position(has_digit).and_then(|first| rows.get(first.checked_sub(1)?));
+        let (data, split) = rows
+            .iter()
+            .filter(|row| has_digit(row))
+            .fold((0, 0), |(data, split), row| (data + 1, split + usize::from(row.cells.len() > 1)));
+        // Rows may leave off empty cells at their ends, but a header does not.
+        Ok(2 * split > data
+            || (split > 0 && delimiter != ' ' && last_header.is_some_and(|header| header.cells.len() > 1)))
+    };
+    for delimiter in ['\t', ';', '|'] {
+        if splits(delimiter)? {
+            return Ok(delimiter);
+        }
+    }
+    let lines = split(text, '\t', SAMPLE)?;
+    let is_number = |word: &str| super::number::spelling(word).is_some();
+    let first =
+        lines.iter().position(|line| line.cell(0).text().split_whitespace().all(is_number)).unwrap_or(lines.len());
+    let body = || lines[first..].iter().map(|line| line.cell(0).text());
+    let is_plain = first < lines.len()
+        && 10 * body().filter(|line| line.split_whitespace().all(is_number)).count() > 8 * body().count();
+    let header = first.checked_sub(1).map(|last| lines[last].cell(0).text());
+    // One number a line, or several between blanks, may still hold commas.
+    if is_plain && body().any(|line| line.contains(',')) && !text.contains('"') {
+        let is_pair = |line: &str| line.matches(',').count() == 1 && !line.contains(' ');
+        let all_split = body().all(|line| line.contains(','));
+        match header {
+            _ if body().any(|line| line.contains(' ')) => return Ok(' '),
+            _ if layout.decimal == Some(Decimal::Comma) => return Ok('\t'),
+            Some(header) if header.contains(',') && all_split => {}
+            Some(_) => return Ok('\t'),
+            None if !all_split => return Ok('\t'),
+            None if layout.has_columns
+                || layout.decimal.is_some()
+                || !body().all(|line| is_pair(line) && !line.contains('.')) => {}
+            None => {
+                let line = &lines[first];
+                return Err(Error::invalid(format!(
+                    "`{}` could be two columns, or one number with a decimal comma; say which with --decimal point or --decimal comma, or add a header",
+                    line.cell(0).text()
+                ))
+                .at_line(line.line));
+            }
+        }
+    }
+    if splits(',')? {
+        return Ok(',');
+    }
+    // With no other delimiter, `1 234` could be one number or two. Only a mix of both shapes settles it as one.
+    let is_grouped = body().any(|line| !line.contains(' ')) && body().all(is_number);
+    Ok(if splits(' ')? && !(first < lines.len() && is_grouped) { ' ' } else { '\t' })
+}

@@ -1,0 +1,109 @@
+//! Rows from a spreadsheet workbook.
+
+use super::{Cell, Layout, Row};
+use crate::error::{Error, Result, unknown};
+use crate::limits;
+use calamine::{Data, Reader, Sheets};
+use std::io::Cursor;
+
+type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
+
+/// Whether the bytes begin as a ZIP archive or an old Excel file does.
+pub(super) fn is_one(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
+}
+
+fn damaged(error: impl std::fmt::Display) -> Error {
+    Error::invalid(format!("cannot read it as a workbook: {error}"))
+}
+
+fn cell(data: Data) -> Cell {
+    match data {
+        Data::Empty => Cell::Empty,
+        Data::Int(n) => Cell::Number(n as f64),
+        Data::Float(x) if x.is_finite() => Cell::Number(x),
+        Data::DateTime(date) if date.is_datetime() && (1.0..3e6).contains(&date.as_f64()) => {
+            let (year, month, day, hour, minute, second, milli) = date.to_ymd_hms_milli();
+            Cell::of(&format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}"))
+        }
+        // A time with no date is a fraction of a day, which must not pass for a number in the user's unit.
+        Data::DateTime(time) => {
+            let seconds = (time.as_f64() * 86_400.0).round() as i64;
+            Cell::of(&format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60))
+        }
+        other => Cell::of(&other.to_string()),
+    }
+}
+
+/// One sheet's rows. An xlsx is read cell by cell, since one stray cell in a far corner would make a whole range huge.
+fn sheet(workbook: &mut Workbook, name: &str) -> Result<Vec<Row>> {
+    let (mut rows, mut count): (Vec<Row>, usize) = (Vec::new(), 0);
+    let mut put = |row: usize, column: usize, cell: Cell| {
+        if cell == Cell::Empty {
+            return Ok(());
+        }
+        if rows.last().is_none_or(|last| last.line != row + 1) {
+            rows.push(Row { line: row + 1, cells: Vec::new() });
+        }
+        let last = rows.len() - 1;
+        let cells = &mut rows[last].cells;
+        count += (column + 1).saturating_sub(cells.len());
+        limits::check("cells", count, limits::CELLS)?;
+        cells.resize(cells.len().max(column + 1), Cell::Empty);
+        cells[column] = cell;
+        Ok::<(), Error>(())
+    };
+    if let Sheets::Xlsx(xlsx) = workbook {
+        let Ok(mut reader) = xlsx.worksheet_cells_reader(name) else { return Ok(Vec::new()) };
+        while let Some(next) = reader.next_cell().map_err(damaged)? {
+            put(next.get_position().0 as usize, next.get_position().1 as usize, cell(next.get_value().clone().into()))?;
+        }
+    } else {
+        let range = workbook.worksheet_range(name).map_err(damaged)?;
+        let (top, left) = range.start().unwrap_or_default();
+        range
+            .used_cells()
+            .try_for_each(|(row, column, data)| put(top as usize + row, left as usize + column, cell(data.clone())))?;
+    }
+    // Positions count from the first column that is used.
+    let margin =
+        rows.iter().filter_map(|row| row.cells.iter().position(|cell| *cell != Cell::Empty)).min().unwrap_or(0);
+    rows.iter_mut().for_each(|row| drop(row.cells.drain(..margin)));
+    Ok(rows)
+}
+
+pub(super) fn rows(bytes: &[u8], layout: &Layout, notes: &mut Vec<String>) -> Result<Vec<Row>> {
+    let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
+    let names = workbook.sheet_names();
+    if let Some(wanted) = &layout.sheet {
+        let by_position = || names.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
+        let name = names.iter().find(|name| name.to_lowercase() == wanted.to_lowercase()).or_else(by_position);
+        return sheet(&mut workbook, name.ok_or_else(|| unknown("sheet", wanted, &names))?);
+    }
+    let has_digits = |row: &&Row| {
+        row.cells
+            .iter()
+            .any(|cell| matches!(cell, Cell::Number(_)) || cell.text().starts_with(|c: char| c.is_ascii_digit()))
+    };
+    let mut tables = Vec::new();
+    for name in &names {
+        let rows = sheet(&mut workbook, name)?;
+        tables.extend(
+            (names.len() == 1 || rows.iter().filter(has_digits).nth(1).is_some()).then_some((name.as_str(), rows)),
+        );
+    }
+    if tables.len() > 1 {
+        let names: Vec<&str> = tables.iter().map(|table| table.0).collect();
+        return Err(Error::invalid(format!(
+            "several sheets hold data ({}); choose one with --sheet",
+            names.join(", ")
+        )));
+    }
+    notes.extend(
+        tables
+            .first()
+            .filter(|_| names.len() > 1)
+            .map(|table| format!("read the sheet `{}`, the only one with data", table.0)),
+    );
+    Ok(tables.pop().map_or_else(Vec::new, |table| table.1))
+}
