@@ -1,0 +1,256 @@
+//! The command line.
+
+use crate::output::Format;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use laguerre::Method;
+use laguerre::fit::{DateOrder, Decimal, Family, Unit};
+use std::path::PathBuf;
+
+/// Availability over time of repairable systems whose lifetimes and repairs need not be exponential.
+#[derive(Parser)]
+#[command(
+    name = "laguerre",
+    version,
+    arg_required_else_help = true,
+    after_help = "\
+Examples:
+  laguerre solve weibull-lognormal
+  laguerre example weibull-lognormal > model.toml
+  laguerre solve model.toml -m availability --times 0:500:50 --plot availability.svg
+  laguerre fit outages.csv -o model.toml
+
+Exit status: 0 done; 2 bad input or a limit; 3 results printed, but the tolerance was missed or methods disagree."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Threads to use [default: one a core]. Results do not depend on it
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=512), display_order = 900)]
+    pub threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compute measures of a model over time
+    #[command(after_help = "\
+Examples:
+  laguerre solve weibull-lognormal -m availability -m mttf --times 1,10,100
+  laguerre solve weibull-lognormal --exponential-twin
+  laguerre solve thesis-4 -m availability --vary a=0.6,0.8,1 --plot sweep.svg
+  laguerre solve two-units-one-crew --report report.html")]
+    Solve(Solve),
+    /// Solve by every method that applies, and compare them
+    #[command(after_help = "Example:\n  laguerre check thesis-4 -m availability --times 1,10,100")]
+    Check(Query),
+    /// Estimate a model from a table of durations or a log of outages
+    #[command(after_help = "\
+Examples:
+  laguerre fit outages.csv -o model.toml
+  laguerre fit outages.csv --start opened --end resolved --unit minute --family lognormal --plot fit.svg")]
+    Fit(Fit),
+    /// Find when to stop testing a tokuno-yamada model
+    #[command(
+        after_help = "Example:\n  laguerre release thesis-2-release --reliability 0.95 --mission 2.5 --costs 1,10,0.2 --fault-content 30"
+    )]
+    Release(Release),
+    /// Make the moment tables of the 1984 paper for a sumita-shanthikumar model
+    #[command(after_help = "Example:\n  laguerre moments general-1984 --failures 10")]
+    Moments(Moments),
+    /// List the built-in models, or print one
+    Example { name: Option<String> },
+    /// List the measures and laws that can be named
+    List { what: Option<Listing> },
+    /// Print a script that completes commands in a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Listing {
+    Measures,
+    Laws,
+}
+
+#[derive(Args)]
+pub struct Source {
+    /// A model file, a .tra chain, the name of a built-in example, or - for standard input
+    pub model: PathBuf,
+    /// Give a parameter another value (repeatable)
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+    /// For a .tra chain: the label of the up states, or !LABEL for that of the down ones
+    #[arg(long, value_name = "LABEL")]
+    pub up: Option<String>,
+    /// How to write the result
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub struct Query {
+    /// A measure to compute (repeatable); `laguerre list measures` shows them
+    #[arg(short, long = "measure", value_name = "MEASURE")]
+    pub measures: Vec<String>,
+    /// A list such as 1,10,100, a range START:END:STEP, or a geometric one START:END:xFACTOR
+    #[arg(long, allow_hyphen_values = true)]
+    pub times: Option<String>,
+    /// The greatest error to accept, relative for values above 1
+    #[arg(long = "tol", value_name = "TOL", default_value = "1e-10", allow_negative_numbers = true)]
+    pub tolerance: f64,
+    #[command(flatten)]
+    pub source: Source,
+    /// The runs of a simulation
+    #[arg(long, value_name = "N", default_value = "100000", value_parser = count)]
+    pub runs: usize,
+    /// The seed of a simulation
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    #[command(flatten)]
+    pub query: Query,
+    /// laguerre, closed-form, uniformization or simulation
+    #[arg(long, default_value = "laguerre")]
+    pub method: Method,
+    /// Solve at each of a parameter's values, written like --times; repeat it for a grid
+    #[arg(long, value_name = "NAME=VALUES")]
+    pub vary: Vec<String>,
+    /// Also solve with every law replaced by the exponential one of the same mean
+    #[arg(long, visible_alias = "twin")]
+    pub exponential_twin: bool,
+    /// Draw the curves in an .svg or .png file
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    /// Plot on a logarithmic horizontal axis, as is automatic for geometric times
+    #[arg(long)]
+    pub log_x: bool,
+    /// Plot on a logarithmic vertical axis; an availability is drawn as 1 less it, to show its nines
+    #[arg(long)]
+    pub log_y: bool,
+    /// Write one self-contained HTML page
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Moments {
+    #[command(flatten)]
+    pub source: Source,
+    /// The number of failures to follow
+    #[arg(long, value_name = "M")]
+    pub failures: usize,
+    /// The length of the series
+    #[arg(long, value_name = "N", default_value_t = 101)]
+    pub terms: usize,
+    /// The times of the table of missing probability
+    #[arg(long, default_value = "0:20:4")]
+    pub times: String,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Release {
+    #[command(flatten)]
+    pub source: Source,
+    /// The probability with which a mission after release must pass without failure
+    #[arg(long, value_name = "R0", requires = "mission", required_unless_present = "costs")]
+    pub reliability: Option<f64>,
+    /// The length of that mission
+    #[arg(long, value_name = "X0", requires = "reliability")]
+    pub mission: Option<f64>,
+    /// The costs of a debugging in testing, of one in operation, and of a unit of testing time
+    #[arg(long, value_name = "C1,C2,C3", requires = "fault_content", allow_hyphen_values = true)]
+    pub costs: Option<String>,
+    /// The number of faults present at the start
+    #[arg(long, value_name = "N", requires = "costs")]
+    pub fault_content: Option<f64>,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Fit {
+    /// A CSV, TSV, text or xlsx file, or - for standard input
+    pub data: PathBuf,
+    /// exponential, weibull, gamma, lognormal, inverse_gaussian, loglogistic, lomax, geometric or jelinski-moranda
+    /// [default: the law with the least AIC]
+    #[arg(long, value_name = "NAME")]
+    pub family: Option<Family>,
+    /// Another family for the repairs
+    #[arg(long, value_name = "NAME")]
+    pub repair_family: Option<Family>,
+    /// For a growth family: the probability that a debugging corrects its fault
+    #[arg(long, value_name = "A", default_value_t = 1.0)]
+    pub perfect_debugging: f64,
+    /// For the geometric family: a rate of failures that debugging never removes
+    #[arg(long, value_name = "R", default_value_t = 0.0)]
+    pub background_rate: f64,
+    /// Write the fitted model to this file
+    #[arg(short, long, value_name = "MODEL")]
+    pub output: Option<PathBuf>,
+    /// Draw the data against the fits in an .svg or .png file
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    /// How to write the result
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    pub format: Format,
+    /// Times to failure
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub lifetime: Option<String>,
+    /// Times to repair
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub repair: Option<String>,
+    /// 1 where the duration ended, and 0 where it is censored
+    #[arg(long, value_name = "COL", conflicts_with = "censored", help_heading = COLUMNS)]
+    pub failed: Option<String>,
+    /// 1 where the duration is censored
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub censored: Option<String>,
+    /// The age at which observation began
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub entry: Option<String>,
+    /// When each outage began
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub start: Option<String>,
+    /// When each outage ended
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub end: Option<String>,
+    /// second, minute, hour, day, week, month or year [default for timestamps: hour]
+    #[arg(long, help_heading = SPELLING)]
+    pub unit: Option<Unit>,
+    /// dmy or mdy, for dates such as 03/04/2025
+    #[arg(long, value_name = "ORDER", help_heading = SPELLING)]
+    pub date_order: Option<DateOrder>,
+    /// The zone of times with no offset, such as Europe/Paris or +01:00
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true, help_heading = SPELLING)]
+    pub time_zone: Option<String>,
+    /// point or comma
+    #[arg(long, value_name = "MARK", help_heading = SPELLING)]
+    pub decimal: Option<Decimal>,
+    /// The character between columns, or tab or space
+    #[arg(long, value_name = "CHAR", value_parser = delimiter, help_heading = SPELLING)]
+    pub delimiter: Option<char>,
+    /// The sheet of a workbook, by name or position
+    #[arg(long, help_heading = SPELLING)]
+    pub sheet: Option<String>,
+}
+
+const COLUMNS: &str = "Columns, by name or by position from 1 (obvious ones are found unaided)";
+const SPELLING: &str = "How the file is written";
+
+/// A whole number, which may be written as 1e6.
+fn count(text: &str) -> Result<usize, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|x: &f64| *x >= 0.0 && x.fract() == 0.0)
+        .map(|x| x as usize)
+        .ok_or("expected a whole number")
+}
+
+fn delimiter(text: &str) -> Result<char, &'static str> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        "space" => Ok(' '),
+        _ => text.parse().map_err(|_| "expected one character, or tab or space"),
+    }
+}

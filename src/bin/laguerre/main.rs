@@ -1,0 +1,70 @@
+//! The `laguerre` command: arguments in, results to standard output, everything else to standard error.
+
+mod args;
+mod commands;
+#[path = "../../output/mod.rs"]
+mod output;
+mod request;
+mod study;
+
+use clap::Parser;
+use std::io::{IsTerminal, Write};
+use std::process::ExitCode;
+
+/// Bad input, or a limit.
+const REFUSED: u8 = 2;
+/// Results were printed, but miss the tolerance or disagree.
+const IN_DOUBT: u8 = 3;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// What a command has to say.
+#[derive(Default)]
+struct Outcome {
+    output: String,
+    notes: Vec<String>,
+    /// Reasons to doubt the output. Any makes the exit status 3.
+    warnings: Vec<String>,
+}
+
+impl From<String> for Outcome {
+    fn from(output: String) -> Self {
+        Self { output, ..Self::default() }
+    }
+}
+
+/// Writes a labelled message to standard error, in colour on a terminal unless NO_COLOR is set.
+fn tell(label: &str, colour: u8, message: &str) {
+    let coloured = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let label = if coloured { format!("\x1b[1;{colour}m{label}:\x1b[0m") } else { format!("{label}:") };
+    let lines: Vec<String> = message.lines().map(output::plain).collect();
+    // With standard error closed there is no one left to tell.
+    let _ = writeln!(std::io::stderr(), "{label} {}", lines.join("\n"));
+}
+
+fn run(cli: args::Cli) -> Result<ExitCode> {
+    if let Some(threads) = cli.threads {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+    }
+    let Outcome { output, notes, warnings } = commands::run(cli.command)?;
+    notes.iter().for_each(|note| tell("note", 36, note));
+    let mut stdout = std::io::stdout().lock();
+    match stdout.write_all(output.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            return Err(format!("cannot write the result: {error}").into());
+        }
+        _ => {}
+    }
+    warnings.iter().take(20).for_each(|warning| tell("warning", 33, warning));
+    if warnings.len() > 20 {
+        tell("warning", 33, &format!("and {} more of these", warnings.len() - 20));
+    }
+    Ok(if warnings.is_empty() { ExitCode::SUCCESS } else { IN_DOUBT.into() })
+}
+
+fn main() -> ExitCode {
+    run(args::Cli::parse()).unwrap_or_else(|error| {
+        tell("error", 31, &error.to_string());
+        REFUSED.into()
+    })
+}

@@ -1,0 +1,212 @@
+//! The result of `fit`.
+
+use super::digits::{exact, significant};
+use super::grid::Grid;
+use super::plot::{Line, Panel, Style};
+use super::{Render, number};
+use laguerre::fit::{Fit, Fitted, History, Parameter, Ranking, Sample};
+use serde_json::{Map, Value as Json, json};
+
+pub struct Estimates {
+    pub history: History,
+    pub fitted: Fitted,
+}
+
+fn ranked(ranking: &Ranking) -> impl Iterator<Item = &Fit> {
+    [&ranking.best].into_iter().chain(&ranking.alternatives)
+}
+
+impl Estimates {
+    fn parts(&self) -> impl Iterator<Item = (&'static str, &Sample, &Ranking)> {
+        let both = [
+            ("lifetime", &self.history.lifetimes, &self.fitted.lifetime),
+            ("repair", &self.history.repairs, &self.fitted.repair),
+        ];
+        both.into_iter().filter_map(|(name, sample, ranking)| Some((name, sample.as_ref()?, ranking.as_ref()?)))
+    }
+
+    /// What was done in reading and fitting, and any trend that a law cannot follow.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = self.history.notes.clone();
+        for (name, _, ranking) in self.parts() {
+            notes.extend(ranking.notes.iter().map(|note| format!("{name}s: {note}")));
+            notes.extend(ranking.trend.filter(|trend| trend.p_value < 0.05 && ranking.best.law.is_some()).map(|trend| match trend.statistic < 0.0 {
+                true => format!("the {name}s show a trend: they lengthen, which no one law describes; try --family geometric"),
+                false => format!("the {name}s show a trend: they shorten, so a law fitted to all of them overstates the next ones"),
+            }));
+        }
+        notes
+    }
+
+    /// The data against the fits: survival for laws, and the running count for growth.
+    pub fn panels(&self) -> Vec<Panel> {
+        let unit = self.history.unit.map_or_else(String::new, |unit| format!(" ({})", unit.name()));
+        let panel = |(name, sample, ranking): (&str, &Sample, &Ranking)| {
+            let line = |label: &str, style, points| Line { label: label.to_owned(), style, points };
+            if ranking.best.law.is_none() {
+                let running = |durations: &mut dyn Iterator<Item = f64>| {
+                    let totals = durations
+                        .scan(0.0, |total, duration| Some(std::mem::replace(total, *total + duration) + duration));
+                    [0.0].into_iter().chain(totals).zip(0..).map(|(total, count)| (total, f64::from(count))).collect()
+                };
+                let ended = sample.durations().filter(|duration| duration.1).count();
+                let lines = vec![
+                    line("data", Style::Steps, running(&mut sample.durations().take(ended).map(|duration| duration.0))),
+                    line(
+                        ranking.best.family.name(),
+                        Style::Curve(0),
+                        running(&mut ranking.best.expected.iter().copied().take(ended)),
+                    ),
+                ];
+                return Panel {
+                    x_label: format!("total of the {name}s{unit}"),
+                    y_label: format!("{name}s completed"),
+                    lines,
+                    ..Panel::default()
+                };
+            }
+            let steps: Vec<(f64, f64)> = sample.survival_curve().into_iter().filter(|step| step.0 > 0.0).collect();
+            let (low, high) = (
+                0.8 * steps.first().map_or(1.0, |step| step.0),
+                sample.durations().map(|duration| duration.0).fold(0.0, f64::max),
+            );
+            let times = || (0..=200).map(|k| low * (high / low).powf(f64::from(k) / 200.0));
+            let fits = ranked(ranking).take(4).enumerate().filter_map(|(k, fit)| {
+                fit.law.as_ref().map(|law| {
+                    line(fit.family.name(), Style::Curve(k), times().map(|t| (t, law.survival(t))).collect())
+                })
+            });
+            let lines = [line("data", Style::Steps, steps)].into_iter().chain(fits).collect();
+            Panel {
+                x_label: format!("{name}{unit}"),
+                y_label: "share lasting longer".to_owned(),
+                log_x: high > 50.0 * low,
+                lines,
+                ..Panel::default()
+            }
+        };
+        self.parts().map(panel).collect()
+    }
+}
+
+fn fit_json(fit: &Fit) -> Json {
+    let each = |f: &dyn Fn(&Parameter) -> Json| {
+        fit.parameters.iter().map(|p| (p.name.to_owned(), f(p))).collect::<Map<_, _>>()
+    };
+    json!({
+        "family": fit.family.name(),
+        "parameters": each(&|p| number(p.value)),
+        "intervals": each(&|p| json!([number(p.interval.0), number(p.interval.1)])),
+        "log_likelihood": number(fit.log_likelihood),
+        "aic": number(fit.aic()),
+        "ks_distance": number(fit.distance),
+    })
+}
+
+impl Render for Estimates {
+    fn table(&self) -> String {
+        let unit = self.history.unit.map_or_else(String::new, |unit| format!(" {}s", unit.name()));
+        let observed = self.history.observed.map(|o| {
+            format!(
+                "Observed: {} outages, {}{unit} down, availability {}\n",
+                o.outages,
+                significant(o.downtime, 6),
+                significant(o.availability, 6)
+            )
+        });
+        let part = |(name, sample, ranking): (&str, &Sample, &Ranking)| {
+            let (count, censored) =
+                (sample.durations().len(), sample.durations().filter(|duration| !duration.1).count());
+            let mut text = format!(
+                "{count} {name}s{}: {}\n",
+                if censored > 0 { format!(", {censored} censored") } else { String::new() },
+                ranking.best.family.name()
+            );
+            let mut parameters = Grid::new(["  parameter", "estimate", "95% interval"]);
+            for p in &ranking.best.parameters {
+                // A ratio near 1 needs digits enough to tell its interval's ends apart.
+                let digits = (p.value.abs() / (p.interval.1 - p.interval.0)).log10().clamp(0.0, 9.0) as i32 + 3;
+                parameters.push([
+                    format!("  {}", p.name),
+                    significant(p.value, digits + 2),
+                    format!("{} to {}", significant(p.interval.0, digits), significant(p.interval.1, digits)),
+                ]);
+            }
+            let mut families = Grid::new(["  family", "AIC", "log-likelihood", "KS distance"]);
+            for fit in ranked(ranking) {
+                families.push([
+                    format!("  {}", fit.family.name()),
+                    format!("{:.2}", fit.aic()),
+                    format!("{:.2}", fit.log_likelihood),
+                    format!("{:.4}", fit.distance),
+                ]);
+            }
+            text += &(parameters.text() + "\n" + &families.text());
+            text.extend(
+                ranking.failed.iter().map(|(family, error)| format!("  {}: {}\n", family.name(), error.message())),
+            );
+            text + &match ranking.trend {
+                Some(trend) => format!(
+                    "  Trend test (Lewis-Robinson): {:.2}, p = {}\n",
+                    trend.statistic,
+                    significant(trend.p_value, 2)
+                ),
+                None => "  No trend test: the durations are too few, sorted, or not one sequence in time.\n".to_owned(),
+            }
+        };
+        observed.into_iter().chain(self.parts().map(part)).collect::<Vec<_>>().join("\n")
+    }
+
+    fn csv(&self) -> Grid {
+        let mut grid = Grid::new([
+            "sample",
+            "rank",
+            "family",
+            "parameter",
+            "estimate",
+            "low",
+            "high",
+            "log_likelihood",
+            "aic",
+            "ks_distance",
+        ]);
+        for (name, _, ranking) in self.parts() {
+            for (fit, rank) in ranked(ranking).zip(1_u32..) {
+                for p in &fit.parameters {
+                    let numbers =
+                        [p.value, p.interval.0, p.interval.1, fit.log_likelihood, fit.aic(), fit.distance].map(exact);
+                    grid.push(
+                        [name, &rank.to_string(), fit.family.name(), p.name]
+                            .map(String::from)
+                            .into_iter()
+                            .chain(numbers),
+                    );
+                }
+            }
+        }
+        grid
+    }
+
+    fn json(&self) -> Json {
+        let mut json = json!({});
+        for (name, sample, ranking) in self.parts() {
+            json[name] = fit_json(&ranking.best);
+            json[name]["alternatives"] = ranking.alternatives.iter().map(fit_json).collect();
+            json[name]["no_estimate"] = ranking
+                .failed
+                .iter()
+                .map(|(family, error)| json!({"family": family.name(), "reason": error.message()}))
+                .collect();
+            json[name]["trend"] =
+                json!(ranking.trend.map(|trend| json!({"statistic": trend.statistic, "p_value": trend.p_value})));
+            json[name]["count"] = sample.durations().len().into();
+            json[name]["censored"] = sample.durations().filter(|duration| !duration.1).count().into();
+        }
+        if let Some(observed) = self.history.observed {
+            json["observed"] = json!({"outages": observed.outages, "downtime": observed.downtime, "availability": observed.availability});
+        }
+        json["time_unit"] = json!(self.history.unit.map(|unit| unit.name()));
+        json["notes"] = json!(self.notes());
+        json
+    }
+}

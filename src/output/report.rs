@@ -1,0 +1,125 @@
+//! One self-contained HTML page: the model, its plots and values, the accuracy checks and the command.
+
+use super::digits;
+use super::grid::{Grid, escape};
+use super::plot::Panel;
+use super::solve::Study;
+use laguerre::Method;
+
+/// Rows past which the page shows every so many, and points to CSV for the rest.
+const MOST_ROWS: usize = 1_200;
+
+const STYLE: &str = "
+body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 62rem; margin: 0 auto; padding: 1rem; }
+h1, p, li { overflow-wrap: anywhere; }
+h1 { font-size: 1.6rem; line-height: 1.25; }
+h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #ccc; }
+.plots { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 24rem), 1fr)); gap: 1rem; }
+figure { margin: 0; max-width: 40rem; }
+svg { width: 100%; height: auto; }
+.scroll { overflow: auto; max-height: 32rem; margin: 1rem 0; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+th, td { text-align: left; padding: 0.2rem 1.2rem 0.2rem 0; white-space: nowrap; border-bottom: 1px solid #e6e6e6; }
+th { position: sticky; top: 0; background: #fff; }
+pre { background: #f4f4f4; padding: 0.8rem; white-space: pre-wrap; overflow-wrap: anywhere; font-size: 0.85rem; }
+.status { padding: 0.5rem 0.8rem; border-left: 4px solid #0072B2; background: #eef5fa; }
+.missed { border-color: #D55E00; background: #fdf1e7; }
+";
+
+fn values(study: &Study, curves: bool) -> String {
+    let mut grid = study.readable(curves);
+    let step = grid.rows.len().div_ceil(MOST_ROWS);
+    grid.rows = grid.rows.into_iter().step_by(step).collect();
+    grid.html()
+        + &if step > 1 {
+            format!("<p>One row in {step} is shown; <code>--format csv</code> gives them all.</p>\n")
+        } else {
+            String::new()
+        }
+}
+
+fn accuracy(study: &Study) -> String {
+    let mut grid = Grid::new(["measure", "largest error", "values within tolerance"]);
+    for (m, label) in study.labels.iter().enumerate() {
+        let values = || study.runs.iter().flat_map(|run| &run.solution.results[m]);
+        let met = format!("{} of {}", values().filter(|value| value.shortfall.is_none()).count(), values().count());
+        let met = if study.method == Method::Simulation { "does not apply".to_owned() } else { met };
+        grid.push([label.clone(), digits::error(values().map(|value| value.error).fold(0.0, f64::max)), met]);
+    }
+    let warnings: String =
+        study.warnings().iter().take(50).map(|warning| format!("<li>{}</li>\n", escape(warning))).collect();
+    let method = match study.method {
+        Method::Simulation => "Errors are half-widths of 99.9% confidence intervals.".to_owned(),
+        _ => format!(
+            "The tolerance is {:e}, relative for values above 1. The tables show only digits that the errors support.",
+            study.tolerance
+        ),
+    };
+    format!(
+        "<p>Method: {}. {method}</p>\n{}{}",
+        study.method.name(),
+        grid.html(),
+        if warnings.is_empty() { warnings } else { format!("<ul>\n{warnings}</ul>\n") }
+    )
+}
+
+/// The SVG, made to scale with the page and to keep its identifiers to itself.
+fn figure(index: usize, panel: &Panel) -> String {
+    let svg = panel.svg();
+    let size = |name: &str| {
+        svg.split_once(&format!(" {name}=\"")).and_then(|rest| rest.1.split('"').next()).unwrap_or("0").to_owned()
+    };
+    let view = if svg.contains("viewBox=\"") {
+        String::new()
+    } else {
+        format!(" viewBox=\"0 0 {} {}\"", size("width"), size("height"))
+    };
+    let opening =
+        format!("<svg role=\"img\" aria-label=\"{} against {}\"{view}", escape(&panel.y_label), escape(&panel.x_label));
+    let scoped =
+        svg.replace(" id=\"", &format!(" id=\"plot{index}-")).replace("=\"url(#", &format!("=\"url(#plot{index}-"));
+    format!("<figure>{}</figure>\n", scoped.replacen("<svg", &opening, 1))
+}
+
+pub fn page(study: &Study, panels: &[Panel], model: Option<&str>, command: &str) -> String {
+    let title = escape(study.title.as_deref().unwrap_or("Availability report"));
+    let section =
+        |heading: &str, body: String| if body.is_empty() { body } else { format!("<h2>{heading}</h2>\n{body}") };
+    let figures: String = panels.iter().enumerate().map(|(index, panel)| figure(index, panel)).collect();
+    let body = [
+        format!(
+            "<h1>{title}</h1>\n<p class=\"status{}\">{}</p>\n",
+            if study.converged() { "" } else { " missed" },
+            escape(&study.summary())
+        ),
+        section(
+            "Plots",
+            if figures.is_empty() { figures } else { format!("<div class=\"plots\">\n{figures}</div>\n") },
+        ),
+        section(
+            "Values",
+            [false, true]
+                .into_iter()
+                .filter(|&curves| !study.indices(curves).is_empty())
+                .map(|curves| values(study, curves))
+                .collect(),
+        ),
+        section("Accuracy", accuracy(study)),
+        section(
+            "Model",
+            format!(
+                "<pre>{}</pre>\n",
+                escape(model.unwrap_or("An explicit Markov chain, from the file that the command names."))
+            ),
+        ),
+        section(
+            "Command",
+            format!("<pre>{}</pre>\n<p>Made by laguerre {}.</p>\n", escape(command), env!("CARGO_PKG_VERSION")),
+        ),
+    ];
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{title}</title>\n<style>{STYLE}</style>\n</head>\n<body>\n{}</body>\n</html>\n",
+        body.concat()
+    )
+}

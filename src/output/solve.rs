@@ -1,0 +1,286 @@
+//! The result of `solve`: one run, or one for each point of a sweep.
+
+use super::digits::{self, exact, nines_and_downtime, supported};
+use super::grid::Grid;
+use super::{Render, number, plain};
+use laguerre::{Measure, Method, Shortfall, Solution, Value};
+use serde_json::{Map, Value as Json, json};
+
+/// One model solved.
+pub struct Run {
+    /// The value of each varied parameter.
+    pub point: Vec<f64>,
+    /// Whether the laws were replaced by exponential ones.
+    pub is_twin: bool,
+    pub solution: Solution,
+}
+
+/// What was asked, and what came of it.
+pub struct Study {
+    pub title: Option<String>,
+    pub time_unit: Option<String>,
+    /// The measures as typed, and as understood.
+    pub labels: Vec<String>,
+    pub measures: Vec<Measure>,
+    pub varied: Vec<String>,
+    pub times: Vec<f64>,
+    pub method: Method,
+    pub tolerance: f64,
+    pub runs: Vec<Run>,
+    pub seconds: f64,
+}
+
+/// A measure's values in JSON.
+pub fn measure_json(measure: &Measure, values: &[Value]) -> Json {
+    let all = |f: fn(&Value) -> Option<f64>| {
+        values.iter().map(|value| f(value).map_or(Json::Null, number)).collect::<Vec<_>>()
+    };
+    let (numbers, errors) = (all(|v| v.value), all(|v| v.value.and(Some(v.error))));
+    let mut json = if measure.is_curve() {
+        json!({"values": numbers, "errors": errors})
+    } else {
+        json!({"value": numbers[0], "error": errors[0]})
+    };
+    if values.iter().any(|value| value.shortfall.is_some()) {
+        json["converged"] = if measure.is_curve() {
+            values.iter().map(|value| value.shortfall.is_none()).collect()
+        } else {
+            false.into()
+        };
+    }
+    json
+}
+
+/// The unavailability that a value stands for, if it is an availability or an unavailability.
+pub fn as_unavailability(measure: &Measure, value: f64) -> Option<f64> {
+    match measure {
+        Measure::Availability | Measure::SteadyAvailability => Some(1.0 - value),
+        Measure::Unavailability => Some(value),
+        Measure::Average(of) => as_unavailability(of, value),
+        _ => None,
+    }
+}
+
+/// Which times of each measure fall short of the tolerance, and why.
+pub fn shortfalls(label: &str, measure: &Measure, times: &[f64], values: &[Value]) -> Vec<String> {
+    let mut causes: Vec<Shortfall> = values.iter().filter_map(|value| value.shortfall).collect();
+    causes.sort_unstable();
+    causes.dedup();
+    let describe = |cause: Shortfall| {
+        let short: Vec<usize> = (0..values.len()).filter(|&k| values[k].shortfall == Some(cause)).collect();
+        let worst = short.iter().map(|&k| values[k].error).fold(0.0, f64::max);
+        let listed: Vec<String> =
+            short.iter().take(8).filter(|_| measure.is_curve()).map(|&k| exact(times[k])).collect();
+        let at = match (listed.join(", "), short.len()) {
+            (listed, _) if listed.is_empty() => listed,
+            (listed, ..=8) => format!(" at t = {listed}"),
+            (listed, count) => {
+                format!(" at t = {listed} and {} more, to {}", count - 8, exact(times[short[count - 1]]))
+            }
+        };
+        format!("{} misses the tolerance{at} (error up to {}): {cause}", plain(label), digits::error(worst))
+    };
+    causes.into_iter().map(describe).collect()
+}
+
+impl Study {
+    pub fn has_twin(&self) -> bool {
+        self.runs.iter().any(|run| run.is_twin)
+    }
+
+    pub fn converged(&self) -> bool {
+        self.runs.iter().all(|run| run.solution.converged())
+    }
+
+    pub fn time_heading(&self) -> String {
+        self.time_unit.as_ref().map_or_else(|| "time".to_owned(), |unit| format!("time ({unit})"))
+    }
+
+    /// What tells a run from the others, in words.
+    pub fn describe(&self, run: &Run, skip: usize) -> String {
+        let settings =
+            self.varied.iter().zip(&run.point).skip(skip).map(|(name, &value)| format!("{name} = {}", exact(value)));
+        settings.chain(run.is_twin.then(|| "exponential twin".to_owned())).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The numbers of the curves, or of the single numbers.
+    pub fn indices(&self, curves: bool) -> Vec<usize> {
+        (0..self.measures.len()).filter(|&m| self.measures[m].is_curve() == curves).collect()
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let of_run = |run: &Run| {
+            let (name, solution) = (self.describe(run, 0), &run.solution);
+            let all = (0..self.measures.len())
+                .flat_map(|m| shortfalls(&self.labels[m], &self.measures[m], &solution.times, &solution.results[m]));
+            all.map(|warning| if name.is_empty() { warning } else { format!("{name}: {warning}") }).collect::<Vec<_>>()
+        };
+        self.runs.iter().flat_map(of_run).collect()
+    }
+
+    fn moment_error(&self) -> Option<f64> {
+        self.runs.iter().filter_map(|run| run.solution.moment_error).reduce(f64::max)
+    }
+
+    /// The accuracy in a sentence.
+    pub fn summary(&self) -> String {
+        let values = || self.runs.iter().flat_map(|run| run.solution.results.iter().flatten());
+        let worst = values().filter_map(|v| Some(v.error / v.value?.abs().max(1.0))).fold(0.0, f64::max);
+        let has_series = self.runs.iter().any(|run| run.solution.work.factorisations > 0);
+        let moments = self
+            .moment_error()
+            .filter(|_| has_series)
+            .map_or_else(String::new, |error| format!("; moment check {}", digits::error(error)));
+        match self.method {
+            Method::Simulation => {
+                format!("Simulation: 99.9% half-widths up to {}, relative above 1.", digits::error(worst))
+            }
+            _ if self.converged() => format!("Error at most {}, relative above 1{moments}.", digits::error(worst)),
+            _ => format!(
+                "* misses the tolerance of {:e}. Error at most {}, relative above 1{moments}.",
+                self.tolerance,
+                digits::error(worst)
+            ),
+        }
+    }
+
+    /// The curves or the single numbers, for reading. A twin's values stand beside the model's own.
+    pub fn readable(&self, curves: bool) -> Grid {
+        let (indices, width) = (self.indices(curves), 1 + usize::from(self.has_twin()));
+        let nines = indices
+            .iter()
+            .find(|&&m| as_unavailability(&self.measures[m], 0.0).is_some())
+            .filter(|_| self.time_unit.is_some());
+        let mut grid = Grid::new(self.varied.iter().cloned().chain(curves.then(|| self.time_heading())));
+        for m in &indices {
+            grid.header.push(self.labels[*m].clone());
+            grid.header.extend(["nines", "downtime a year"].map(String::from).into_iter().filter(|_| nines == Some(m)));
+            grid.header.extend(["exponential twin", "difference"].map(String::from).into_iter().filter(|_| width == 2));
+        }
+        for runs in self.runs.chunks(width) {
+            for k in 0..if curves { self.times.len() } else { 1 } {
+                let mut row: Vec<String> =
+                    runs[0].point.iter().chain(self.times.get(k).filter(|_| curves)).map(|&x| exact(x)).collect();
+                for m in &indices {
+                    let value = runs[0].solution.results[*m][k];
+                    row.push(supported(&value));
+                    if nines == Some(m) {
+                        row.extend(nines_and_downtime(
+                            value.value.and_then(|v| as_unavailability(&self.measures[*m], v)).unwrap_or(0.0),
+                            value.error,
+                        ));
+                    }
+                    row.extend(
+                        runs[1..]
+                            .iter()
+                            .map(|twin| twin.solution.results[*m][k])
+                            .flat_map(|twin| [supported(&twin), difference(&value, &twin)]),
+                    );
+                }
+                grid.rows.push(row);
+            }
+        }
+        if curves || !self.varied.is_empty() { grid } else { one_a_line(&grid, &self.labels) }
+    }
+}
+
+/// How far a model is from its twin, if that is more than their errors.
+fn difference(own: &Value, twin: &Value) -> String {
+    let (gap, error) = (own.value.zip(twin.value).map_or(f64::NAN, |(a, b)| a - b), own.error + twin.error);
+    match () {
+        () if gap.is_nan() => String::new(),
+        () if gap.abs() <= error => "none".to_owned(),
+        () => format!("{gap:+.*e}", usize::from(gap.abs() > 100.0 * error)),
+    }
+}
+
+/// One row of single numbers as a list, each with what stood beside it.
+fn one_a_line(grid: &Grid, labels: &[String]) -> Grid {
+    let mut list = Grid::default();
+    for (heading, cell) in grid.header.iter().zip(&grid.rows[0]) {
+        match list.rows.last_mut().filter(|_| !labels.contains(heading)) {
+            Some(row) => row.extend((!cell.is_empty()).then(|| format!("{heading}: {cell}"))),
+            None => list.push([heading, cell]),
+        }
+    }
+    list
+}
+
+impl Render for Study {
+    fn table(&self) -> String {
+        let tables = [true, false]
+            .into_iter()
+            .filter(|&curves| !self.indices(curves).is_empty())
+            .map(|curves| self.readable(curves).text());
+        let title = self.title.as_deref().map(|title| plain(title) + "\n");
+        title.into_iter().chain(tables).chain([self.summary() + "\n"]).collect::<Vec<_>>().join("\n")
+    }
+
+    /// One row for each run and time. A single number repeats down its run's rows.
+    fn csv(&self) -> Grid {
+        let has_times = !self.indices(true).is_empty();
+        let keys = self
+            .varied
+            .iter()
+            .cloned()
+            .chain(self.has_twin().then(|| "laws".to_owned()))
+            .chain(has_times.then(|| "time".to_owned()));
+        let mut grid =
+            Grid::new(keys.chain(self.labels.iter().flat_map(|label| [label.clone(), format!("{label} error")])));
+        for run in &self.runs {
+            for k in 0..if has_times { self.times.len() } else { 1 } {
+                let mut row: Vec<String> = run.point.iter().map(|&x| exact(x)).collect();
+                row.extend(
+                    self.has_twin().then(|| if run.is_twin { "exponential twin" } else { "as given" }.to_owned()),
+                );
+                row.extend(has_times.then(|| exact(self.times[k])));
+                let cells = |value: Value| {
+                    [value.value, value.value.and(Some(value.error))].map(|x| x.map_or_else(String::new, exact))
+                };
+                row.extend(run.solution.results.iter().flat_map(|values| cells(values[k.min(values.len() - 1)])));
+                grid.rows.push(row);
+            }
+        }
+        grid
+    }
+
+    fn json(&self) -> Json {
+        let measures = |run: &Run| -> Map<String, Json> {
+            (0..self.labels.len())
+                .map(|m| (self.labels[m].clone(), measure_json(&self.measures[m], &run.solution.results[m])))
+                .collect()
+        };
+        let point = |runs: &[Run]| {
+            let mut json = Map::from_iter([("measures".to_owned(), measures(&runs[0]).into())]);
+            json.extend(runs.get(1).map(|twin| ("exponential_twin".to_owned(), json!({"measures": measures(twin)}))));
+            json
+        };
+        let mut json = Map::from_iter([("times".to_owned(), json!(self.times))]);
+        let points = self.runs.chunks(1 + usize::from(self.has_twin()));
+        if self.varied.is_empty() {
+            json.extend(points.flat_map(point));
+        } else {
+            let labelled = |runs: &[Run]| {
+                let parameters: Map<String, Json> =
+                    self.varied.iter().cloned().zip(runs[0].point.iter().map(|&x| number(x))).collect();
+                let converged = ("converged".to_owned(), runs.iter().all(|run| run.solution.converged()).into());
+                Json::Object(
+                    [("parameters".to_owned(), parameters.into())]
+                        .into_iter()
+                        .chain(point(runs))
+                        .chain([converged])
+                        .collect(),
+                )
+            };
+            json.insert("sweep".to_owned(), points.map(labelled).collect());
+        }
+        let rest = json!({
+            "method": self.method.name(),
+            "converged": self.converged(),
+            "moment_error": self.moment_error().map(number),
+            "seconds": self.seconds,
+        });
+        json.extend(rest.as_object().cloned().unwrap_or_default());
+        json.into()
+    }
+}
