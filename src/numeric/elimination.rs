@@ -125,11 +125,6 @@ impl Elimination {
         Ok(factors)
     }
 
-    /// Rough nanoseconds for one solve.
-    pub fn cost(&self) -> f64 {
-        self.upper.cost() + self.lower.cost() + self.inverse_pivots.len() as f64
-    }
-
     #[inline(always)]
     fn divide(&self, x: &mut [f64]) {
         x.iter_mut().zip(&self.inverse_pivots).for_each(|(x, inverse)| *x *= inverse);

@@ -156,8 +156,9 @@ fn rule_error(low: f64, high: f64, values: &[f64]) -> f64 {
     if tail <= noise {
         return 0.0;
     }
-    // The rule is exact to twice the degree sampled, so coefficients that fall geometrically fall as far again.
-    tail * (100.0 * tail / RULE.band(NODES / 2 - 4, values)).min(1.0)
+    // The rule is exact to twice the degree sampled, so coefficients that are falling will have fallen further. Next
+    // to 0, a faint singularity may only just have come to the fore, and no such promise holds.
+    tail * if low == 0.0 { 1.0 } else { (10.0 * (tail / RULE.band(NODES - 12, values)).powi(2)).min(1.0) }
 }
 
 impl Mesh {

@@ -29,6 +29,10 @@ pub(crate) fn walk(x: &Lanes, terms: usize, mut visit: impl FnMut(usize, &Lanes,
 #[inline(always)]
 fn step(n: usize, x: &Lanes, l: &mut Lanes, d: &mut Lanes) {
     let inverse = 1.0 / (n + 1) as f64;
+    if n == 0 {
+        // The first difference has weight 0 here. Left in, it would cancel and take the digits of a small x with it.
+        *d = [0.0; LANES];
+    }
     for i in 0..LANES {
         // (n d - x l) / (n + 1), with the rounding of `inverse` confined to the change in d.
         d[i] = (-inverse).mul_add(x[i].mul_add(l[i], d[i]), d[i]);
