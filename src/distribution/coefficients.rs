@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::numeric::careful_sum;
 use crate::numeric::mesh::{Mesh, integrate, nodes};
 use crate::transform::convolve::product;
-use crate::transform::project::{node_factor, panels, project, project_atoms};
+use crate::transform::project::{node_factor, node_rounding, panels, project, project_atoms};
 use crate::transform::{Basis, Series};
 
 /// The sharp coefficients of a law and of its survival function. Neither is got by subtracting the other from 1, so
@@ -58,14 +58,14 @@ fn remainder(law: &Law, basis: &Basis) -> (Mesh, f64) {
         // The function is monotone on each side of the step, so one end bounds a panel.
         let early = high <= step;
         let damping = (-basis.damping * if basis.damping < 0.0 { high * high } else { low * low }).exp();
-        if part(if early { high } else { low }, early).abs() * damping * (high * high - low * low) <= 1e-22 * so_far {
+        if part(if early { high } else { low }, early).abs() * damping * (high * high - low * low) <= 1e-19 * so_far {
             return false;
         }
         values.iter_mut().zip(nodes(low, high)).for_each(|(v, y)| *v = part(y, early) * node_factor(basis, y));
         so_far = f64::max(so_far, values[values.len() / 2].abs() * (high - low));
         true
     });
-    (mesh, step * step)
+    (Mesh { error: mesh.error + node_rounding(basis, law.bumps()), ..mesh }, step * step)
 }
 
 /// Coefficients from the law's own, where `complement` is 1 less the first of them, computed without subtracting.
@@ -96,13 +96,14 @@ fn of_gamma(shape: f64, rate: f64, basis: &Basis) -> Coefficients {
     for n in 0..basis.terms {
         measure.push(if exponent == 0 { c } else { libm::ldexp(c, exponent) });
         g -= fade * (g + shape * c);
-        c += (g - c) / (n + 1) as f64;
+        c = if n == 0 { g } else { c + (g - c) / (n + 1) as f64 };
         if exponent < 0 && c.abs() > 1e100 {
             let shift = (-exponent).min(400);
             (c, g, exponent) = (libm::ldexp(c, -shift), libm::ldexp(g, -shift), exponent + shift);
         }
     }
-    let error = if ln_first < -600.0 { f64::EPSILON * -ln_first.max(-(basis.terms as f64) * 3.0) } else { 0.0 };
+    // The rounding of that logarithm scales every coefficient.
+    let error = 0.1 * f64::EPSILON * (-ln_first).min(3.0 * basis.terms as f64);
     Coefficients { error, ..from_measure(measure, -ln_first.exp_m1(), basis) }
 }
 

@@ -43,6 +43,10 @@ impl Distribution for Exponential {
         self.rate.ln() + self.ln_survival(t)
     }
 
+    fn hazard(&self, _: f64) -> f64 {
+        self.rate
+    }
+
     fn mean(&self) -> f64 {
         1.0 / self.rate
     }

@@ -31,7 +31,13 @@ impl std::fmt::Debug for Gamma {
 
 impl Distribution for Gamma {
     fn survival(&self, t: f64) -> f64 {
-        gamma_upper(self.shape, self.rate * t)
+        let x = self.rate * t;
+        // A few Erlang stages are a short Poisson sum, which is several times faster.
+        if self.shape <= 16.0 && self.shape.fract() == 0.0 && x < 600.0 {
+            let sum = (1..self.shape as u32).rev().fold(1.0, |rest, k| 1.0 + rest * x / f64::from(k));
+            return (sum * (-x).exp()).min(1.0);
+        }
+        gamma_upper(self.shape, x)
     }
 
     fn cdf(&self, t: f64) -> f64 {
@@ -48,6 +54,15 @@ impl Distribution for Gamma {
 
     fn ln_density(&self, t: f64) -> f64 {
         self.rate.ln() + ln_gamma_density(self.shape, (self.rate * t).min(1e300))
+    }
+
+    fn hazard(&self, t: f64) -> f64 {
+        let x = self.rate * t;
+        if x < 1e3 + 4.0 * self.shape {
+            return super::hazard_by_logarithms(self, t);
+        }
+        // The asymptotic series of the survival function over the density.
+        self.rate / (1..40).rev().fold(1.0, |rest, k| 1.0 + rest * (self.shape - f64::from(k)) / x)
     }
 
     fn mean(&self) -> f64 {

@@ -2,7 +2,7 @@
 
 use super::{Distribution, Form, Law, Random};
 use crate::error::{Result, finite, positive};
-use crate::numeric::special::{HALF_LN_TAU, ln_normal_tail, normal_density, normal_quantile, normal_tail};
+use crate::numeric::special::{HALF_LN_TAU, ln_normal_tail, mills_ratio, normal_density, normal_quantile, normal_tail};
 
 #[derive(Debug)]
 struct Lognormal {
@@ -53,6 +53,14 @@ impl Distribution for Lognormal {
 
     fn ln_density(&self, t: f64) -> f64 {
         if t > 0.0 { -0.5 * self.score(t).powi(2) - HALF_LN_TAU - (self.sigma * t).ln() } else { f64::NEG_INFINITY }
+    }
+
+    fn hazard(&self, t: f64) -> f64 {
+        if self.score(t) > 0.0 {
+            1.0 / (self.sigma * t * mills_ratio(self.score(t)))
+        } else {
+            self.density(t) / self.survival(t)
+        }
     }
 
     fn mean(&self) -> f64 {

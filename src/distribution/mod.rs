@@ -75,6 +75,11 @@ pub trait Distribution: std::fmt::Debug + Send + Sync {
         self.density(t).ln()
     }
 
+    /// The density over the survival function. The default is NaN once their logarithms are too large to subtract.
+    fn hazard(&self, t: f64) -> f64 {
+        hazard_by_logarithms(self, t)
+    }
+
     /// The least t with `cdf(t) >= p`.
     fn quantile(&self, p: f64) -> f64 {
         // Positive doubles are ordered like their bits, so this bisection ends in 63 steps at any scale.
@@ -102,4 +107,9 @@ pub trait Distribution: std::fmt::Debug + Send + Sync {
     fn breakpoints(&self) -> Vec<f64> {
         self.atoms().iter().map(|atom| atom.0).collect()
     }
+}
+
+fn hazard_by_logarithms(law: &(impl Distribution + ?Sized), t: f64) -> f64 {
+    let ln_survival = law.ln_survival(t);
+    if ln_survival > -1e4 { (law.ln_density(t) - ln_survival).exp() } else { f64::NAN }
 }

@@ -37,6 +37,16 @@ impl Law {
         Self::sum_of(&terms, false)
     }
 
+    /// The same law, with any convolution integrals tabulated, for use inside other integrals.
+    pub(crate) fn tabulated(&self) -> Self {
+        let rebuilt = match self.form() {
+            Form::Sum(first, second) => Self::sum_of(&[first.tabulated(), second.tabulated()], true),
+            Form::Mixture(parts) => Self::mixture(parts.iter().map(|(weight, law)| (*weight, law.tabulated()))),
+            _ => Ok(self.clone()),
+        };
+        rebuilt.unwrap_or_else(|_| self.clone())
+    }
+
     fn sum_of(terms: &[Law], inner: bool) -> Result<Self> {
         let is_atoms = |law: &Law| matches!(law.form(), Form::Atoms(_));
         let (first, second) = match terms {

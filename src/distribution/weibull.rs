@@ -42,11 +42,15 @@ impl Distribution for Weibull {
     }
 
     fn density(&self, t: f64) -> f64 {
-        times(self.shape / self.scale * (t / self.scale).powf(self.shape - 1.0), self.survival(t))
+        times(self.hazard(t), self.survival(t))
     }
 
     fn ln_density(&self, t: f64) -> f64 {
         (self.shape / self.scale).ln() + (self.shape - 1.0) * (t / self.scale).ln() + self.ln_survival(t)
+    }
+
+    fn hazard(&self, t: f64) -> f64 {
+        self.shape / self.scale * (t / self.scale).powf(self.shape - 1.0)
     }
 
     fn mean(&self) -> f64 {

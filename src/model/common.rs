@@ -8,7 +8,7 @@ use crate::distribution::Law;
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall};
 use crate::numeric::special::ln_sum_exp;
-use crate::numeric::{greatest, times};
+use crate::numeric::{careful_sum, greatest, times};
 use crate::renewal::Branch;
 use std::sync::Arc;
 
@@ -19,11 +19,14 @@ pub(crate) struct System {
     pub start: Branch,
 }
 
-/// What the laws' own functions are right to. A narrow law also magnifies the rounding of its argument.
+/// What the laws' own functions are right to, away from their far tails.
+const LAW_ACCURACY: f64 = 3e-14;
+
+/// A law's value at t with its error. A narrow law also magnifies the rounding of its argument.
 pub(super) fn from_law(value: f64, t: f64, density: f64) -> Estimate {
     let conditioning = 2.0 * f64::EPSILON * times(t, density);
     let estimate =
-        Estimate::relative(value, if value > 0.0 { 4.0 * f64::EPSILON * (8.0 + value.ln().abs()) } else { 0.0 });
+        Estimate::relative(value, if value > 0.0 { LAW_ACCURACY + 4.0 * f64::EPSILON * value.ln().abs() } else { 0.0 });
     Estimate { error: estimate.error + if conditioning.is_finite() { conditioning } else { 0.0 }, ..estimate }
 }
 
@@ -157,33 +160,35 @@ fn first_of(races: &[(f64, Vec<Law>)], hazard: bool, t: f64) -> Estimate {
     let logs: Vec<f64> =
         races.iter().map(|(p, laws)| p.ln() + laws.iter().map(|law| law.ln_survival(t)).sum::<f64>()).collect();
     let total = ln_sum_exp(&logs);
-    let rate_of = |law: &Law| {
-        law.rate().map_or_else(
-            || {
-                Estimate::relative(
-                    (law.ln_density(t) - law.ln_survival(t)).exp(),
-                    4.0 * f64::EPSILON * (8.0 + law.ln_survival(t).abs() + law.ln_density(t).abs().min(1e3)),
-                )
-            },
-            Estimate::exact,
-        )
+    let rate_of = |law: &Law| match law.hazard(t) {
+        rate if law.rate().is_some() => Estimate::exact(rate),
+        rate if rate.is_nan() => Estimate::UNKNOWN.because(Shortfall::Conditioning),
+        rate => Estimate::relative(
+            rate,
+            LAW_ACCURACY + 4.0 * f64::EPSILON * (law.ln_survival(t).abs().min(1e4) + rate.ln().abs().min(1e3)),
+        ),
     };
-    let shares = logs.iter().zip(races).filter(|(log, _)| log.is_finite()).map(|(log, (_, laws))| {
-        let share =
-            Estimate::relative((log - total).exp(), if *log == total { 0.0 } else { 4.0 * f64::EPSILON * log.abs() });
+    let of_race = |(log, (_, laws)): (&f64, &(f64, Vec<Law>))| {
+        let share = if *log == total {
+            Estimate::exact(1.0)
+        } else {
+            Estimate::relative((log - total).exp(), 4.0 * f64::EPSILON * log.abs())
+        };
         share * laws.iter().map(rate_of).sum::<Estimate>()
-    });
-    let rate: Estimate = shares.sum();
+    };
+    let rate: Estimate =
+        logs.iter().zip(races).filter(|(log, _)| log.is_finite() || races.len() == 1).map(of_race).sum();
     if !hazard {
-        let survival = races.iter().map(|(p, laws)| p * laws.iter().map(|law| law.survival(t)).product::<f64>());
-        let survival = crate::numeric::careful_sum(survival);
+        let survival =
+            careful_sum(races.iter().map(|(p, laws)| p * laws.iter().map(|law| law.survival(t)).product::<f64>()));
         return from_law(survival, t, times(rate.value, survival));
     }
-    // A survival function with no logarithm of its own gives out where it underflows.
-    let ended = |law: &Law| law.survival(t) == 0.0 && law.breakpoints().last().is_some_and(|&last| t >= last);
-    match total.is_finite() {
-        true => rate,
-        false if races.iter().all(|(_, laws)| laws.iter().any(ended)) => Estimate::UNDEFINED,
-        false => Estimate::UNKNOWN.because(Shortfall::Conditioning),
+    let ended =
+        |law: &Law| law.survival(t) == 0.0 && law.breakpoints().last().is_some_and(|&last| law.survival(last) == 0.0);
+    match () {
+        () if total.is_finite() => rate,
+        () if races.iter().all(|(_, laws)| laws.iter().any(ended)) => Estimate::UNDEFINED,
+        () if races.len() == 1 => rate,
+        () => Estimate::UNKNOWN.because(Shortfall::Conditioning),
     }
 }

@@ -41,8 +41,7 @@ impl Evolution {
     }
 
     /// Advances `row` by `jumps` expected steps, at most a quarter of one.
-    fn nudge(&self, row: &mut [f64], jumps: f64) {
-        let mut scratch = vec![0.0; 2 * row.len()];
+    fn nudge(&self, row: &mut [f64], jumps: f64, scratch: &mut [f64]) {
         let (mut term, mut next) = scratch.split_at_mut(row.len());
         term.copy_from_slice(row);
         for k in 1..14 + self.size {
@@ -67,7 +66,7 @@ impl Evolution {
         self.powers[k].get_or_init(|| {
             let mut matrix = if k == 0 {
                 let mut rows = Array2::eye(self.size + 1).into_raw_vec_and_offset().0;
-                rows.chunks_mut(self.size + 1).for_each(|row| self.nudge(row, 0.25));
+                rows.chunks_mut(self.size + 1).for_each(|row| self.nudge(row, 0.25, &mut vec![0.0; 2 * row.len()]));
                 Array2::from_shape_fn((self.size + 1, self.size + 1), |(i, j)| rows[i * (self.size + 1) + j])
             } else {
                 self.power(k - 1).dot(self.power(k - 1))
@@ -80,20 +79,24 @@ impl Evolution {
 
     /// `start` times exp(Q t), followed by the probability that has leaked.
     pub fn after(&self, start: &[(usize, f64)], t: f64) -> Vec<f64> {
-        let mut row = vec![0.0; self.size + 1];
+        let (width, mut buffer) = (self.size + 1, Vec::with_capacity(3 * (self.size + 1)));
+        buffer.resize(3 * width, 0.0);
+        let (row, scratch) = buffer.split_at_mut(width);
         start.iter().for_each(|&(i, p)| row[i] += p);
         let quarters = (4.0 * self.rate * t).clamp(0.0, 1e38);
-        self.nudge(&mut row, 0.25 * quarters.fract());
-        let (whole, mut next) = (quarters as u128, row.clone());
-        for k in (0..128 - whole.leading_zeros() as usize).filter(|k| whole >> k & 1 == 1) {
+        self.nudge(row, 0.25 * quarters.fract(), scratch);
+        let (mut bits, next) = (quarters as u128, &mut scratch[..width]);
+        while bits != 0 {
+            let entries = self.power(bits.trailing_zeros() as usize).as_slice().unwrap_or_default();
             next.fill(0.0);
-            let entries = self.power(k).as_slice().unwrap_or_default();
-            for (p, from) in row.iter().zip(entries.chunks(self.size + 1)) {
+            for (p, from) in row.iter().zip(entries.chunks_exact(width)) {
                 next.iter_mut().zip(from).for_each(|(sum, q)| *sum += p * q);
             }
-            std::mem::swap(&mut row, &mut next);
+            row.copy_from_slice(next);
+            bits &= bits - 1;
         }
-        row
+        buffer.truncate(width);
+        buffer
     }
 }
 

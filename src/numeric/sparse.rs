@@ -1,6 +1,7 @@
 //! Sparse linear maps as lists of in-place updates.
 
 use super::simd::{add_scaled, dot};
+use std::ops::Range;
 
 /// Consecutive entries from which a row is stored and run as a dense vector.
 const DENSE_FROM: usize = 24;
@@ -17,7 +18,7 @@ struct Run {
     after: usize,
     from: usize,
     to: usize,
-    values: Vec<f64>,
+    values: Range<usize>,
 }
 
 /// A sequence of updates `x[to] += value * x[from]` on one vector. A matrix product and a triangular solve are both
@@ -26,6 +27,8 @@ struct Run {
 pub(crate) struct Updates {
     entries: Vec<Entry>,
     runs: Vec<Run>,
+    /// The values of all the runs, in one stream for the processor to fetch ahead.
+    values: Vec<f64>,
 }
 
 impl Updates {
@@ -33,7 +36,8 @@ impl Updates {
     pub fn push_row(&mut self, from: usize, row: &[(usize, f64)]) {
         for stretch in row.chunk_by(|a, b| a.0 + 1 == b.0) {
             if stretch.len() >= DENSE_FROM {
-                let values = stretch.iter().map(|entry| entry.1).collect();
+                let values = self.values.len()..self.values.len() + stretch.len();
+                self.values.extend(stretch.iter().map(|entry| entry.1));
                 self.runs.push(Run { after: self.entries.len(), from, to: stretch[0].0, values });
             } else {
                 self.entries.extend(stretch.iter().map(|&(to, value)| Entry {
@@ -47,7 +51,7 @@ impl Updates {
 
     /// Rough nanoseconds for one application.
     pub fn cost(&self) -> f64 {
-        self.entries.len() as f64 + 0.15 * self.runs.iter().map(|run| run.values.len()).sum::<usize>() as f64
+        self.entries.len() as f64 + 0.15 * self.values.len() as f64
     }
 
     #[inline(always)]
@@ -61,7 +65,7 @@ impl Updates {
             done = end;
             if let Some(run) = run {
                 let source = x[run.from];
-                add_scaled(&mut x[run.to..], source, &run.values);
+                add_scaled(&mut x[run.to..], source, &self.values[run.values.clone()]);
             }
         }
     }
@@ -76,7 +80,7 @@ impl Updates {
             }
             left = start;
             if let Some(run) = run {
-                x[run.from] += dot(&run.values, &x[run.to..]);
+                x[run.from] += dot(&self.values[run.values.clone()], &x[run.to..]);
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::digits::{self, exact, nines_and_downtime, supported};
 use super::grid::Grid;
 use super::{Render, number, plain};
-use laguerre::{Measure, Method, Shortfall, Solution, Value};
+use laguerre::{Measure, Method, Shortfall, Solution, Value, Work};
 use serde_json::{Map, Value as Json, json};
 
 /// One model solved.
@@ -274,10 +274,12 @@ impl Render for Study {
             };
             json.insert("sweep".to_owned(), points.map(labelled).collect());
         }
+        let work = |count: fn(&Work) -> usize| self.runs.iter().map(|run| count(&run.solution.work)).sum::<usize>();
         let rest = json!({
             "method": self.method.name(),
             "converged": self.converged(),
             "moment_error": self.moment_error().map(number),
+            "work": {"factorisations": work(|work| work.factorisations), "terms": work(|work| work.terms)},
             "seconds": self.seconds,
         });
         json.extend(rest.as_object().cloned().unwrap_or_default());

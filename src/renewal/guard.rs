@@ -6,10 +6,16 @@ use super::{Job, Process};
 use crate::estimate::{Estimate, Shortfall};
 use crate::numeric::{greatest, least};
 
+/// The order of an expansion that takes out every delay.
+pub(super) const ALL_DELAYS: usize = usize::MAX;
+
 /// Facts about a process that bear on what a window can miss.
 pub(super) struct Risks {
     pub beat: Beat,
-    sharp: Option<Sharp>,
+    /// The rounding in a kernel's coefficients, in units of the machine's epsilon. It is empirical.
+    kernel_noise: f64,
+    /// With and without the fixed durations, which the delayed terms do not have.
+    sharp: [Option<Sharp>; 2],
     lattice: Option<Lattice>,
     /// For each output, the most that one stay or event adds to it.
     steps: Vec<f64>,
@@ -41,19 +47,28 @@ impl Risks {
         let mut used = vec![false; process.timings.len()];
         process.stays.iter().for_each(|stay| used[stay.timing] = true);
         let bumps: Vec<_> = process.timings.iter().zip(used).filter(|t| t.1).flat_map(|t| t.0.bumps()).collect();
-        let narrow = || bumps.iter().filter(|b| 20.0 * b.spread < b.centre);
-        let (spread, shortest) =
-            (least(narrow().map(|b| b.spread)), least(bumps.iter().map(|b| b.centre).filter(|&c| c > 0.0)));
-        let sharp = spread.is_finite().then(|| Sharp {
-            earliest: least(narrow().map(|b| b.centre)),
-            latest: greatest(narrow().map(|b| b.centre)),
-            spread,
-            width: spread.max(shortest),
+        let shortest = least(bumps.iter().map(|b| b.centre).filter(|&c| c > 0.0));
+        let sharp = [true, false].map(|with_atoms| {
+            let narrow = || bumps.iter().filter(|b| 20.0 * b.spread < b.centre && (with_atoms || b.spread > 0.0));
+            let spread = least(narrow().map(|b| b.spread));
+            let (earliest, latest) = (least(narrow().map(|b| b.centre)), greatest(narrow().map(|b| b.centre)));
+            spread.is_finite().then_some(Sharp { earliest, latest, spread, width: spread.max(shortest) })
         });
         let step = |reward: &super::Reward| greatest(reward.taps.iter().map(|tap| tap.weight.abs()));
         let steps: Vec<f64> = job.rewards.iter().map(step).collect();
         let steps = job.outputs.iter().map(|output| steps[output.1]).collect();
-        Self { beat: Beat::of(process), sharp, lattice: Lattice::of(process, job), steps }
+        let noise = |stay: &super::Stay| match process.timings[stay.timing] {
+            Timing::Exponential(_) => 0.0,
+            Timing::Single(_) => 2.5,
+            Timing::Wave(_) => 6.0,
+        };
+        Self {
+            beat: Beat::of(process),
+            kernel_noise: greatest(process.stays.iter().map(noise)),
+            sharp,
+            lattice: Lattice::of(process, job),
+            steps,
+        }
     }
 }
 
@@ -109,10 +124,20 @@ impl Guard<'_> {
         Some(self.needed(t)).filter(|floor| floor.is_finite()).unwrap_or(0.0)
     }
 
+    /// The relative error from rounding in the kernel, which acts as a leak of probability in every cycle. Once cycles
+    /// are too fast to resolve, the coefficients shrink with them and it grows no further.
+    pub fn leakage(&self, end: f64, terms: usize) -> f64 {
+        let cycles = (end / self.risks.beat.shortest_cycle).min(0.4 * (terms as f64).powf(1.5));
+        f64::EPSILON * self.risks.kernel_noise * cycles
+    }
+
     /// How much higher than a jump of the same strength in the band a pulse at time t could be.
     pub fn pulse_factor(&self, t: f64, resolution: f64) -> f64 {
         let possible = |s: &&Sharp| s.spread * resolution < 1.0 && s.latest * resolution > 1.0 && s.earliest < 1.5 * t;
-        self.risks.sharp.as_ref().filter(possible).map_or(1.0, |sharp| (1.0 / (resolution * sharp.width)).max(1.0))
+        self.risks.sharp[usize::from(self.exact_delays == ALL_DELAYS)]
+            .as_ref()
+            .filter(possible)
+            .map_or(1.0, |sharp| (1.0 / (resolution * sharp.width)).max(1.0))
     }
 
     /// Widens an estimate by what a window of this resolution cannot have seen.
@@ -124,10 +149,10 @@ impl Guard<'_> {
                 .because(Shortfall::Oscillation);
         }
         if self.risks.beat.needs_sweep(t) {
-            estimate = estimate.widened(3.0 * self.sweep.dropped * size, Shortfall::Rounding);
+            estimate = estimate.widened(10.0 * self.sweep.dropped * size, Shortfall::Rounding);
         }
         match &self.risks.lattice {
-            Some(lattice) if resolution < lattice.frequency && self.exact_delays != usize::MAX => {
+            Some(lattice) if resolution < lattice.frequency && self.exact_delays != ALL_DELAYS => {
                 let uses =
                     (t / lattice.longest).ceil().max(self.exact_delays as f64 + 1.0) - f64::from(lattice.at_start);
                 let fading =

@@ -163,7 +163,15 @@ impl<'a> Network<'a> {
         for tap in sources {
             match signals.factor(tap.signal) {
                 Factor::Unit => x[tap.stay] += tap.weight,
-                factor => self.add_column(&mut x, tap.stay, tap.weight, &factor.times(&unit)),
+                Factor::Dense(series) => self.add_column(&mut x, tap.stay, tap.weight, series),
+                Factor::Pole(pole) => {
+                    let mut memory = 0.0;
+                    x[tap.stay..]
+                        .iter_mut()
+                        .step_by(self.stays())
+                        .zip(&unit)
+                        .for_each(|(x, c)| *x += pole.step(&mut memory, tap.weight * c));
+                }
             }
         }
         x
@@ -284,15 +292,5 @@ impl Pole {
         let output = self.first * input + *memory;
         *memory += self.push * input - self.fade * *memory;
         output
-    }
-}
-
-impl Factor<'_> {
-    fn times(&self, series: &[f64]) -> Vec<f64> {
-        match self {
-            Self::Unit => series.to_vec(),
-            Self::Pole(pole) => series.iter().scan(0.0, |memory, &x| Some(pole.step(memory, x))).collect(),
-            Self::Dense(other) => product(series, other),
-        }
     }
 }

@@ -7,60 +7,85 @@
 
 use super::Process;
 use super::signals::Frame;
+use super::timing::Timing;
 use super::windows::{Report, Source, TILT, resolution_per_term, rounding};
 use crate::error::Result;
 use crate::limits;
 use crate::numeric::{greatest, least};
 use crate::transform::Basis;
 use crate::transform::filter::Filter;
+use std::f64::consts::TAU;
 
 /// An oscillation is dead when its amplitude is exp(-DEAD).
 const DEAD: f64 = 36.0;
+/// A cycle through a wide law is trusted to take the logarithm of an amplitude down by this much. It is empirical.
+const LEAST_DAMPING: f64 = 0.05;
 /// The sweep's windows: their length in terms when nothing rings, and the ratio of their ends.
 const SWEEP_TERMS: usize = 192;
 const SWEEP_SPAN: f64 = 3.0;
 /// A band above this share of a curve's size is followed.
-const LOUD: f64 = 1e-12;
+const LOUD: f64 = 1e-13;
 
 /// What the means and variances of the stays say about ringing.
 pub(super) struct Beat {
     /// The least variance that any path gathers in a unit of time.
     variance_rate: f64,
+    pub shortest_cycle: f64,
     /// Before this, too few cycles have passed for any to be hidden.
     from: f64,
     /// After this, even the slowest cycle has lost its phase.
     until: f64,
 }
 
+/// What a timing does to an oscillation.
+#[derive(Clone, Copy)]
+struct Pace {
+    shortest: f64,
+    longest: f64,
+    variance: f64,
+    is_narrow: bool,
+}
+
+impl Pace {
+    fn of(timing: &Timing) -> Self {
+        let bumps = timing.bumps();
+        // A skewed law damps less than its variance says.
+        let trust = if let Timing::Exponential(_) = timing { 1.0 } else { 0.5 };
+        Self {
+            shortest: least(bumps.iter().map(|b| b.centre)),
+            longest: greatest(bumps.iter().map(|b| b.centre)),
+            variance: trust * least(bumps.iter().map(|b| b.spread.powi(2))),
+            is_narrow: bumps.iter().any(|b| b.spread < 0.4 * b.centre),
+        }
+    }
+
+    /// The variance that two stays gather in a unit of time. Beside a narrow law, a wide one that often ends early
+    /// lets much of an oscillation through, whatever its variance.
+    fn variance_rate(&self, next: &Self) -> f64 {
+        let cycle = self.longest + next.longest;
+        let most =
+            if self.is_narrow || next.is_narrow { 2.0 * LEAST_DAMPING * (cycle / TAU).powi(2) } else { f64::INFINITY };
+        let variance = self.variance + next.variance;
+        if variance.is_finite() { variance.min(most) / cycle } else { variance }
+    }
+}
+
 impl Beat {
     pub fn of(process: &Process) -> Self {
-        // For each timing: its shortest and longest typical duration, and its least variance.
-        let summaries: Vec<(f64, f64, f64)> = (process.timings.iter().map(|timing| timing.bumps()))
-            .map(|b| {
-                (
-                    least(b.iter().map(|b| b.centre)),
-                    greatest(b.iter().map(|b| b.centre)),
-                    least(b.iter().map(|b| b.spread.powi(2))),
-                )
-            })
-            .collect();
-        let of = |stay: usize| summaries[process.stays[stay].timing];
-        let (mut variance_rate, mut shortest, mut longest) = (f64::INFINITY, f64::INFINITY, 0.0);
+        let paces: Vec<Pace> = process.timings.iter().map(Pace::of).collect();
+        let of = |stay: usize| paces[process.stays[stay].timing];
+        let (mut variance_rate, mut shortest_cycle, mut longest) = (f64::INFINITY, f64::INFINITY, 0.0);
         // A long path is a chain of pairs of stays, so the worst pair bounds it.
         for (i, a) in (0..process.stays.len()).map(|i| (i, of(i))) {
             for (j, b) in process.successors(i).map(|j| (j, of(j))) {
-                variance_rate = variance_rate.min((a.2 + b.2) / (a.1 + b.1));
-                let cycle = if i == j { a.0 } else { a.0 + b.0 };
-                shortest = shortest.min(if cycle > 0.0 { cycle } else { 1e-3 * (a.1 + b.1) });
+                variance_rate = variance_rate.min(a.variance_rate(&b));
+                let cycle = if i == j { a.shortest } else { a.shortest + b.shortest };
+                shortest_cycle = shortest_cycle.min(if cycle > 0.0 { cycle } else { 1e-3 * (a.longest + b.longest) });
             }
-            longest += a.1;
+            longest += a.longest;
         }
-        let until = if shortest.is_finite() {
-            2.0 * DEAD * (longest / std::f64::consts::TAU).powi(2) / variance_rate
-        } else {
-            0.0
-        };
-        Self { variance_rate, from: 5.0 * shortest, until }
+        let until = if shortest_cycle.is_finite() { 2.0 * DEAD * (longest / TAU).powi(2) / variance_rate } else { 0.0 };
+        Self { variance_rate, shortest_cycle, from: 5.0 * shortest_cycle, until }
     }
 
     /// Up to this time, the variance alone gives a floor that an ordinary window meets.

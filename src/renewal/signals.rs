@@ -6,7 +6,7 @@ use crate::distribution::coefficients::{Coefficients, coefficients};
 use crate::distribution::{Form, Law};
 use crate::numeric::mesh::Mesh;
 use crate::numeric::{greatest, map_by_work};
-use crate::transform::project::{mesh_of, project, project_atoms};
+use crate::transform::project::{mesh_of, node_rounding, project, project_atoms};
 use crate::transform::{Basis, Series};
 
 /// Timings whose quadratures share panels. It is fixed, so that sums do not depend on the number of threads.
@@ -160,31 +160,48 @@ pub(super) fn expand_functions(
     for (series, atoms) in series.iter_mut().zip(atoms).filter(|(_, atoms)| !atoms.is_empty()) {
         series.iter_mut().zip(project_atoms(&basis, atoms)).for_each(|(sum, c)| *sum += c);
     }
-    Expanded { series, error: mesh.error }
+    Expanded { series, error: mesh.error + node_rounding(&basis, bumps) }
 }
 
 /// Rough nanoseconds to expand all the timings.
 pub(super) fn cost(process: &Process, basis: &Basis) -> f64 {
     let terms = basis.terms as f64;
     // The share of the nodes at which a function is not negligible. Only long series are worth asking.
-    let share = |alive: &dyn Fn(f64) -> bool| {
-        let dead = |y: &f64| basis.terms > 512 && !alive(basis.reach() * y * y);
-        [1.0, 0.5, 0.25, 0.125, 0.06, 0.03, 0.01].into_iter().take_while(dead).last().unwrap_or(1.0)
-    };
-    fn of_law(law: &Law, terms: f64, share: &dyn Fn(&dyn Fn(f64) -> bool) -> f64) -> f64 {
-        match law.form() {
-            Form::Exponential { .. } | Form::Gamma { .. } => 10.0 * terms,
-            Form::Atoms(atoms) => 0.3 * terms * (atoms.len() + 32) as f64,
-            Form::Mixture(parts) => parts.iter().map(|part| of_law(&part.1, terms, share)).sum(),
-            Form::Sum(a, b) => of_law(a, terms, share) + of_law(b, terms, share),
-            _ => (500.0 + 3.2 * terms * share(&|t| law.survival(t) > 1e-22)) * (50.0 + 0.25 * terms),
+    let share = |matters: &dyn Fn(f64, f64) -> bool| {
+        let time = |k: u32| basis.reach() * (f64::from(k) / 64.0).powi(2);
+        if basis.terms > 512 {
+            (0..64).filter(|&k| matters(time(k), time(k + 1))).count().max(1) as f64 / 64.0
+        } else {
+            1.0
         }
-    }
+    };
+    let of_law = |law: &Law| {
+        let (mut pending, mut cost) = (vec![law], 0.0);
+        while let Some(law) = pending.pop() {
+            cost += match law.form() {
+                Form::Exponential { .. } | Form::Gamma { .. } => 10.0 * terms,
+                Form::Atoms(atoms) => 0.3 * terms * (atoms.len() + 32) as f64,
+                Form::Mixture(parts) => {
+                    pending.extend(parts.iter().map(|part| &part.1));
+                    0.0
+                }
+                Form::Sum(a, b) => {
+                    pending.extend([a, b]);
+                    100.0 * terms
+                }
+                _ => {
+                    (500.0 + 3.2 * terms * share(&|from, to| law.survival(from) > 1e-22 && law.cdf(to) > 1e-22))
+                        * (50.0 + 0.25 * terms)
+                }
+            };
+        }
+        cost
+    };
     let of_timing = |timing: &Timing| match timing {
         Timing::Exponential(_) => 0.0,
-        Timing::Single(law) => of_law(law, terms, &share),
+        Timing::Single(law) => of_law(law),
         Timing::Wave(wave) => {
-            let alive = |t: f64| {
+            let alive = |t: f64, _| {
                 let mut out = vec![0.0; wave.signals()];
                 wave.evaluate(t, None, &mut out);
                 out.iter().any(|v| v.abs() > 1e-280)

@@ -1,7 +1,7 @@
 //! Solves a job: plainly where the laws are smooth, and with fixed delays taken out exactly where they are not.
 
 use super::delays::{Delays, Expansion, Rest, Terms};
-use super::guard::{Guard, Risks};
+use super::guard::{ALL_DELAYS, Guard, Risks};
 use super::network::{Network, Plan};
 use super::ringing::Sweep;
 use super::signals::{self, Frame, Signals};
@@ -80,7 +80,7 @@ pub(crate) fn solve(process: &Process, job: &Job, points: &[Point], report: &mut
     let delays = Delays::of(process);
     if !delays.is_empty() && horizon > 0.0 {
         // Early times see few delays, and all of those can be exact. Late ones see only kinks of high order.
-        solver.with_exact_delays(&delays, usize::MAX, 0.03)?;
+        solver.with_exact_delays(&delays, ALL_DELAYS, 0.03)?;
         solver.plainly(0.02)?;
         for (order, share) in [(3, 0.25), (6, 0.4), (1, 0.3)] {
             solver.with_exact_delays(&delays, order, share)?;
@@ -171,8 +171,13 @@ impl Solver<'_> {
         }
         let network = self.whole.network;
         let plan = network.plan(self.job, false);
-        let expansion = Expansion::new(network, &plan, delays, order, &times, share * self.budget);
-        let rest_helps_until = if order == usize::MAX { 0.0 } else { 1.5 * expansion.last_delay() };
+        let expand = |times: &[f64]| Expansion::new(network, &plan, delays, order, times, share * self.budget);
+        let mut expansion = expand(&times);
+        let reached: Vec<f64> = times.iter().copied().filter(|&t| expansion.is_complete_at(t)).collect();
+        if order == ALL_DELAYS && (1..times.len()).contains(&reached.len()) {
+            expansion = expand(&reached);
+        }
+        let rest_helps_until = if order == ALL_DELAYS { 0.0 } else { 1.5 * expansion.last_delay() };
         unmet.retain(|&i| expansion.is_complete_at(self.points[i].time) || self.points[i].time <= rest_helps_until);
         if unmet.is_empty() {
             return Ok(());
@@ -182,9 +187,9 @@ impl Solver<'_> {
         let (shifted, weights) = expansion.shift(&points, plan.integrations.len());
         let horizon = self.sweep_horizon(shifted.iter().map(|point| point.time));
         let mut estimates = vec![Estimate::exact(0.0); points.len()];
-        self.spending(0.3 * share, |solver, budget| -> Result<()> {
+        self.spending(0.25, |solver, budget| -> Result<()> {
             let sweep = Sweep::run(&terms, &solver.risks.beat, horizon, budget, solver.report)?;
-            let guard = Guard { risks: &solver.risks, sweep: &sweep, exact_delays: usize::MAX };
+            let guard = Guard { risks: &solver.risks, sweep: &sweep, exact_delays: ALL_DELAYS };
             let values = Search { source: &terms, guard: &guard, points: &shifted }.run(budget, solver.report)?;
             weights.iter().zip(values).for_each(|(&(i, mass), value)| estimates[i] = estimates[i] + value * mass);
             Ok(())

@@ -69,7 +69,8 @@ struct Clock {
 
 impl Clock {
     fn new(law: &Law) -> Self {
-        Self { law: law.clone(), parts: law.parts() }
+        let law = law.tabulated();
+        Self { parts: law.parts(), law }
     }
 
     fn survival_and_density(&self, t: f64, anchor: Option<f64>) -> (f64, f64) {
@@ -125,6 +126,11 @@ impl Race {
                 times(density, values.iter().enumerate().filter(|other| other.0 != c).map(|other| other.1.0).product()),
             );
         }
+    }
+
+    /// The probability that no clock has ended.
+    pub fn running(&self, t: f64) -> f64 {
+        self.clocks.iter().map(|clock| clock.law.survival(t)).product()
     }
 
     /// The atoms of `clock` ending first. Of clocks that end together, the one listed first wins.

@@ -11,6 +11,8 @@ use crate::transform::filter::{Filter, Reading, frequency};
 
 /// The greatest ratio of the ends of a window.
 const SPAN: f64 = 10.01;
+/// That of a window for values that rounding spoils.
+const NARROW: f64 = 1.5;
 /// The damping of an ordinary window, times its end.
 pub(super) const TILT: f64 = 2.0;
 /// Dampings for values far below the rest of their curve: for one that is rising, and for one that is falling.
@@ -131,7 +133,7 @@ fn usual_terms(ratio: f64) -> f64 {
 /// What rounding may add to a reading. The constants are empirical, and the honesty test watches them.
 pub(super) fn rounding(reading: &Reading, terms: usize) -> f64 {
     let terms = terms as f64;
-    f64::EPSILON * (0.6 * terms.sqrt() * reading.size + 0.3 * terms * reading.value.abs())
+    f64::EPSILON * (1.2 * terms.sqrt() * reading.size + 0.6 * terms * reading.value.abs())
 }
 
 /// The search for some points' values.
@@ -217,7 +219,8 @@ impl Search<'_> {
         let basis = attempt.basis();
         let solved = self.source.solve(Frame::Window(basis))?;
         let filter = Filter::new(basis.terms);
-        let bias = 10.0 * (solved.bias + (solved.moment_error - MOMENT_ROUNDING).max(0.0));
+        let bias = 10.0 * (solved.bias + (solved.moment_error - MOMENT_ROUNDING).max(0.0))
+            + self.guard.leakage(attempt.end, basis.terms);
         let mut estimates = Vec::with_capacity(attempt.points.len());
         for points in attempt.points.chunk_by(|&a, &b| self.points[a].output == self.points[b].output) {
             let output = self.points[points[0]].output;
@@ -259,7 +262,7 @@ impl Search<'_> {
                 continue;
             }
             // Rounding in the value itself is the same under any damping.
-            let own_rounding = 0.5 * f64::EPSILON * attempt.terms as f64 * best[i].value.abs();
+            let own_rounding = 0.8 * f64::EPSILON * attempt.terms as f64 * best[i].value.abs();
             match new.cause {
                 Shortfall::Resolution if ordinary || (attempt.terms < 512 && new.error < 1e6 * before) => {
                     longer.push(i)
@@ -275,11 +278,16 @@ impl Search<'_> {
         // A window's resolution at a given time goes as terms / sqrt(end).
         let same_resolution = |end: f64| attempt.terms as f64 * (end / attempt.end).sqrt();
         let mut next = self.cover(longer, SPAN, attempt.tilt, |end| 2.0 * same_resolution(end));
+        // A narrow window needs fewer terms, and so rounds less. That is tried before any other damping.
+        if ordinary && attempt.end > NARROW * self.start(&attempt.points) {
+            next.extend(self.cover(steeper, 0.99 * NARROW, TILT, |_| 0.0));
+            return next;
+        }
         for ladder in STEEPER {
             let rung =
                 if ordinary { Some(0) } else { ladder.iter().position(|&tilt| tilt == attempt.tilt).map(|k| k + 1) };
             if let Some(&tilt) = rung.and_then(|k| ladder.get(k)) {
-                next.extend(self.cover(steeper.clone(), 1.5, tilt, |end| same_resolution(end).max(192.0)));
+                next.extend(self.cover(steeper.clone(), NARROW, tilt, |end| same_resolution(end).max(192.0)));
             }
         }
         next

@@ -121,3 +121,20 @@ pub(crate) fn tabulate_sharp(x: &Lanes, table: &mut [Lanes]) {
         },
     );
 }
+
+/// `mass` times l_n - l_(n-1) at one point, with no table.
+pub(crate) fn single_atom(x: f64, mass: f64, terms: usize) -> Vec<f64> {
+    let mut out = vec![0.0; terms];
+    vectorised(
+        #[inline(always)]
+        || {
+            walk(
+                &[x; LANES],
+                terms,
+                #[inline(always)]
+                |n, _, d| out[n] = mass * d[0],
+            )
+        },
+    );
+    out
+}

@@ -4,7 +4,7 @@
 //! meshes of one basis refine the same panels, and those that share a panel take one matrix product there.
 
 use super::Basis;
-use super::functions::{LANES, Lanes, block, tabulate_sharp};
+use super::functions::{LANES, Lanes, block, single_atom, tabulate_sharp};
 use crate::numeric::mesh::{self, Bump, Mesh, NODES, RULE};
 use crate::numeric::simd::{add_scaled, dot, vectorised};
 use faer::{Accum, MatMut, MatRef, Par, linalg::matmul::matmul};
@@ -24,6 +24,13 @@ pub(crate) fn panels(basis: &Basis, breaks: &[f64], bumps: &[Bump]) -> Vec<(f64,
 /// What a function's value at time y^2 is multiplied by in a mesh for `basis`: the damping and the Jacobian.
 pub(crate) fn node_factor(basis: &Basis, y: f64) -> f64 {
     2.0 * y * (-basis.damping * y * y).exp()
+}
+
+/// The relative error in coefficients from rounding the nodes, which a narrow bump magnifies.
+pub(crate) fn node_rounding(basis: &Basis, bumps: &[Bump]) -> f64 {
+    let seen = bumps.iter().filter(|b| b.spread > 0.0 && b.centre < basis.reach());
+    // A bump narrower than the series can resolve acts as an atom.
+    0.05 * f64::EPSILON * crate::numeric::greatest(seen.map(|b| b.centre / b.spread)).min(basis.terms as f64)
 }
 
 /// The mesh for `functions` functions of time, given point by point.
@@ -75,7 +82,11 @@ pub(crate) fn project(basis: &Basis, meshes: &[(&Mesh, usize)]) -> Vec<Vec<f64>>
         );
         vectorised(
             #[inline(always)]
-            || users.iter().zip(sums.chunks(terms)).for_each(|(user, sum)| add_scaled(&mut out[user.0], 1.0, sum)),
+            || {
+                for (user, sum) in users.iter().zip(sums.chunks(terms)) {
+                    add_scaled(&mut out[user.0], 1.0, sum);
+                }
+            },
         );
     }
     out
@@ -84,6 +95,9 @@ pub(crate) fn project(basis: &Basis, meshes: &[(&Mesh, usize)]) -> Vec<Vec<f64>>
 /// The sharp coefficients of atoms (time, mass).
 pub(crate) fn project_atoms(basis: &Basis, atoms: &[(f64, f64)]) -> Vec<f64> {
     let atoms: Vec<&(f64, f64)> = atoms.iter().filter(|a| a.0 < basis.reach()).collect();
+    if let [&(time, mass)] = atoms[..] {
+        return single_atom(basis.scale * time, mass * (-basis.damping * time).exp(), basis.terms);
+    }
     let (mut out, mut table) = (vec![0.0; basis.terms], vec![[0.0; LANES]; basis.terms]);
     for atoms in atoms.chunks(LANES) {
         let times: Vec<f64> = atoms.iter().map(|a| a.0).collect();
@@ -91,7 +105,11 @@ pub(crate) fn project_atoms(basis: &Basis, atoms: &[(f64, f64)]) -> Vec<f64> {
         tabulate_sharp(&block(&times, basis.scale), &mut table);
         vectorised(
             #[inline(always)]
-            || out.iter_mut().zip(&table).for_each(|(out, row)| *out += dot(row, &masses)),
+            || {
+                for (out, row) in out.iter_mut().zip(&table) {
+                    *out += dot(row, &masses);
+                }
+            },
         );
     }
     out

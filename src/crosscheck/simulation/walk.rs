@@ -19,8 +19,7 @@ impl Timer {
     }
 
     fn hazard(&self, law: &Law, t: f64) -> f64 {
-        let age = (t - self.started).max(0.0);
-        law.rate().unwrap_or_else(|| (law.ln_density(age) - law.ln_survival(age)).exp())
+        law.hazard((t - self.started).max(0.0))
     }
 }
 

@@ -183,6 +183,8 @@ struct Rest<'a> {
     race: Race,
     /// The phases' chain, from which the end of the wait leaks too.
     waiting: Evolution,
+    /// Whether the wait ends exactly when the first clock does.
+    only_clocks_matter: bool,
     weights: Vec<f64>,
     ways: &'a [Onward],
     atoms: Vec<(usize, f64, f64)>,
@@ -206,7 +208,8 @@ impl<'a> Rest<'a> {
         let atoms =
             used.flat_map(|clock| race.clock_atoms(clock).into_iter().map(move |a| (clock, a.0, a.1))).collect();
         let weights = phases.iter().map(|&state| weights[state]).collect();
-        Self { race, waiting: Evolution::new(&moves, &leaks), weights, ways, atoms, horizon, fresh }
+        let only_clocks_matter = ways.is_empty() && leaks.iter().all(|&leak| leak == 0.0);
+        Self { race, waiting: Evolution::new(&moves, &leaks), only_clocks_matter, weights, ways, atoms, horizon, fresh }
     }
 
     /// What leaving the stay y from now is worth, given the phases then and each way's density (`None` is by rate).
@@ -228,8 +231,7 @@ impl<'a> Rest<'a> {
         let now = self.race.evolution.after(&[(0, 1.0)], age);
         let start: Vec<(usize, f64)> = self.weights.iter().zip(now).map(|(w, p)| w * p).enumerate().collect();
         let mut clocks = vec![0.0; self.race.signals() / count];
-        self.race.clocks_at(age, None, |i, value| clocks[i] = value);
-        if clocks[0] < 1e-200 {
+        if self.race.running(age) < 1e-200 {
             return (0.0, 0.0);
         }
         let (end, discount) = match self.horizon {
@@ -246,12 +248,17 @@ impl<'a> Rest<'a> {
                 .map(|edge| end - edge),
         );
         let bumps: Vec<Bump> = brought_forward(self.race.bumps(), age).collect();
+        let weight: f64 = start.iter().map(|phase| phase.1).sum();
         let integral = integrate(
             if self.ways.is_empty() && discount.is_none() { 0.0 } else { end },
             &breaks,
             &bumps,
             1,
             |y, out| {
+                if self.only_clocks_matter {
+                    out[0] = (-discount.unwrap_or(0.0) * y).exp() * self.race.running(age + y) * weight;
+                    return;
+                }
                 self.race.clocks_at(age + y, None, |i, value| clocks[i] = value);
                 let phases = self.waiting.after(&start, y);
                 let staying = if discount.is_some() { clocks[0] * phases[..count].iter().sum::<f64>() } else { 0.0 };
@@ -266,8 +273,7 @@ impl<'a> Rest<'a> {
                 * self.leaving(at - age, &self.waiting.after(&start, at - age), by_clock);
         }
         if discount.is_none() {
-            self.race.clocks_at(age + end, None, |i, value| clocks[i] = value);
-            value += clocks[0] * self.waiting.after(&start, end)[..count].iter().sum::<f64>();
+            value += self.race.running(age + end) * self.waiting.after(&start, end)[..count].iter().sum::<f64>();
         }
         (value, (integral.error.min(1.0) + 4e-15) * value.abs())
     }

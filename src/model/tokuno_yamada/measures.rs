@@ -116,9 +116,9 @@ impl Prepared<'_> {
         let first = self.layout.first as f64;
         let low = first + self.start.iter().enumerate().map(|(k, p)| k as f64 * p).sum::<f64>().round();
         let high = first + (self.levels.len() - 1) as f64;
-        let centres = crate::numeric::sorted_distinct(
-            [0.0, 0.25, 0.5, 1.0].map(|share| (low + share * (high - low)).round()).to_vec(),
-        );
+        let steps = ((high - low) / 4.0).ceil().clamp(1.0, 16.0);
+        let centres: Vec<f64> =
+            (0..=steps as u32).map(|k| (low + f64::from(k) / steps * (high - low)).round()).collect();
         let moments = centres.iter().flat_map(|&centre| [1, 2].map(|power| self.level_moment(centre, power))).collect();
         Formula::compose(moments, POSITIVE, |_, moments| {
             let variances = moments.chunks(2).map(|m| m[1] - m[0] * m[0]);

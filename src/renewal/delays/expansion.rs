@@ -4,6 +4,7 @@ use super::Delays;
 use crate::distribution::delay::{coincide, convolve_atoms};
 use crate::numeric::graph::reachable;
 use crate::numeric::greatest;
+use crate::renewal::guard::ALL_DELAYS;
 use crate::renewal::network::{Network, Plan};
 use crate::renewal::{Point, Target};
 use std::collections::BTreeMap;
@@ -45,7 +46,7 @@ impl Expansion {
         let mut times = times.to_vec();
         times.sort_by(f64::total_cmp);
         // A kink just after the last time would still slow the series there.
-        let horizon = times[times.len() - 1] * if order == usize::MAX { 1.0 + 1e-12 } else { 1.3 };
+        let horizon = times[times.len() - 1] * if order == ALL_DELAYS { 1.0 + 1e-12 } else { 1.3 };
         let term_cost = 8.0 * network.cost(plan, 288);
         let mut reads: Vec<Vec<usize>> = vec![Vec::new(); network.stays()];
         for (tap, _) in plan.passes.iter().flat_map(|pass| &pass.reads) {
