@@ -1,0 +1,232 @@
+#!/usr/bin/env python3
+"""Measure laguerre beside its peers, check that the answers agree, and print the ratios.
+
+    python3 benches/peers.py [unit] [growth] [dense] [banded] [convolution]
+
+The peers are installed into target/peers on first use. They are timed warm, in this process; laguerre's solves are
+timed in a fresh process each, by the `seconds` that it reports. Both get two threads, and every figure is a median.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+ROOT = Path(__file__).resolve().parent.parent
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
+PEERS = ["repyability==0.15", "scipy", "stormpy>=2"]
+GRID = "0:500:0.5"
+T = TypeVar("T")
+
+
+def restart_among_peers() -> None:
+    """Run this script again inside the peers' environment, with OpenBLAS free to pick its fastest kernel."""
+    home = TARGET / "peers"
+    if Path(sys.prefix).resolve() == home.resolve():
+        return
+    python = str(home / "bin" / "python")
+    subprocess.run([sys.executable, "-m", "venv", str(home)], check=True)
+    subprocess.run([python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *PEERS], check=True)
+    kept = {name: value for name, value in os.environ.items() if name not in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")}
+    os.execve(python, [python, *sys.argv], kept | {"OPENBLAS_NUM_THREADS": "2"})
+
+
+if __name__ == "__main__":
+    restart_among_peers()
+
+import numpy as np  # noqa: E402
+import scipy  # noqa: E402
+from numpy.typing import NDArray  # noqa: E402
+
+Array = NDArray[Any]
+TIMES = np.linspace(0, 500, 1001)
+
+
+def warm(work: Callable[[], T], repeats: int) -> tuple[float, T]:
+    result, seconds = work(), []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        seconds.append(time.perf_counter() - began)
+    return statistics.median(seconds), result
+
+
+def solve(model: str, times: str, repeats: int, threads: int = 2) -> tuple[float, Array, float]:
+    """The seconds, the availability and the peak memory in GiB of cold solves."""
+    time.sleep(0.5)  # OpenBLAS's threads spin for a moment after their last call.
+    with tempfile.NamedTemporaryFile("w", suffix=".toml") as file:
+        file.write(model)
+        file.flush()
+        command = [str(TARGET / "release" / "laguerre"), "solve", file.name, "-m", "availability", "--times", times]
+        runs, peak = [], 0
+        for _ in range(repeats):
+            environment = os.environ | {"RAYON_NUM_THREADS": str(threads)}
+            child = subprocess.Popen([*command, "--format", "json"], stdout=subprocess.PIPE, env=environment)
+            assert child.stdout is not None
+            runs.append(json.load(child.stdout))
+            _, status, usage = os.wait4(child.pid, 0)
+            child.returncode, peak = status, max(peak, usage.ru_maxrss)
+            if status != 0:
+                sys.exit("laguerre did not reach its tolerance")
+    values = np.array(runs[0]["measures"]["availability"]["values"])
+    return statistics.median(run["seconds"] for run in runs), values, peak / 2**20
+
+
+def compare(name: str, ours: float, theirs: float, difference: float, allowed: float) -> None:
+    print(f"{name:44}{ours * 1e3:11.3f} ms{theirs * 1e3:11.3f} ms{theirs / ours:8.2f}x   differ by {difference:.0e}")
+    if not difference <= allowed:
+        sys.exit(f"{name}: the answers differ by more than {allowed}")
+
+
+def unit() -> None:
+    import surpyval
+    from repyability import RepairableRBD
+
+    def peer() -> Array:
+        laws = {
+            "reliability": surpyval.Weibull.from_params([100, 1.5]),
+            "repairability": surpyval.LogNormal.from_params([1, 0.8]),
+        }
+        return np.asarray(RepairableRBD([("in", "unit"), ("unit", "out")], {"unit": laws}).point_availability(TIMES))
+
+    theirs, expected = warm(peer, 15)
+    ours, values, _ = solve((ROOT / "docs/examples/weibull-lognormal.toml").read_text(), GRID, 51)
+    compare("Weibull and lognormal unit, RePyability", ours, theirs, abs(values - expected).max(), 1e-5)
+
+
+def growth() -> None:
+    import stormpy
+
+    def by_scipy() -> Array:
+        level, generator = np.arange(55), np.zeros((111, 111))
+        generator[2 * level, 2 * level + 1] = 0.246 * 0.94**level
+        generator[2 * level + 1, 2 * level] = 0.2 * 1.114 * 0.96**level
+        generator[2 * level + 1, 2 * level + 2] = 0.8 * 1.114 * 0.96**level
+        step = scipy.linalg.expm(0.5 * (generator - np.diag(generator.sum(axis=1))))
+        states = np.zeros((len(TIMES), 111))
+        states[0, 0] = 1
+        for k in range(1, len(TIMES)):
+            np.dot(states[k - 1], step, out=states[k])
+        return np.asarray(states[:, ::2].sum(axis=1))
+
+    with tempfile.NamedTemporaryFile("w", suffix=".sm") as file:
+        file.write(
+            "ctmc module m n: [0..55] init 0; up: bool init true;\n"
+            "<> up & n < 55 -> 0.246 * pow(0.94, n): (up' = false);\n"
+            "<> !up & n < 55 -> 0.8 * 1.114 * pow(0.96, n): (up' = true) & (n' = n + 1)"
+            " + 0.2 * 1.114 * pow(0.96, n): (up' = true);\nendmodule\n"
+        )
+        file.flush()
+        program = stormpy.parse_prism_program(file.name)
+    questions = stormpy.parse_properties(";".join(f"P=? [F[{t},{t}] up]" for t in TIMES), program)
+    chain = stormpy.build_model(program, questions)
+    start = chain.initial_states[0]
+
+    def by_storm() -> Array:
+        return np.array([stormpy.model_checking(chain, question).get_value(start) for question in questions])
+
+    model = (ROOT / "docs/examples/thesis-4.toml").read_text().replace("\n[parameters]", "faults = 55\n[parameters]")
+    ours, values, _ = solve(model, GRID, 51)
+    for name, peer, repeats, allowed in [("SciPy", by_scipy, 51, 1e-10), ("Storm", by_storm, 3, 1e-5)]:
+        theirs, expected = warm(peer, repeats)
+        compare(f"Growth with 55 faults, {name}", ours, theirs, abs(values - expected).max(), allowed)
+
+
+def general_model(levels: int, after_repair: str) -> str:
+    return (
+        f'model = "sumita-shanthikumar"\nmax_errors = {levels}\ninitial = {[1 / (levels + 1)] * (levels + 1)}\n'
+        f'lifetime = "weibull(shape = 1.1 + 0.8 * n / {levels}, scale = 150 - 100 * n / {levels})"\n'
+        f'repair = "lognormal(mu = 0.5 + n / {levels}, sigma = 0.6 + 0.4 * n / {levels})"\n'
+        f"after_repair = {after_repair}\n"
+    )
+
+
+def euler(matrix: Array, t: float) -> float:
+    """Availability at one time by Euler inversion (Abate and Whitt, 1995), with 40 complex LUs."""
+    size, damping, k = len(matrix), 18.4, np.arange(40)
+    share, s = np.arange(1, size)[:, None] / (size - 1), (damping + 2j * np.pi * k) / (2 * t)
+    x, w = np.polynomial.legendre.leggauss(16)
+    edges = t * np.concatenate([[0], 0.1 * 0.5 ** np.arange(20, 0, -1), np.linspace(0.1, 3, 30)])
+    half = np.diff(edges)[:, None] / 2
+    nodes, weights = (edges[:-1, None] + half * (1 + x)).ravel(), (half * w).ravel()
+    kernel = weights[:, None] * np.exp(-nodes[:, None] * s)
+    up = np.vstack([1 / s, np.exp(-((nodes / (150 - 100 * share)) ** (1.1 + 0.8 * share))) @ kernel])
+    down = np.vstack([0 * s, scipy.special.ndtr((0.5 + share - np.log(nodes)) / (0.6 + 0.4 * share)) @ kernel])
+    cycles = (1 - s * up) * (1 - s * down)
+    values = [np.linalg.solve(np.eye(size) - cycles[:, [j]] * matrix, up[:, j]).mean().real for j in k]
+    sums = np.cumsum(np.where(k == 0, 0.5, (-1.0) ** k) * values) * np.exp(damping / 2) / t
+    return float(sums[-12:] @ scipy.special.comb(11, np.arange(12)) / 2**11)
+
+
+def dense() -> None:
+    level = np.arange(501)
+    matrix = 1 / (1 + abs(level[:, None] - level - 1))
+    matrix[0] = level == 0
+    matrix /= matrix.sum(axis=1, keepdims=True)
+    theirs, expected = warm(lambda: euler(matrix, 100.0), 5)
+    model = general_model(500, str(matrix.tolist()))
+    (ours, values, _), (alone, _, _) = solve(model, GRID, 9), solve(model, GRID, 9, threads=1)
+    compare("500 dense levels: curve, one Euler point", ours, theirs, abs(values[200] - expected), 1e-7)
+    print(f"    two threads against one: {alone / ours:.2f}x")
+
+
+def banded() -> None:
+    changes = '{ "-2" = 0.1, "-1" = 0.7, "0" = 0.15, "+1" = 0.05 }'
+    (small, a, _), (large, b, memory) = (solve(general_model(size, changes), "100,1000", 3) for size in (5_000, 50_000))
+    print(f"Banded: 5,000 levels in {small:.2f} s, 50,000 in {large:.2f} s, {large / small:.1f}x; {memory:.2f} GiB")
+    if abs(a - b).max() > 1e-3:
+        sys.exit("the two banded models should nearly agree")
+
+
+def criterion(pattern: str, threads: int) -> tuple[dict[str, float], dict[str, float]]:
+    """The median seconds and the checksum of each convolution benchmark."""
+    time.sleep(0.5)
+    command = ["cargo", "bench", "--quiet", "--bench", "convolution", "--", "--measurement-time", "2", pattern]
+    environment = os.environ | {"RAYON_NUM_THREADS": str(threads)}
+    lines = subprocess.run(command, cwd=ROOT, env=environment, check=True, capture_output=True, text=True).stdout
+    sums = {words[1]: float(words[2]) for words in map(str.split, lines.splitlines()) if words[:1] == ["checksum"]}
+    files = (TARGET / "criterion" / "convolve").glob("*/new/estimates.json")
+    return {f.parent.parent.name: json.loads(f.read_text())["median"]["point_estimate"] * 1e-9 for f in files}, sums
+
+
+def convolve(a: Array, b: Array, workers: int) -> Array:
+    length = scipy.fft.next_fast_len(2 * len(a) - 1, real=True)
+    left, right = (scipy.fft.rfft(series, length, axis=0, workers=workers) for series in (a, b))
+    return np.asarray(scipy.fft.irfft(left @ right, length, axis=0, workers=workers)[: len(a)])
+
+
+def convolution() -> None:
+    ours, sums = criterion("5x101|32x1024|128x256", 2)
+    for size, terms, repeats in [(5, 101, 2001), (32, 1024, 21), (128, 256, 9)]:
+        n, i, j = np.indices((terms, size, size))
+        a, b, weights = ((n * 7919 + i * 613 + j * j * 31 + salt) % 1009 / 1009 - 0.5 for salt in (1, 500, 77))
+        theirs = min(warm(lambda: convolve(a, b, workers), repeats)[0] for workers in (1, 2))
+        name, expected = f"{size}x{terms}", (convolve(a, b, 2) * weights).sum()
+        compare(f"Convolution {name}, SciPy", ours[name], theirs, abs(sums[name] / expected - 1), 1e-9)
+    square = np.random.default_rng(1).random((2048, 2048))
+    peak = 2 * 2048**3 / warm(lambda: square @ square, 7)[0] / 1e9
+    rate = 257 * 8 * 128**3 / ours["128x256"] / 1e9
+    print(f"    128x256: {rate:.0f} GFlop/s in its 257 complex products, {rate / peak:.0%} of dgemm's {peak:.0f}")
+    print(f"    two threads against one: {criterion('128x256', 1)[0]['128x256'] / ours['128x256']:.2f}x")
+
+
+def main() -> None:
+    workloads = {work.__name__: work for work in (unit, growth, dense, banded, convolution)}
+    if unknown := set(sys.argv[1:]) - set(workloads):
+        sys.exit(f"unknown workload {unknown.pop()}; choose from {', '.join(workloads)}")
+    subprocess.run(["cargo", "build", "--quiet", "--release"], cwd=ROOT, check=True)
+    print(f"{'':44}{'laguerre':>14}{'peer':>14}{'ratio':>9}")
+    for name in sys.argv[1:] or workloads:
+        workloads[name]()
+
+
+if __name__ == "__main__":
+    main()
