@@ -29,7 +29,7 @@ pub(super) struct Term {
 pub(in crate::renewal) struct Expansion {
     pub(super) terms: Vec<Term>,
     pub order: usize,
-    /// The first time at which a monomial that was left out begins.
+    /// The first time at which a monomial or an atom that was left out may begin.
     complete_until: f64,
 }
 
@@ -94,7 +94,7 @@ impl Expansion {
                     added.iter().flatten().map(|a| times.len() - times.partition_point(|&t| t < a.0)).sum::<usize>();
             }
             if added.is_empty() || points > MOST_POINTS || count as f64 * term_cost + 250.0 * points as f64 > budget {
-                expansion.complete_until = first;
+                expansion.complete_until = first.min(horizon);
                 return expansion;
             }
             expansion.order += 1;
