@@ -49,7 +49,7 @@ pub struct Model(pub(crate) Arc<Family>);
 
 pub(crate) enum Family {
     General(sumita_shanthikumar::General),
-    Growth(TokunoYamada),
+    Growth(Box<TokunoYamada>),
     States(states::StateSpace),
     Blocks(blocks::Diagram),
 }
@@ -91,7 +91,7 @@ impl Model {
     pub fn exponential_twin(&self) -> Result<Self> {
         Ok(Self(Arc::new(match &*self.0 {
             Family::General(model) => Family::General(model.exponential_twin()?),
-            Family::Growth(model) => Family::Growth(model.exponential_twin()),
+            Family::Growth(model) => Family::Growth(Box::new(model.exponential_twin())),
             Family::States(model) => Family::States(model.exponential_twin()?),
             Family::Blocks(model) => Family::Blocks(model.exponential_twin()?),
         })))

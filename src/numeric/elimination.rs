@@ -77,10 +77,10 @@ impl Elimination {
         let mut row = Row { values: vec![0.0; size], marks: vec![0; size.div_ceil(64)], end: 0 };
         let (mut uppers, mut lowers): (Vec<Upper>, Vec<Vec<(usize, f64)>>) = (Vec::new(), Vec::new());
         let (mut inverse_pivots, mut given, mut stored) = (Vec::with_capacity(size), Vec::new(), 0);
-        for i in 0..size {
+        for (i, &leak) in leaks.iter().enumerate() {
             given.clear();
             fill(i, &mut given);
-            let (mut lower, mut upper) = (Vec::new(), Upper { entries: Vec::new(), dense: None, leak: leaks[i] });
+            let (mut lower, mut upper) = (Vec::new(), Upper { entries: Vec::new(), dense: None, leak });
             vectorised(
                 #[inline(always)]
                 || {

@@ -146,7 +146,7 @@ pub(super) fn taps(
     let mut fresh = Fresh::new(engine, model.machine, until, horizon, states, curves)?;
     let general = stays.iter().filter(|(stay, _)| !matches!(timing(*stay), Timing::Exponential(_))).count();
     let rewards =
-        map_by_work(&stays, 1e6 * general as f64, |(stay, ways)| -> Result<(f64, Option<Arc<dyn Wave>>, f64)> {
+        map_by_work(&stays, 1e6 * general as f64, |(stay, ways)| -> Result<(_, Option<Arc<dyn Wave>>, _)> {
             let entry = model.phases[*stay][0];
             Ok(match (timing(*stay), horizon) {
                 (Timing::Exponential(_), _) if !ways.is_empty() => {

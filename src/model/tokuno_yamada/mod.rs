@@ -161,7 +161,7 @@ impl TokunoYamada {
                 .at_key("corrected"));
         }
         self.level(self.corrected)?;
-        Ok(Model(Arc::new(Family::Growth(self.clone()))))
+        Ok(Model(Arc::new(Family::Growth(Box::new(self.clone())))))
     }
 
     pub(crate) fn mode_switch(&self) -> Option<Switch> {
