@@ -66,7 +66,7 @@ pub(crate) trait Measures {
 /// The error for a measure that a family does not have.
 pub(crate) fn foreign(measure: &Measure) -> Error {
     Error::invalid(format!(
-        "this model family has no measure `{}`; `laguerre list measures` shows which have",
+        "this model family has no measure `{}`; `laguerre list measures` lists them by family",
         measure.name()
     ))
 }

@@ -33,7 +33,20 @@ pub fn error(x: f64) -> String {
     if x > 0.0 && x.is_finite() { format!("{:.1e}", x + 0.049 * 10f64.powi(order(x))) } else { exact(x) }
 }
 
-/// A value rounded to the last place that its error leaves right to within one unit.
+/// A value and its error, both ending at the error's first digit. The error is rounded up.
+fn interval(x: f64, error: f64) -> String {
+    let place = order(error);
+    let unit = 10f64.powi(place);
+    let [value, error] = [(x / unit).round(), (error / unit).ceil()].map(|units| match place {
+        -7..=0 => format!("{:.*}", -place as usize, units * unit + 0.0),
+        1..=5 => format!("{:.0}", units * unit + 0.0),
+        _ => significant(units * unit, order(units.abs().max(1.0)) + 1),
+    });
+    format!("{value} \u{b1} {error}")
+}
+
+/// A value rounded to the last place that its error leaves right to within one unit. One with few such places is
+/// shown with its error.
 pub fn supported(value: &Value) -> String {
     let Some(x) = value.value else { return "undefined".to_owned() };
     let digits =
@@ -43,7 +56,7 @@ pub fn supported(value: &Value) -> String {
         () if !x.is_finite() || (short.len() <= 6 && value.error <= 1e-13 * x.abs()) => short,
         () if !value.error.is_finite() => "unknown".to_owned(),
         () if x.abs() <= value.error && value.error < 1e-6 => format!("< {}", error(x.abs() + value.error)),
-        () if digits < 1 => format!("{} \u{b1} {}", significant(x, 2), error(value.error)),
+        () if digits < 5 => interval(x, value.error),
         () => significant(x, digits),
     };
     if value.shortfall.is_some() { text + " *" } else { text }

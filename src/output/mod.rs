@@ -3,6 +3,7 @@
 //! It is compiled into the binary, and so uses the library as any other program would.
 
 pub mod check;
+mod dashes;
 pub mod digits;
 pub mod files;
 pub mod fit;

@@ -4,9 +4,9 @@ use super::digits::exact;
 use super::plain;
 use super::solve::{Run, Study, as_unavailability};
 use kuva::backend::{raster::RasterBackend, svg::SvgBackend};
-use kuva::plot::{LegendPosition, LinePlot, LineStyle, ScatterPlot};
+use kuva::plot::{LinePlot, LineStyle, ScatterPlot};
 use kuva::render::figure::Figure;
-use kuva::render::layout::{Layout, TickFormat};
+use kuva::render::layout::{ComputedLayout, Layout, TickFormat};
 use kuva::render::plots::Plot;
 use kuva::render::render::Scene;
 use laguerre::{Measure, Value};
@@ -89,7 +89,7 @@ fn ticks() -> TickFormat {
 }
 
 impl Panel {
-    fn draw(&self, narrow: bool) -> (Vec<Plot>, Layout) {
+    fn draw(&self) -> (Vec<Plot>, Layout) {
         let shows = |&(x, y): &(f64, f64)| y.abs() < 1e300 && (x > 0.0 || !self.log_x) && (y > 0.0 || !self.log_y);
         let (mut plots, mut all) = (Vec::new(), Vec::new());
         for line in &self.lines {
@@ -110,7 +110,12 @@ impl Panel {
                 ));
             }
             if !points.is_empty() {
-                plots.push(Plot::Line(plot.with_data(points).with_color(colour).with_legend(literal(&line.label, 48))));
+                let plot = plot.with_data(points).with_color(colour);
+                plots.push(Plot::Line(if self.lines.len() > 1 {
+                    plot.with_legend(literal(&line.label, 48))
+                } else {
+                    plot
+                }));
             }
         }
         let mut layout =
@@ -137,31 +142,60 @@ impl Panel {
                 .with_y_axis_min(if bottom >= 0.0 { (bottom - margin).max(0.0) } else { bottom - margin })
                 .with_y_axis_max(top + margin);
         }
-        let legend = if narrow { LegendPosition::OutsideBottomColumns } else { LegendPosition::OutsideRightTop };
+
         let labelled = layout.with_x_label(literal(&self.x_label, 60)).with_y_label(literal(&self.y_label, 48));
-        (plots, labelled.with_x_tick_format(ticks()).with_y_tick_format(ticks()).with_legend_position(legend))
+        (plots, labelled.with_x_tick_format(ticks()).with_y_tick_format(ticks()))
     }
 
     /// The panel alone, narrow enough to read on a phone.
     pub fn svg(&self) -> String {
-        let (plots, layout) = self.draw(true);
-        kuva::render_to_svg(plots, layout.with_width(480.0).with_height(330.0 + 18.0 * self.lines.len() as f64))
+        let (plots, layout) = self.draw();
+        let legend = if self.lines.len() > 1 { 20.0 + 18.0 * self.lines.len() as f64 } else { 0.0 };
+        let automatic = ComputedLayout::from_layout(&layout);
+        let layout = layout.with_force_margins(automatic.margin_left, 32.0).with_force_margins_y(14.0, 56.0 + legend);
+        let layout = layout.with_legend_at(automatic.margin_left, 346.0).with_legend_box(false);
+        kuva::render_to_svg(plots, layout.with_width(480.0).with_height(330.0 + legend))
     }
+}
+
+/// The lines of all the panels in one. Their axes must be alike.
+pub fn overlay(panels: Vec<Panel>) -> Result<Panel, String> {
+    let mut all = Panel { y_label: "value".to_owned(), ..Panel::default() };
+    for panel in panels {
+        if !all.lines.is_empty() && all.x_label != panel.x_label {
+            return Err("--overlay cannot draw a curve and a single number in one panel".to_owned());
+        }
+        let is_alone = panel.lines.len() == 1;
+        for line in panel.lines {
+            let label = if is_alone { panel.y_label.clone() } else { format!("{}, {}", panel.y_label, line.label) };
+            all.lines.push(Line { label, style: Style::Curve(all.lines.len()), ..line });
+        }
+        all = Panel { x_label: panel.x_label, log_x: panel.log_x, log_y: all.log_y || panel.log_y, ..all };
+    }
+    Ok(all)
 }
 
 /// The panels, one above another.
 pub fn render(title: Option<&str>, panels: &[Panel], kind: Kind) -> Result<Vec<u8>, String> {
-    let (plots, layouts): (Vec<_>, Vec<_>) = panels.iter().map(|panel| panel.draw(false)).unzip();
+    let (plots, layouts): (Vec<_>, Vec<_>) = panels.iter().map(Panel::draw).unzip();
+    // The same margins all the way down line the axes up.
+    let margins = layouts.iter().map(ComputedLayout::from_layout);
+    let (left, right) =
+        margins.fold((0.0, 32.0), |(left, right), m| (m.margin_left.max(left), m.margin_right.max(right)));
+    let layouts = layouts.into_iter().map(|layout| layout.with_force_margins(left, right)).collect();
     let lines = panels.iter().map(|panel| panel.lines.len()).max().unwrap_or(0) as f64;
     let height = f64::max(if panels.len() == 1 { 420.0 } else { 320.0 }, 100.0 + 20.0 * lines);
     let mut figure = Figure::new(panels.len(), 1).with_plots(plots).with_layouts(layouts).with_cell_size(800.0, height);
     if let Some(title) = title {
         figure = figure.with_title(literal(title, 70));
     }
-    let scene: Scene = figure.render();
+    let mut scene: Scene = figure.render();
     match kind {
         Kind::Svg => Ok(SvgBackend::new().render_scene(&scene).into_bytes()),
-        Kind::Png => RasterBackend::new().with_scale(2.0).render_scene(&scene),
+        Kind::Png => {
+            super::dashes::cut(&mut scene, 2.0);
+            RasterBackend::new().with_scale(2.0).render_scene(&scene)
+        }
     }
 }
 

@@ -18,9 +18,9 @@ h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #ccc; }
 figure { margin: 0; max-width: 40rem; }
 svg { width: 100%; height: auto; }
 .scroll { overflow: auto; max-height: 32rem; margin: 1rem 0; }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { text-align: left; padding: 0.2rem 1.2rem 0.2rem 0; white-space: nowrap; border-bottom: 1px solid #e6e6e6; }
-th { position: sticky; top: 0; background: #fff; }
+table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabular-nums; }
+th, td { text-align: left; padding: 0.2rem 1.2rem 0.2rem 0; white-space: pre; border-bottom: 1px solid #e6e6e6; }
+th { white-space: normal; vertical-align: bottom; position: sticky; top: 0; background: #fff; }
 pre { background: #f4f4f4; padding: 0.8rem; white-space: pre-wrap; overflow-wrap: anywhere; font-size: 0.85rem; }
 .status { padding: 0.5rem 0.8rem; border-left: 4px solid #0072B2; background: #eef5fa; }
 .missed { border-color: #D55E00; background: #fdf1e7; }

@@ -132,12 +132,13 @@ impl Study {
             .filter(|_| has_series)
             .map_or_else(String::new, |error| format!("; moment check {}", digits::error(error)));
         match self.method {
-            Method::Simulation => {
-                format!("Simulation: 99.9% half-widths up to {}, relative above 1.", digits::error(worst))
+            Method::Simulation => "Simulated, with 99.9% confidence intervals.".to_owned(),
+            _ if self.converged() && worst == 0.0 => "No rounding or truncation error.".to_owned(),
+            _ if self.converged() => {
+                format!("Error at most {} (relative for values above 1){moments}.", digits::error(worst))
             }
-            _ if self.converged() => format!("Error at most {}, relative above 1{moments}.", digits::error(worst)),
             _ => format!(
-                "* misses the tolerance of {:e}. Error at most {}, relative above 1{moments}.",
+                "* misses the tolerance of {:e}. Error at most {} (relative for values above 1){moments}.",
                 self.tolerance,
                 digits::error(worst)
             ),
@@ -190,17 +191,21 @@ fn difference(own: &Value, twin: &Value) -> String {
     match () {
         () if gap.is_nan() => String::new(),
         () if gap.abs() <= error => "none".to_owned(),
-        () => format!("{gap:+.*e}", usize::from(gap.abs() > 100.0 * error)),
+        () => {
+            let size = digits::significant(gap.abs(), 1 + i32::from(gap.abs() > 100.0 * error));
+            format!("{}{size}", if gap < 0.0 { '-' } else { '+' })
+        }
     }
 }
 
-/// One row of single numbers as a list, each with what stood beside it.
+/// One row of single numbers as a list, each with what stood beside it indented below.
 fn one_a_line(grid: &Grid, labels: &[String]) -> Grid {
     let mut list = Grid::default();
     for (heading, cell) in grid.header.iter().zip(&grid.rows[0]) {
-        match list.rows.last_mut().filter(|_| !labels.contains(heading)) {
-            Some(row) => row.extend((!cell.is_empty()).then(|| format!("{heading}: {cell}"))),
-            None => list.push([heading, cell]),
+        if labels.contains(heading) {
+            list.push([heading, cell]);
+        } else if !cell.is_empty() {
+            list.push([&format!("  {heading}"), cell]);
         }
     }
     list

@@ -128,6 +128,9 @@ pub struct Solve {
     /// Plot on a logarithmic vertical axis; an availability is drawn as 1 less it, to show its nines
     #[arg(long)]
     pub log_y: bool,
+    /// Draw all the measures in one panel
+    #[arg(long)]
+    pub overlay: bool,
     /// Write one self-contained HTML page
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,

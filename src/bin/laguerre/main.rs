@@ -11,6 +11,10 @@ use clap::Parser;
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
 
+/// A short solve spends more time on the system allocator's page faults than on arithmetic.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Bad input, or a limit.
 const REFUSED: u8 = 2;
 /// Results were printed, but miss the tolerance or disagree.

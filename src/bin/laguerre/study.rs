@@ -144,7 +144,10 @@ pub fn solve(arguments: &Solve) -> Result<Outcome> {
     let (mut written, mut notes) = (Vec::new(), sweep.file.notes());
     if kind.is_some() || arguments.report.is_some() {
         let finer = sweep.finer(&study)?;
-        let panels = finer.as_ref().unwrap_or(&study).panels(arguments.log_x, arguments.log_y);
+        let mut panels = finer.as_ref().unwrap_or(&study).panels(arguments.log_x, arguments.log_y);
+        if arguments.overlay && panels.len() > 1 {
+            panels = vec![plot::overlay(panels)?];
+        }
         within("measures to plot", panels.len(), plot::MOST_PANELS)?;
         within("lines in one plot", panels.iter().map(|panel| panel.lines.len()).max().unwrap_or(0), plot::MOST_LINES)?;
         let values =

@@ -145,27 +145,25 @@ pub(super) fn taps(
     }
     let mut fresh = Fresh::new(engine, model.machine, until, horizon, states, curves)?;
     let general = stays.iter().filter(|(stay, _)| !matches!(timing(*stay), Timing::Exponential(_))).count();
-    let rewards =
-        map_by_work(&stays, 1e6 * general as f64, |(stay, ways)| -> Result<(_, Option<Arc<dyn Wave>>, _)> {
-            let entry = model.phases[*stay][0];
-            Ok(match (timing(*stay), horizon) {
-                (Timing::Exponential(_), _) if !ways.is_empty() => {
-                    (weights[entry] * fresh.whole[fresh.number(entry)], None, 0.0)
-                }
-                (Timing::Exponential(rate), Horizon::Beyond(x)) => (weights[entry] * (-rate * x).exp(), None, 0.0),
-                (Timing::Exponential(rate), Horizon::Discounted(discount)) => {
-                    (weights[entry] / (rate + discount), None, 0.0)
-                }
-                (Timing::Single(law), Horizon::Beyond(x)) if ways.is_empty() => {
-                    (weights[entry], Some(Arc::new(Ahead::new(law, x))), 0.0)
-                }
-                _ => {
-                    let (table, error) =
-                        Rest::new(model, *stay, ways, weights, until, horizon, &fresh).tabulate(last)?;
-                    (1.0, Some(Arc::new(table)), error)
-                }
-            })
-        });
+    let rewards = map_by_work(&stays, 1e6 * general as f64, |(stay, ways)| -> Result<(_, Option<Arc<dyn Wave>>, _)> {
+        let entry = model.phases[*stay][0];
+        Ok(match (timing(*stay), horizon) {
+            (Timing::Exponential(_), _) if !ways.is_empty() => {
+                (weights[entry] * fresh.whole[fresh.number(entry)], None, 0.0)
+            }
+            (Timing::Exponential(rate), Horizon::Beyond(x)) => (weights[entry] * (-rate * x).exp(), None, 0.0),
+            (Timing::Exponential(rate), Horizon::Discounted(discount)) => {
+                (weights[entry] / (rate + discount), None, 0.0)
+            }
+            (Timing::Single(law), Horizon::Beyond(x)) if ways.is_empty() => {
+                (weights[entry], Some(Arc::new(Ahead::new(law, x))), 0.0)
+            }
+            _ => {
+                let (table, error) = Rest::new(model, *stay, ways, weights, until, horizon, &fresh).tabulate(last)?;
+                (1.0, Some(Arc::new(table)), error)
+            }
+        })
+    });
     let (mut taps, mut worst) = (Vec::new(), 0.0_f64);
     for (&(stay, _), reward) in stays.iter().zip(rewards) {
         let (weight, wave, error) = reward?;

@@ -23,7 +23,9 @@ pub(crate) struct Prepared<'a> {
 
 impl General {
     pub fn prepare<'a>(&'a self, evaluator: &'a Evaluator) -> Result<Prepared<'a>> {
-        let (start, slack) = self.present(evaluator).map_err(|error| error.at_key("observed"))?;
+        let (start, slack) = self.present(evaluator).map_err(|error| {
+            if error.kind() == crate::ErrorKind::Unsupported { error } else { error.at_key("observed") }
+        })?;
         let machine = Arc::new(Machine { slack, ..self.machine(None)? });
         Ok(Prepared { model: self, system: System { machine, start }, evaluator })
     }
