@@ -18,7 +18,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 ROOT = Path(__file__).resolve().parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
@@ -46,7 +46,7 @@ import numpy as np  # noqa: E402
 import scipy  # noqa: E402
 from numpy.typing import NDArray  # noqa: E402
 
-Array = NDArray[Any]
+Array: TypeAlias = NDArray[Any]
 TIMES = np.linspace(0, 500, 1001)
 
 

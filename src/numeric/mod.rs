@@ -1,5 +1,6 @@
 //! General numerical tools that know nothing of Laguerre series or of models.
 
+pub(crate) mod buffer;
 pub(crate) mod elimination;
 pub(crate) mod evolution;
 pub(crate) mod graph;
@@ -13,7 +14,7 @@ pub(crate) mod special;
 use rayon::prelude::*;
 
 /// Work, in rough nanoseconds, below which starting or waking threads costs more than it saves.
-const WORTH_THREADS: f64 = 2e6;
+const WORTH_THREADS: f64 = 8e6;
 
 /// Maps `f` over `items` in order, on rayon's threads if the total `work` (rough nanoseconds) repays them.
 pub(crate) fn map_by_work<T: Sync, U: Send>(items: &[T], work: f64, f: impl Fn(&T) -> U + Sync + Send) -> Vec<U> {

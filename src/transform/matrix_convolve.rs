@@ -1,14 +1,15 @@
 //! Products of matrix series: direct for small ones, FFT with one complex matrix product a frequency for the rest.
 
 use super::convolve::{Fourier, WIDTH, add_product_block};
+use crate::numeric::buffer::Buffer;
 use crate::numeric::simd::vectorised;
 use faer::{Accum, MatMut, MatRef, Par, linalg::matmul::matmul};
 use ndarray::{Array3, ArrayView3};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-/// Entries transformed together, so that each term's cache lines are used whole.
-const GROUP: usize = 16;
+/// Coefficients transformed together: as long a run of each term's entries as stays in the cache.
+const BATCH: usize = 16_384;
 /// Numbers in the three series from which threads pay.
 const PARALLEL_FROM: usize = 200_000;
 
@@ -75,67 +76,79 @@ fn by_fourier(a: &[f64], b: &[f64], sizes: Sizes) -> Vec<f64> {
     let length = Fourier::good_length(2 * terms - 1);
     let frequencies = length / 2 + 1;
     let parallel = a.len() + b.len() + terms * rows * columns > PARALLEL_FROM;
-    let spectrum = |series: &[f64]| {
+    let span = (BATCH / terms).clamp(16, 64);
+    // Strides are padded, since a power of two would send every access to the same cache set.
+    let pitch = terms + 8;
+    let state = || (Fourier::new(length), vec![0.0; span * pitch], vec![Complex64::ZERO; span * frequencies]);
+    // Each frequency's matrix starts a row of `stride` numbers.
+    let spectrum = |series: &[f64], stride: usize| {
         let entries = series.len() / terms;
-        let mut out = vec![Complex64::ZERO; frequencies * entries];
-        let state = || (Fourier::new(length), vec![0.0; GROUP * terms], vec![Complex64::ZERO; GROUP * frequencies]);
-        each(parallel, strips(&mut out, entries), state, |(fourier, signals, spectra), group, mut strip| {
-            let width = strip[0].len();
-            for (n, term) in series.chunks(entries).enumerate() {
-                term[group * GROUP..][..width].iter().enumerate().for_each(|(e, &c)| signals[e * terms + n] = c);
-            }
-            for (signal, spectrum) in signals.chunks(terms).zip(spectra.chunks_mut(frequencies)).take(width) {
-                fourier.forward(signal);
-                spectrum.copy_from_slice(&fourier.spectrum);
-            }
-            for (f, row) in strip.iter_mut().enumerate() {
-                row.iter_mut().enumerate().for_each(|(e, c)| *c = spectra[e * frequencies + f]);
-            }
-        });
+        let mut out = Buffer::new(frequencies * stride);
+        each(
+            parallel,
+            strips(out.numbers(), stride, entries, span),
+            state,
+            |(fourier, signals, spectra), group, mut strip| {
+                let width = strip[0].len();
+                for (n, term) in series.chunks(entries).enumerate() {
+                    term[group * span..][..width].iter().enumerate().for_each(|(e, &c)| signals[e * pitch + n] = c);
+                }
+                for (signal, spectrum) in signals.chunks(pitch).zip(spectra.chunks_mut(frequencies)).take(width) {
+                    fourier.forward(&signal[..terms]);
+                    spectrum.copy_from_slice(&fourier.spectrum);
+                }
+                for (f, row) in strip.iter_mut().enumerate() {
+                    row.iter_mut().enumerate().for_each(|(e, c)| *c = spectra[e * frequencies + f]);
+                }
+            },
+        );
         out
     };
-    let (a, b) = (spectrum(a), spectrum(b));
-    let mut c = vec![Complex64::ZERO; frequencies * rows * columns];
+    // Each product takes the place of its left factor.
+    let (entries, stride, right_stride) = (rows * columns, rows * inner.max(columns) + 4, inner * columns + 4);
+    let (mut left, mut right) = (spectrum(a, stride), spectrum(b, right_stride));
+    let (c, b) = (left.numbers(), &*right.numbers());
     each(
         parallel,
-        c.chunks_mut(rows * columns).collect(),
-        || (),
-        |(), f, c| {
+        c.chunks_mut(stride).collect(),
+        || vec![Complex64::ZERO; rows * inner],
+        |a, f, c| {
+            a.copy_from_slice(&c[..rows * inner]);
+            // Read by columns, as the kernel prefers, each matrix is its transpose.
             matmul(
-                MatMut::from_row_major_slice_mut(c, rows, columns),
+                MatMut::from_column_major_slice_mut(&mut c[..entries], columns, rows),
                 Accum::Replace,
-                MatRef::from_row_major_slice(&a[f * rows * inner..][..rows * inner], rows, inner),
-                MatRef::from_row_major_slice(&b[f * inner * columns..][..inner * columns], inner, columns),
+                MatRef::from_column_major_slice(&b[f * right_stride..][..inner * columns], columns, inner),
+                MatRef::from_column_major_slice(a, inner, rows),
                 Complex64::from(1.0 / length as f64),
                 Par::Seq,
             );
         },
     );
-    let entries = rows * columns;
+    drop(right);
     let mut out = vec![0.0; terms * entries];
-    let state = || (Fourier::new(length), vec![0.0; GROUP * terms], vec![Complex64::ZERO; GROUP * frequencies]);
-    each(parallel, strips(&mut out, entries), state, |(fourier, signals, spectra), group, mut strip| {
+    each(parallel, strips(&mut out, entries, entries, span), state, |(fourier, signals, spectra), group, mut strip| {
         let width = strip[0].len();
-        for (f, matrix) in c.chunks(entries).enumerate() {
-            matrix[group * GROUP..][..width].iter().enumerate().for_each(|(e, &c)| spectra[e * frequencies + f] = c);
+        for (f, matrix) in c.chunks(stride).enumerate() {
+            matrix[group * span..][..width].iter().enumerate().for_each(|(e, &c)| spectra[e * frequencies + f] = c);
         }
-        for (signal, spectrum) in signals.chunks_mut(terms).zip(spectra.chunks(frequencies)).take(width) {
+        for (signal, spectrum) in signals.chunks_mut(pitch).zip(spectra.chunks(frequencies)).take(width) {
             fourier.spectrum.copy_from_slice(spectrum);
             fourier.inverse();
-            signal.copy_from_slice(&fourier.signal[..terms]);
+            signal[..terms].copy_from_slice(&fourier.signal[..terms]);
         }
         for (n, row) in strip.iter_mut().enumerate() {
-            row.iter_mut().enumerate().for_each(|(e, c)| *c = signals[e * terms + n]);
+            row.iter_mut().enumerate().for_each(|(e, c)| *c = signals[e * pitch + n]);
         }
     });
     out
 }
 
-/// Cuts rows of `entries` numbers into strips `GROUP` wide.
-fn strips<T>(rows: &mut [T], entries: usize) -> Vec<Vec<&mut [T]>> {
-    let mut strips: Vec<Vec<&mut [T]>> = (0..entries.div_ceil(GROUP)).map(|_| Vec::new()).collect();
-    for row in rows.chunks_mut(entries) {
-        strips.iter_mut().zip(row.chunks_mut(GROUP)).for_each(|(strip, part)| strip.push(part));
+/// Cuts the first `entries` numbers of rows of `stride` into strips `span` wide.
+fn strips<T>(rows: &mut [T], stride: usize, entries: usize, span: usize) -> Vec<Vec<&mut [T]>> {
+    let mut strips: Vec<Vec<&mut [T]>> = (0..entries.div_ceil(span)).map(|_| Vec::new()).collect();
+    for row in rows.chunks_mut(stride) {
+        strips.iter_mut().zip(row[..entries].chunks_mut(span)).for_each(|(strip, part)| strip.push(part));
     }
     strips
 }
