@@ -111,6 +111,33 @@ fn fixed_repair(random: &mut Random) -> Trial {
     }
 }
 
+/// Exponential lifetimes and measured repairs on a lattice, whose sums are found by discrete convolution.
+fn measured_repairs(random: &mut Random) -> Trial {
+    let (rate, step) = (2f64.powi((random.uniform() * 40.0) as i32 - 20), between(random, 1e-3, 0.3));
+    let atoms: Vec<usize> = (0..pick(random, &[2, 3, 12, 30])).map(|_| between(random, 1.0, 60.0) as usize).collect();
+    let truth = |x: f64| {
+        let (mut masses, mut sum) = (vec![1.0], 0.0);
+        for k in (0..(2.0 * x + 30.0) as u32).map(f64::from) {
+            let up = |(j, mass): (usize, &f64)| mass * gamma_between(k, k + 1.0, (x - j as f64 * step).max(0.0));
+            sum += masses.iter().enumerate().map(up).sum::<f64>();
+            let mut next = vec![0.0; (masses.len() + 60).min((x / step) as usize + 1)];
+            for &atom in &atoms {
+                next.iter_mut().skip(atom).zip(&masses).for_each(|(next, mass)| *next += mass / atoms.len() as f64);
+            }
+            masses = next;
+        }
+        (x / rate, sum, 1e-14)
+    };
+    let values: Vec<f64> = atoms.iter().map(|&atom| atom as f64 * step / rate).collect();
+    let at = |k: u32| if k < 3 { step * between(random, 1.0, 100.0).floor() } else { between(random, 0.01, 20.0) };
+    Trial {
+        description: format!("rate {rate}, repairs {values:?}"),
+        model: Model::repairable(Law::exponential(rate).unwrap(), Law::empirical(&values).unwrap()).unwrap(),
+        measure: "availability",
+        truth: (0..6).map(at).map(truth).collect(),
+    }
+}
+
 fn by_another_method(text: String, name: &'static str, method: Method, times: Vec<f64>) -> Trial {
     let model = model(&text);
     let values = model.solve(&[measure(name)], &times, &Options::default().method(method)).unwrap().results.remove(0);
@@ -192,7 +219,9 @@ fn examine(trials: u64) {
     let kinds: [fn(&mut Random) -> Trial; 4] = [common_rate, fixed_repair, phase_expansion, growth];
     let (mut ratios, mut lies, mut missed) = (Vec::new(), 0, 0);
     for seed in 0..trials {
-        let trial = kinds[seed as usize % kinds.len()](&mut Random::new(seed));
+        // Measured repairs are slow to solve, so they come up less often.
+        let kind = if seed % 13 == 0 { measured_repairs } else { kinds[seed as usize % kinds.len()] };
+        let trial = kind(&mut Random::new(seed));
         let times: Vec<f64> = trial.truth.iter().map(|truth| truth.0).collect();
         let solution = trial.model.solve(&[measure(trial.measure)], &times, &Options::default()).unwrap();
         for (value, (t, truth, slack)) in solution.results[0].iter().zip(trial.truth) {

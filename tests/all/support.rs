@@ -91,3 +91,23 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1984);
     proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
 }
+
+pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}
+
+/// Asserts that `check` finds agreement, and that `witness` is among the methods that gave values for every measure.
+#[track_caller]
+pub fn assert_agrees_with(witness: Method, model: &Model, names: &[&str], times: &[f64]) {
+    let measures: Vec<Measure> = names.iter().map(|name| measure(name)).collect();
+    let check = model.check(&measures, times, &Options::default().runs(20_000)).unwrap();
+    for opinion in check.opinions.iter().filter(|o| [Method::Laguerre, witness].contains(&o.method)) {
+        for (result, name) in opinion.results.iter().zip(names) {
+            let values = result.as_ref().unwrap_or_else(|error| panic!("{name} by {:?}: {error}", opinion.method));
+            assert!(values.iter().all(|value| value.shortfall.is_none()), "{name} by {:?}: {values:?}", opinion.method);
+        }
+    }
+    let faults: Vec<_> =
+        check.differences().filter(|d| d.difference > d.allowed).map(|d| (names[d.measure], d)).collect();
+    assert!(faults.is_empty(), "{faults:#?}");
+}

@@ -1,0 +1,43 @@
+//! Counts of work, which stand in for times.
+
+use crate::support::{example, measure, model, unit};
+use laguerre::{Model, Options};
+
+/// Factorisations and terms.
+fn work(model: &Model, times: &[f64]) -> (usize, usize) {
+    let solution = model.solve(&[measure("availability")], times, &Options::default()).unwrap();
+    assert!(solution.converged() && solution.moment_error.unwrap() < 1e-12);
+    (solution.work.factorisations, solution.work.terms)
+}
+
+#[test]
+fn a_grid_of_1001_times_takes_three_windows() {
+    let times: Vec<f64> = (0..=1000).map(|k| f64::from(k) / 2.0).collect();
+    for name in ["weibull-lognormal", "thesis-4"] {
+        assert_eq!(work(&example(name, &[]), &times), (3, 864), "{name}");
+    }
+}
+
+#[test]
+fn work_grows_as_the_logarithm_of_the_span() {
+    let stiff = unit("weibull(shape = 0.8, scale = 1e4)", "lognormal(mean = 0.01, cv = 1)");
+    for decades in [4, 8, 12] {
+        let times: Vec<f64> = (0..=4 * decades).map(|k| 1e-3 * 10_f64.powf(k as f64 / 4.0)).collect();
+        let (factorisations, terms) = work(&stiff, &times);
+        assert!(
+            factorisations <= 2 * decades && terms <= 600 * decades,
+            "{decades} decades: {factorisations}, {terms}"
+        );
+    }
+}
+
+#[test]
+fn more_levels_take_no_more_windows() {
+    for levels in [20, 400] {
+        let text = format!(
+            "model = 'tokuno-yamada'\nfaults = {levels}\nperfect_debugging = 0.9\n\
+             lifetime = 'weibull(shape = 1.2, scale = 100 + n)'\nrepair = 'lognormal(mean = 2 + n / 100, cv = 1)'"
+        );
+        assert_eq!(work(&model(&text), &[100.0, 1000.0]), (1, 288));
+    }
+}
