@@ -1,9 +1,10 @@
 //! Finds what a table's columns mean, and reads them as a history.
 
-use super::{History, Layout, Sample, Unit, incidents};
+use super::headings::{CENSORED, COUNT, END, ENTRY, FAILED, LIFETIME, REPAIR, START, obvious, unit_of};
+use super::incidents::{self, End};
+use super::{History, Layout, Sample, Unit, sfrat};
 use crate::error::{Error, Result, shorten};
-use crate::input::table::{Cell, Kind, Table, simplified};
-use crate::limits;
+use crate::input::table::{Cell, Kind, Table, lines, simplified};
 use std::path::Path;
 
 /// Which columns to read, each by name in any letter case or by position from 1. Obvious ones need not be named.
@@ -12,7 +13,7 @@ use std::path::Path;
 pub struct Columns {
     /// Times to failure.
     pub lifetime: Option<String>,
-    /// Times to repair.
+    /// Times to repair. With `start` and no `end`, the lengths of the outages in a log.
     pub repair: Option<String>,
     /// True where the duration ended, and false where it is censored.
     pub failed: Option<String>,
@@ -28,44 +29,6 @@ pub struct Columns {
     pub unit: Option<Unit>,
     /// How the file is written.
     pub layout: Layout,
-}
-
-const START: &[&str] = &["start", "started", "starts", "begin", "began", "from", "opened", "down", "failed", "created"];
-const END: &[&str] =
-    &["end", "ended", "ends", "finish", "finished", "to", "until", "closed", "resolved", "restored", "recovered", "up"];
-const LIFETIME: &[&str] =
-    &["lifetime", "lifetimes", "life", "uptime", "up", "ttf", "tbf", "timetofailure", "timebetweenfailures"];
-const REPAIR: &[&str] =
-    &["repair", "repairs", "repairtime", "downtime", "down", "ttr", "outage", "restoration", "timetorepair"];
-const FAILED: &[&str] = &["failed", "event", "status", "failure", "observed"];
-const CENSORED: &[&str] = &["censored", "suspended"];
-const ENTRY: &[&str] = &["entry", "entryage", "entrytime"];
-
-/// The words of a heading, as in `downtime_start` or `StartedAt`.
-fn words(heading: &str) -> Vec<String> {
-    let mut after_lower = false;
-    let spaced = heading.chars().flat_map(|c| {
-        let breaks = std::mem::replace(&mut after_lower, c.is_lowercase()) && c.is_uppercase();
-        breaks.then_some(' ').into_iter().chain(c.to_lowercase())
-    });
-    spaced
-        .collect::<String>()
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .map(String::from)
-        .collect()
-}
-
-/// The one column among `columns` whose heading is one of `names`, or failing that has one as a word.
-fn obvious(table: &Table, columns: &[usize], names: &[&str], by_word: bool) -> Option<usize> {
-    let only =
-        |test: &dyn Fn(&str) -> bool| match columns.iter().filter(|&&c| test(table.heading(c))).collect::<Vec<_>>()[..]
-        {
-            [&column] => Some(column),
-            _ => None,
-        };
-    only(&|heading| names.contains(&simplified(heading).as_str()))
-        .or_else(|| only(&|heading| by_word && words(heading).iter().any(|word| names.contains(&word.as_str()))))
 }
 
 /// Whether a cell says that its duration ended, in a column where true means `ended_if_true`.
@@ -102,8 +65,12 @@ impl Columns {
         let find = |name: &Option<String>| name.as_deref().map(|name| table.column(name)).transpose();
         let (lifetime, repair, start, end) =
             (find(&self.lifetime)?, find(&self.repair)?, find(&self.start)?, find(&self.end)?);
-        let names_durations =
-            lifetime.or(repair).is_some() || self.failed.is_some() || self.censored.is_some() || self.entry.is_some();
+        let names_lifetimes =
+            lifetime.is_some() || self.failed.is_some() || self.censored.is_some() || self.entry.is_some();
+        if let (Some(start), Some(length), None, false) = (start, repair, end, names_lifetimes) {
+            return incidents::read(table, start, End::After(length), self.unit);
+        }
+        let names_durations = names_lifetimes || repair.is_some();
         if names_durations && start.or(end).is_some() {
             return Err(Error::invalid(
                 "a table is read either as durations or as outages with --start and --end, not as both",
@@ -122,14 +89,18 @@ impl Columns {
                     if start.and(end).is_none() {
                         table.note(format!("read outages from {} to {}", table.label(from), table.label(to)));
                     }
-                    return incidents::read(table, [from, to], self.unit);
+                    return incidents::read(table, from, End::At(to), self.unit);
                 }
                 _ if start.or(end).is_some() || by_word => {
                     return Err(Error::invalid("name the two columns of an outage with --start and --end"));
                 }
                 _ => {}
             }
-            if let Some(lifetimes) = sfrat(table)? {
+            if let Some(lifetimes) = sfrat::read(table)? {
+                note_unused(
+                    table,
+                    &(0..table.kinds.len()).filter(|&c| sfrat::is_heading(table.heading(c))).collect::<Vec<_>>(),
+                );
                 return Ok(History { unit: self.unit, ..History::new(Some(lifetimes), None) });
             }
         }
@@ -137,7 +108,12 @@ impl Columns {
     }
 
     fn durations(&self, table: &Table, mut lifetime: Option<usize>, mut repair: Option<usize>) -> Result<History> {
-        let free: Vec<usize> = (0..table.kinds.len()).filter(|&c| Some(c) != lifetime && Some(c) != repair).collect();
+        let numeric = table.numeric_columns();
+        // A column of row numbers may be headed `entry` or `failure`.
+        let is_free = |c: &usize| {
+            ![lifetime, repair].contains(&Some(*c)) && (table.kinds[*c] != Kind::Number || numeric.contains(c))
+        };
+        let free: Vec<usize> = (0..table.kinds.len()).filter(is_free).collect();
         let mut found = Vec::new();
         let mut find = |name: &Option<String>, names: &[&str], what: &str| match name {
             Some(name) => table.column(name).map(Some),
@@ -147,7 +123,10 @@ impl Columns {
         // A column called status may be about anything; it is only taken if it reads as a flag.
         let is_flag = |name: &&str| {
             *name != "status" && *name != "event"
-                || table.column(name).is_ok_and(|c| ended(table.rows[0].cell(c), true).is_some())
+                || table.column(name).is_ok_and(|c| {
+                    let first = table.rows.iter().map(|row| row.cell(c)).find(|cell| !cell.is_missing());
+                    first.is_some_and(|cell| ended(cell, true).is_some())
+                })
         };
         let flag = match (&self.failed, &self.censored) {
             (Some(_), Some(_)) => return Err(Error::invalid("give one of --failed and --censored")),
@@ -162,25 +141,8 @@ impl Columns {
         };
         let entry = find(&self.entry, ENTRY, "ages at entry")?;
         if lifetime.or(repair).is_none() {
-            let numeric: Vec<usize> = table
-                .numeric_columns()
-                .into_iter()
-                .filter(|&c| Some(c) != entry && Some(c) != flag.map(|flag| flag.0))
-                .collect();
-            (lifetime, repair) = (obvious(table, &numeric, LIFETIME, true), obvious(table, &numeric, REPAIR, true));
-            if lifetime.or(repair).is_none()
-                || lifetime == repair
-                || (numeric.len() > 1 && lifetime.and(repair).is_none())
-            {
-                (lifetime, repair) = (
-                    Some(if let [only] = numeric[..] {
-                        only
-                    } else {
-                        table.only_numeric_column("--lifetime or --repair")?
-                    }),
-                    None,
-                );
-            }
+            let is_taken = |c: &usize| [entry, flag.map(|flag| flag.0)].contains(&Some(*c));
+            (lifetime, repair) = guess(table, &numeric.iter().copied().filter(|c| !is_taken(c)).collect::<Vec<_>>())?;
             found.extend(
                 [(lifetime, "lifetimes"), (repair, "repairs")]
                     .iter()
@@ -190,6 +152,11 @@ impl Columns {
         if !found.is_empty() {
             table.note(format!("read {}", found.join(", ")));
         }
+        let used: Vec<usize> = [lifetime, repair, flag.map(|flag| flag.0), entry].into_iter().flatten().collect();
+        if let Some(k) = (0..used.len()).find(|&k| used[..k].contains(&used[k])) {
+            return Err(Error::invalid(format!("{} is named for two purposes", table.label(used[k]))));
+        }
+        note_unused(table, &used);
         // Censoring and entry belong to the lifetimes, or to the repairs if there are only those.
         let lifetimes = lifetime.map(|column| sample(table, column, flag, entry)).transpose()?;
         let repairs = repair
@@ -197,13 +164,7 @@ impl Columns {
                 sample(table, column, flag.filter(|_| lifetime.is_none()), entry.filter(|_| lifetime.is_none()))
             })
             .transpose()?;
-        let unit_of = |column: usize| {
-            words(table.heading(column))
-                .iter()
-                .rev()
-                .find_map(|word| Unit::find(word).filter(|_| word.len() > 1 || word == "h"))
-        };
-        let units: Vec<Unit> = lifetime.into_iter().chain(repair).filter_map(unit_of).collect();
+        let units: Vec<Unit> = lifetime.into_iter().chain(repair).filter_map(|c| unit_of(table, c)).collect();
         if let [a, b] = units[..]
             && a != b
         {
@@ -213,12 +174,47 @@ impl Columns {
                 b.name()
             )));
         }
+        if let Some((given, headed)) = self.unit.zip(units.first().copied()).filter(|units| units.0 != units.1) {
+            table.note(format!(
+                "the heading says {}s, but the durations are taken as {}s, as --unit says; they are not converted",
+                headed.name(),
+                given.name()
+            ));
+        }
         Ok(History { unit: self.unit.or(units.first().copied()), ..History::new(lifetimes, repairs) })
     }
 }
 
+/// The columns of lifetimes and of repairs among `numeric`, where neither was named.
+fn guess(table: &Table, numeric: &[usize]) -> Result<(Option<usize>, Option<usize>)> {
+    let named = (obvious(table, numeric, LIFETIME, true), obvious(table, numeric, REPAIR, true));
+    match (named, numeric) {
+        ((Some(up), Some(down)), _) if up != down => Ok(named),
+        ((Some(_), None) | (None, Some(_)), [_]) => Ok(named),
+        (_, &[only]) if table.kinds.contains(&Kind::Timestamp) => Err(Error::invalid(format!(
+            "beside dates, {} could be lifetimes or the lengths of outages; name it with --lifetime, or with --repair and the dates with --start",
+            table.label(only)
+        ))),
+        (_, &[only]) => Ok((Some(only), None)),
+        (_, []) if table.kinds.contains(&Kind::Timestamp) => Err(Error::invalid(
+            "the table has one column of dates and no durations; a log needs a start and an end, each with its date",
+        )),
+        _ => Ok((Some(table.only_numeric_column("--lifetime or --repair")?), None)),
+    }
+}
+
 fn sample(table: &Table, column: usize, flag: Option<(usize, bool)>, entry: Option<usize>) -> Result<Sample> {
+    let name = simplified(table.heading(column));
+    if name == "ft" || name.contains("cumul") {
+        table.note(format!("{} is read as durations, not as their running total", table.label(column)));
+    }
     let (entries, mut sample) = (entry.map(|column| table.numbers(column)).transpose()?, Sample::default());
+    if let Some((column, entries)) = entry.zip(entries.as_ref()) {
+        let blank: Vec<usize> = table.rows.iter().zip(entries).filter(|c| c.1.is_none()).map(|c| c.0.line).collect();
+        if !blank.is_empty() {
+            table.note(format!("{} has no value on {}, taken as 0", table.label(column), lines(&blank)));
+        }
+    }
     for (k, (row, time)) in table.rows.iter().zip(table.durations(column)?).enumerate() {
         let Some(time) = time else { continue };
         let read_flag = |(column, ended_if_true): (usize, bool)| {
@@ -237,46 +233,19 @@ fn sample(table: &Table, column: usize, flag: Option<(usize, bool)>, entry: Opti
     Ok(sample)
 }
 
-/// The times between failures, if the headings are SFRAT's: IF or FT, or counts FC or CFC by intervals that end at T.
-fn sfrat(table: &Table) -> Result<Option<Sample>> {
-    let find = |name: &str| (0..table.kinds.len()).find(|&c| table.heading(c).eq_ignore_ascii_case(name));
-    // The steps of a running total.
-    let steps = |column: usize| -> Result<Vec<f64>> {
-        let mut before = 0.0;
-        let step =
-            |(row, total): (_, Option<f64>)| match total.map(|total| total - std::mem::replace(&mut before, total)) {
-                Some(step) if step >= 0.0 => Ok(step),
-                Some(_) => Err(table.fault(row, column, "a running total falls here, so its step is negative")),
-                None => Err(table.fault(row, column, "a value is missing")),
-            };
-        table.rows.iter().zip(table.numbers(column)?).map(step).collect()
-    };
-    let intervals = match (find("IF"), find("FT"), find("T"), find("FC"), find("CFC")) {
-        (Some(column), ..) => table.durations(column)?.into_iter().flatten().collect(),
-        (_, Some(column), ..) => steps(column)?,
-        (_, _, Some(ends), each, total) if each.or(total).is_some() => {
-            let column = each.or(total).unwrap_or(0);
-            let counts: Vec<f64> = if each.is_some() {
-                table.durations(column)?.iter().map(|count| count.unwrap_or(0.0)).collect()
-            } else {
-                steps(column)?
-            };
-            if let Some((row, _)) = table.rows.iter().zip(&counts).find(|count| count.1.fract() != 0.0) {
-                return Err(table.fault(row, column, "a count of failures must be a whole number"));
-            }
-            limits::check("failures", counts.iter().sum::<f64>().min(1e15) as usize, limits::VALUES)?;
-            let (mut intervals, mut since) = (Vec::new(), 0.0);
-            for (length, count) in steps(ends)?.into_iter().zip(counts) {
-                intervals.extend(
-                    (0..count as usize).map(|j| if j == 0 { since + 0.5 * length / count } else { length / count }),
-                );
-                since = if count > 0.0 { 0.5 * length / count } else { since + length };
-            }
-            table.note("placed an interval's c failures at (j - 0.5)/c of it, and left out the time after the last failure, as SFRAT does".to_owned());
-            intervals
+/// Notes the columns that were not read, though they look as if they change what the durations mean.
+fn note_unused(table: &Table, used: &[usize]) {
+    for column in (0..table.kinds.len()).filter(|column| !used.contains(column)) {
+        let name = simplified(table.heading(column));
+        let flags = || table.rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_missing());
+        let is_named = FAILED.contains(&name.as_str()) || name.starts_with("cens");
+        if is_named || (flags().next().is_some() && flags().all(|cell| ended(cell, true).is_some())) {
+            table.note(format!(
+                "{} is not used; if it marks censoring, name it with --failed or --censored",
+                table.label(column)
+            ));
+        } else if COUNT.contains(&name.as_str()) {
+            table.note(format!("{} is not used: each row counts as one duration", table.label(column)));
         }
-        _ => return Ok(None),
-    };
-    table.note(format!("read {} times between failures, by SFRAT's headings", intervals.len()));
-    Sample::complete(&intervals).map(Some)
+    }
 }

@@ -23,6 +23,12 @@ pub(super) fn fit(
     if durations.iter().filter(|d| d.ended).count() < 2 {
         return Err(no_estimate("growth cannot be seen in fewer than two failures"));
     }
+    if durations.len() > 5 && durations.is_sorted_by(|a, b| a.time <= b.time) {
+        notes.push(
+            "each is at least as long as the last, which sorted data and running totals also are; a running total needs the heading FT"
+                .to_owned(),
+        );
+    }
     let (parameters, rates) = match family {
         Family::Geometric => geometric(durations, options, must_grow)?,
         _ if options.background_rate > 0.0 => {

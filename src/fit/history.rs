@@ -31,6 +31,8 @@ pub struct Fitted {
     pub(super) unit: Option<Unit>,
     /// The number of failures seen, each of which was followed by a debugging.
     pub(super) failures: usize,
+    /// Whether a repair came before the first lifetime, as in a log of outages.
+    pub(super) began_down: bool,
 }
 
 impl History {
@@ -73,6 +75,7 @@ impl History {
             repair,
             options: *options,
             unit: self.unit,
+            began_down: self.observed.is_some(),
             failures: counted.durations().filter(|d| d.1).count(),
         })
     }

@@ -63,7 +63,9 @@ fn group(times: &Tallied) -> Tallied {
 fn resolution(times: &Tallied) -> f64 {
     let first = times.first().map_or(1.0, |t| t.0);
     let gap = least(times.array_windows().map(|[a, b]| b.0 - a.0).filter(|&gap| gap > 1e-6 * first)).min(first);
-    if times.iter().all(|t| (t.0 / gap - (t.0 / gap).round()).abs() < 1e-4) { gap } else { first }
+    let is_grid = |step: &f64| times.iter().all(|t| (t.0 / step - (t.0 / step).round()).abs() < 1e-4);
+    // In a small sample, no two times need be one step apart.
+    (1..=1_000).map(|parts| gap / f64::from(parts)).find(is_grid).unwrap_or(first)
 }
 
 impl Terms {
@@ -157,7 +159,11 @@ impl Data {
     }
 
     pub fn fit(&self, family: Family) -> Result<Fit> {
-        let (point, covariance) = if family == Family::Exponential { self.exponential() } else { self.search(family)? };
+        let (point, covariance) = match family {
+            Family::Exponential => self.exponential(),
+            Family::InverseGaussian if self.is_complete() && self.all.ended.len() > 1 => self.inverse_gaussian(),
+            _ => self.search(family)?,
+        };
         let (scaled, fitted) = (law(family, point, 1.0)?, law(family, point, self.unit)?);
         let log_likelihood = self.all.log_likelihood(&scaled) - (self.count - self.all.short.1) * self.unit.ln();
         let at_entry = if self.first_entry > 0.0 { fitted.survival(self.first_entry) } else { 1.0 };
@@ -181,6 +187,18 @@ impl Data {
             |mean: f64| if zeros > 0.0 { zeros * (mean - resolution / (resolution / mean).exp_m1()) } else { 0.0 };
         let mean = (0..200).fold(self.exposure / self.count, |mean, _| (self.exposure + hidden(mean)) / self.count);
         ([0.0, mean.ln()], [0.0, 0.0, 1.0 / self.count])
+    }
+
+    fn is_complete(&self) -> bool {
+        self.all.censored.is_empty() && self.all.entered.is_empty() && self.all.short.1 == 0.0
+    }
+
+    /// The closed form for a complete sample, whose likelihood can be too flat in the mean for a search.
+    fn inverse_gaussian(&self) -> (Point, [f64; 3]) {
+        let mean = self.exposure / self.count;
+        let shape =
+            self.count / careful_sum(self.all.ended.iter().map(|&(t, count)| count * (t / mean - 1.0).powi(2) / t));
+        ([shape.ln(), mean.ln()], [2.0 / self.count, 0.0, mean / (shape * self.count)])
     }
 
     fn search(&self, family: Family) -> Result<(Point, [f64; 3])> {

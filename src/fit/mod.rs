@@ -15,11 +15,13 @@
 mod columns;
 mod diagnostics;
 mod growth;
+mod headings;
 mod history;
 mod incidents;
 mod laws;
 mod newton;
 mod sample;
+mod sfrat;
 mod unit;
 mod write;
 

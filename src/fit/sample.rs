@@ -70,6 +70,9 @@ impl Sample {
             probability("the probability of perfect debugging", options.perfect_debugging)?,
         )?;
         non_negative("the background rate", options.background_rate)?;
+        if self.0.is_empty() {
+            return Err(no_estimate("there are none; a log needs two outages to show one lifetime"));
+        }
         if !self.0.iter().any(|duration| duration.ended) {
             return Err(no_estimate("no duration was seen to end"));
         }

@@ -53,8 +53,20 @@ impl Fitted {
         ];
         lines.extend(self.unit.map(|unit| format!("time_unit = \"{}\"", unit.name())));
         lines.push(format!("lifetime = \"{law}\""));
-        lines.extend(repair.map(|fit| format!("repair = \"{}\"", expression(fit, "repair", &mut parameters))));
         let chance = self.options.perfect_debugging;
+        if let Some(fit) = repair {
+            let mut law = expression(fit, "repair", &mut parameters);
+            // The repairs of a log are one debugging ahead of its lifetimes.
+            if self.began_down && fit.family == Family::Geometric {
+                let step = if chance < 1.0 {
+                    format!("(1 + {chance:?} * (repair_ratio - 1))")
+                } else {
+                    "repair_ratio".to_owned()
+                };
+                law.insert_str(law.len() - 1, &format!(" * {step}"));
+            }
+            lines.push(format!("repair = \"{law}\""));
+        }
         if !grows {
             lines.extend(
                 ["max_errors = 1", "initial = 1", "after_repair = { \"0\" = 1 }  # as new after each repair, for ever"]

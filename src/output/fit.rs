@@ -31,7 +31,7 @@ impl Estimates {
         for (name, _, ranking) in self.parts() {
             notes.extend(ranking.notes.iter().map(|note| format!("{name}s: {note}")));
             notes.extend(ranking.trend.filter(|trend| trend.p_value < 0.05 && ranking.best.law.is_some()).map(|trend| match trend.statistic < 0.0 {
-                true => format!("the {name}s show a trend: they lengthen, which no one law describes; try --family geometric"),
+                true => format!("the {name}s show a trend: they lengthen, which no one law describes; try --{}family geometric", if name == "repair" { "repair-" } else { "" }),
                 false => format!("the {name}s show a trend: they shorten, so a law fitted to all of them overstates the next ones"),
             }));
         }
@@ -118,7 +118,8 @@ impl Render for Estimates {
             let (count, censored) =
                 (sample.durations().len(), sample.durations().filter(|duration| !duration.1).count());
             let mut text = format!(
-                "{count} {name}s{}: {}\n",
+                "{count} {name}{}{}: {}\n",
+                if count == 1 { "" } else { "s" },
                 if censored > 0 { format!(", {censored} censored") } else { String::new() },
                 ranking.best.family.name()
             );

@@ -1,6 +1,6 @@
 //! Splits text into rows and cells.
 
-use super::{Cell, Decimal, Layout, Row};
+use super::{Cell, Decimal, Layout, Row, frame, lines};
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -8,7 +8,7 @@ use crate::limits;
 const SAMPLE: usize = 400;
 
 /// The rows of `text`. What is found out about the layout is written into it.
-pub(super) fn rows(text: &str, layout: &mut Layout) -> Result<Vec<Row>> {
+pub(super) fn rows(text: &str, layout: &mut Layout, notes: &mut Vec<String>) -> Result<Vec<Row>> {
     // Excel's way of naming the delimiter.
     let first = text.lines().next().unwrap_or_default();
     let named = first.trim_matches('"').to_lowercase().strip_prefix("sep=").and_then(|rest| rest.chars().next());
@@ -19,12 +19,36 @@ pub(super) fn rows(text: &str, layout: &mut Layout) -> Result<Vec<Row>> {
         None => choose(text, layout)?,
     };
     layout.delimiter = Some(delimiter);
-    split(text, delimiter, usize::MAX)
+    let mut oddities = Oddities::default();
+    let rows = split_noting(text, delimiter, usize::MAX, &mut oddities)?;
+    if !oddities.comments.is_empty() {
+        notes.push(format!("skipped {} as a comment", lines(&oddities.comments)));
+    }
+    if !oddities.long.is_empty() {
+        notes.push(format!("a quoted cell on {} runs on over the lines after it", lines(&oddities.long)));
+    }
+    Ok(rows)
+}
+
+/// The lines that do not become one row each.
+#[derive(Default)]
+struct Oddities {
+    comments: Vec<usize>,
+    long: Vec<usize>,
 }
 
 fn split(text: &str, delimiter: char, most: usize) -> Result<Vec<Row>> {
-    let is_comment = |line: &str| {
-        line.starts_with("# ") || line.starts_with("//") || (line.starts_with('#') && !line.contains(delimiter))
+    split_noting(text, delimiter, most, &mut Oddities::default())
+}
+
+fn split_noting(text: &str, delimiter: char, most: usize, oddities: &mut Oddities) -> Result<Vec<Row>> {
+    let mut is_comment = |number: usize, line: &str| {
+        let is_one = line.starts_with("# ")
+            || line.starts_with("//")
+            || line.starts_with("```")
+            || (line.starts_with('#') && !line.contains(delimiter) && !frame::is_spreadsheet_error(line.trim()));
+        oddities.comments.extend(is_one.then_some(number));
+        is_one
     };
     let (mut rows, mut cells) = (Vec::new(), 0);
     let mut add = |line: usize, row: Vec<Cell>| {
@@ -33,7 +57,7 @@ fn split(text: &str, delimiter: char, most: usize) -> Result<Vec<Row>> {
         limits::check("cells", cells, limits::CELLS).map(|()| rows.len() < most)
     };
     if delimiter == ' ' {
-        for (number, line) in (1..).zip(text.lines()).filter(|line| !is_comment(line.1)) {
+        for (number, line) in (1..).zip(text.lines()).filter(|line| !is_comment(line.0, line.1)) {
             if !add(number, blank_separated(line))? {
                 break;
             }
@@ -51,10 +75,13 @@ fn split(text: &str, delimiter: char, most: usize) -> Result<Vec<Row>> {
         let (line, byte) = record.position().map_or((0, 0), |at| (at.line() as usize, at.byte() as usize));
         let blank = text[byte..].bytes().take_while(|&b| b == b'\n').count();
         let raw = &text[byte + blank..reader.position().byte() as usize];
-        if most == usize::MAX && raw.trim_end().contains('\n') && raw.matches('"').count() % 2 == 1 {
-            return Err(Error::invalid("a quotation mark opens here and is never closed").at_line(line + blank));
+        if most == usize::MAX && raw.trim_end().contains('\n') {
+            if raw.matches('"').count() % 2 == 1 {
+                return Err(Error::invalid("a quotation mark opens here and is never closed").at_line(line + blank));
+            }
+            oddities.long.push(line + blank);
         }
-        if !is_comment(raw) && !add(line + blank, record.iter().map(Cell::of).collect())? {
+        if !is_comment(line + blank, raw) && !add(line + blank, record.iter().map(Cell::of).collect())? {
             break;
         }
     }
@@ -98,8 +125,10 @@ fn choose(text: &str, layout: &mut Layout) -> Result<char> {
             .filter(|row| has_digit(row))
             .fold((0, 0), |(data, split), row| (data + 1, split + usize::from(row.cells.len() > 1)));
         // Rows may leave off empty cells at their ends, but a header does not.
-        Ok(2 * split > data
-            || (split > 0 && delimiter != ' ' && last_header.is_some_and(|header| header.cells.len() > 1)))
+        let is_split = 2 * split > data
+            || (split > 0 && delimiter != ' ' && last_header.is_some_and(|header| header.cells.len() > 1));
+        // A mark that only occurs inside remarks leaves no cell that is a value.
+        Ok(is_split && (delimiter == ',' || rows.iter().any(frame::has_value)))
     };
     for delimiter in ['\t', ';', '|'] {
         if splits(delimiter)? {
@@ -107,7 +136,7 @@ fn choose(text: &str, layout: &mut Layout) -> Result<char> {
         }
     }
     let lines = split(text, '\t', SAMPLE)?;
-    let is_number = |word: &str| super::number::spelling(word).is_some();
+    let is_number = |word: &str| !word.ends_with(',') && super::number::spelling(word).is_some();
     let first =
         lines.iter().position(|line| line.cell(0).text().split_whitespace().all(is_number)).unwrap_or(lines.len());
     let body = || lines[first..].iter().map(|line| line.cell(0).text());
@@ -121,7 +150,13 @@ fn choose(text: &str, layout: &mut Layout) -> Result<char> {
         match header {
             _ if body().any(|line| line.contains(' ')) => return Ok(' '),
             _ if layout.decimal == Some(Decimal::Comma) => return Ok('\t'),
-            Some(header) if header.contains(',') && all_split => {}
+            Some(header) if header.contains(',') && (all_split || layout.has_columns) => {}
+            Some(header) if header.contains(',') => {
+                return Err(Error::invalid(
+                    "only some rows have a comma, which could part two columns or mark decimals; say which with --delimiter , or --decimal comma",
+                )
+                .at_line(lines[first].line));
+            }
             Some(_) => return Ok('\t'),
             None if !all_split => return Ok('\t'),
             None if layout.has_columns
@@ -140,7 +175,9 @@ fn choose(text: &str, layout: &mut Layout) -> Result<char> {
     if splits(',')? {
         return Ok(',');
     }
-    // With no other delimiter, `1 234` could be one number or two. Only a mix of both shapes settles it as one.
-    let is_grouped = body().any(|line| !line.contains(' ')) && body().all(is_number);
+    // With no other delimiter, `1 234` could be one number or two. A mix of both shapes settles it as one, and so
+    // does a header of one word.
+    let is_single = |line: &str| !line.contains(' ');
+    let is_grouped = (body().any(is_single) || header.is_some_and(is_single)) && body().all(is_number);
     Ok(if splits(' ')? && !(first < lines.len() && is_grouped) { ' ' } else { '\t' })
 }

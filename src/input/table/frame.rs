@@ -2,28 +2,22 @@
 
 use super::{Cell, Kind, Row, Table, lines, number, simplified, timestamp};
 use crate::error::{Error, Result, shorten};
+use crate::fit::Unit;
 
 /// Rows from which the kinds of the columns are judged.
 const SAMPLE: usize = 1_000;
-/// Words that mark a summary row under the data.
-const SUMMARIES: [&str; 12] = [
-    "total",
-    "totals",
-    "subtotal",
-    "grandtotal",
-    "sum",
-    "summe",
-    "gesamt",
-    "mean",
-    "average",
-    "avg",
-    "median",
-    "count",
+/// Labels of a summary row under the data.
+#[rustfmt::skip]
+const SUMMARIES: [&str; 19] = [
+    "total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt", "mean", "average", "avg", "median", "count",
+    "min", "minimum", "max", "maximum", "sd", "stdev", "stddev",
 ];
+/// Words that people put beside a number that they are unsure of.
+const HEDGES: [&str; 9] = ["about", "approx", "approximately", "around", "ca", "circa", "over", "under", "atleast"];
 
 fn kind(cell: &Cell) -> Option<Kind> {
     match cell {
-        _ if cell.is_missing() => None,
+        _ if cell.is_missing() || timestamp::is_open(cell.text()) => None,
         Cell::Text(text) if number::spelling(text).is_none() => {
             Some(if timestamp::is_one(text) { Kind::Timestamp } else { Kind::Text })
         }
@@ -31,16 +25,58 @@ fn kind(cell: &Cell) -> Option<Kind> {
     }
 }
 
+pub(super) fn has_value(row: &Row) -> bool {
+    row.cells.iter().any(|cell| kind(cell).is_some_and(|kind| kind != Kind::Text))
+}
+
+/// As in `#DIV/0!`, `#N/A` or `#NAME?`.
+pub(super) fn is_spreadsheet_error(text: &str) -> bool {
+    text == "#N/A"
+        || (text.starts_with('#') && text.ends_with(['!', '?']) && !text.contains(|c: char| c.is_lowercase()))
+}
+
+/// Whether a text is a spoilt value, such as `>5`, `5 h` or `inf`. It must not pass for a heading or a remark.
+fn is_spoilt(text: &str) -> bool {
+    let letters: String = simplified(text).chars().filter(|c| !c.is_numeric()).collect();
+    let has_unit = !text.starts_with(char::is_alphabetic) && Unit::find(&letters).is_some();
+    is_spreadsheet_error(text)
+        || ["inf", "infinity"].contains(&simplified(text).as_str())
+        || (text.contains(char::is_numeric) && (letters.is_empty() || has_unit || HEDGES.contains(&letters.as_str())))
+}
+
+pub(super) fn is_units(row: &Row) -> bool {
+    let is_unit = |cell: &Cell| cell.text().starts_with(['(', '[']) || Unit::find(cell.text()).is_some();
+    row.cells.iter().all(|cell| cell.is_missing() || is_unit(cell))
+}
+
+/// A line drawn across the table, as under a header in Markdown.
+fn is_rule(row: &Row) -> bool {
+    let is_drawn = |text: &str| text.len() >= 3 && text.chars().all(|c| "-=:+ ".contains(c));
+    row.cells.iter().all(|cell| *cell == Cell::Empty || is_drawn(cell.text()))
+}
+
+fn no_data(rows: &[Row]) -> Error {
+    let mut cells = rows.iter().rev().flat_map(|row| row.cells.iter().map(move |cell| (row.line, cell.text())));
+    match cells.find(|cell| cell.1.contains(char::is_numeric)) {
+        Some((line, text)) => Error::invalid(format!(
+            "the table has no rows of numbers or dates: `{}` is neither a number, such as 1.5, nor a date, such as 2025-03-14 09:30:00+01:00",
+            shorten(text, 40)
+        ))
+        .at_line(line),
+        None => Error::invalid("the table has no rows of numbers or dates"),
+    }
+}
+
 impl Table {
     pub(super) fn frame(&mut self, mut rows: Vec<Row>) -> Result<()> {
+        rows.retain(|row| !is_rule(row));
         let width = rows
             .iter()
             .take(SAMPLE)
             .map(|row| row.cells.iter().rposition(|cell| *cell != Cell::Empty).map_or(0, |last| last + 1))
             .max()
             .unwrap_or(0);
-        let has_value = |row: &&Row| row.cells.iter().any(|cell| kind(cell).is_some_and(|kind| kind != Kind::Text));
-        let sample: Vec<&Row> = rows.iter().take(SAMPLE).filter(has_value).collect();
+        let sample: Vec<&Row> = rows.iter().take(SAMPLE).filter(|row| has_value(row)).collect();
         let count =
             |column: usize, wanted: Kind| sample.iter().filter(|row| kind(row.cell(column)) == Some(wanted)).count();
         self.kinds = (0..width)
@@ -52,21 +88,7 @@ impl Table {
             })
             .collect();
 
-        // The data begin at the first row whose values are where the others have theirs.
-        let is_data = |row: &Row| {
-            let cells = self
-                .kinds
-                .iter()
-                .enumerate()
-                .filter(|column| *column.1 != Kind::Text)
-                .filter_map(|(c, &wanted)| Some(kind(row.cell(c))? == wanted));
-            let (right, wrong) =
-                cells.fold((0, 0), |(right, wrong), fits| (right + usize::from(fits), wrong + usize::from(!fits)));
-            right > 0 && (right > wrong || kind(row.cell(0)) != Some(Kind::Text))
-        };
-        let first =
-            rows.iter().position(is_data).ok_or_else(|| Error::invalid("the table has no rows of numbers or dates"))?;
-        self.rows = rows.split_off(first);
+        self.rows = rows.split_off(self.first_data(&rows).ok_or_else(|| no_data(&rows))?);
         if let Some(row) = rows.last().filter(|row| {
             row.filled() == 1
                 && row.cell(0).text().starts_with(|c: char| c.is_ascii_digit())
@@ -77,19 +99,14 @@ impl Table {
             );
         }
         let widest = rows.iter().map(Row::filled).max().unwrap_or(0);
-        let names_columns = |row: &Row| row.filled() == widest && 2 * widest > self.rows[0].filled();
+        let usual = self.rows.iter().take(3).map(Row::filled).min().unwrap_or(0);
+        let names_columns = |row: &Row| row.filled() == widest && 2 * widest > usual;
         let (mut headers, titles): (Vec<Row>, Vec<Row>) = rows.into_iter().partition(names_columns);
         // Under a title comes the header, and under the header perhaps a row of units.
-        let is_units = |row: &Row| {
-            row.cells.iter().all(|cell| {
-                cell.text().starts_with(['(', '['])
-                    || cell.text().is_empty()
-                    || crate::fit::Unit::find(cell.text()).is_some()
-            })
-        };
         headers.reverse();
         headers.sort_by_key(is_units);
-        let skipped: Vec<usize> = titles.iter().chain(headers.iter().skip(1)).map(|row| row.line).collect();
+        let mut skipped: Vec<usize> = titles.iter().chain(headers.iter().skip(1)).map(|row| row.line).collect();
+        skipped.sort_unstable();
         if !skipped.is_empty() {
             self.note(format!("skipped {} above the data", lines(&skipped)));
         }
@@ -98,13 +115,46 @@ impl Table {
         self.require_rectangle()
     }
 
+    /// The data begin at the first row whose values are where the others have theirs, or at the spoilt rows just above.
+    fn first_data(&self, rows: &[Row]) -> Option<usize> {
+        let columns = || self.kinds.iter().copied().enumerate().filter(|column| column.1 != Kind::Text);
+        let is_data = |row: &Row| {
+            let cells = columns().filter_map(|(c, wanted)| Some(kind(row.cell(c))? == wanted));
+            let (right, wrong) =
+                cells.fold((0, 0), |(right, wrong), fits| (right + usize::from(fits), wrong + usize::from(!fits)));
+            right > 0 && (right > wrong || kind(row.cell(0)) != Some(Kind::Text))
+        };
+        // A title may be a date or a year, but then a wider header follows.
+        let is_title =
+            |k: usize| rows.get(k + 1).is_some_and(|next| next.filled() > rows[k].filled() && !has_value(next));
+        let first = (0..rows.len()).find(|&k| is_data(&rows[k]) && !is_title(k))?;
+        let is_spoilt_data = |row: &&Row| {
+            // A figure beside the header has no data under it.
+            let used = || columns().filter(|column| *rows[first].cell(column.0) != Cell::Empty);
+            let cells = || used().map(|(c, wanted)| (row.cell(c), wanted));
+            cells().any(|(cell, wanted)| kind(cell) == Some(wanted) || is_spoilt(cell.text()))
+                || (cells().all(|(cell, _)| cell.is_missing())
+                    && cells().any(|(cell, _)| !["", "-"].contains(&cell.text())))
+        };
+        Some(first - rows[..first].iter().rev().take_while(is_spoilt_data).count())
+    }
+
     fn drop_footers_and_repeated_headers(&mut self) {
-        let is_summary = |row: &Row| row.cells.iter().any(|cell| SUMMARIES.contains(&simplified(cell.text()).as_str()));
+        // Elsewhere than at the start of a row without dates, "total" may be an outage's severity.
+        let is_labelled = |row: &Row, labels: &[&str]| {
+            let first = row.cells.iter().find(|cell| **cell != Cell::Empty).map_or("", Cell::text);
+            first.starts_with(char::is_alphabetic)
+                && labels.contains(&simplified(first).as_str())
+                && row.cells.iter().all(|cell| kind(cell) != Some(Kind::Timestamp))
+        };
+        let is_summary = |row: &Row| is_labelled(row, &SUMMARIES);
         let is_remark = |row: &Row| {
+            let text = row.cell(0).text();
             row.filled() == 1
                 && kind(row.cell(0)) == Some(Kind::Text)
-                && row.cell(0).text().contains(' ')
-                && !row.cell(0).text().starts_with(|c: char| c.is_ascii_digit())
+                && text.contains(' ')
+                && !text.starts_with(|c: char| c.is_ascii_digit())
+                && !is_spoilt(text)
         };
         let footers = self
             .rows
@@ -115,9 +165,11 @@ impl Table {
             .take_while(|row| is_summary(row) || is_remark(row))
             .count();
         let mut skipped: Vec<usize> = self.rows.drain(self.rows.len() - footers..).map(|row| row.line).collect();
-        if let Some(header) = self.headers.first() {
-            skipped.extend(self.rows.extract_if(.., |row| row.cells == header.cells).map(|row| row.line));
-        }
+        let header = self.headers.first();
+        let is_extra = |row: &mut Row| {
+            header.is_some_and(|header| row.cells == header.cells) || is_labelled(row, &["subtotal", "grandtotal"])
+        };
+        skipped.extend(self.rows.extract_if(1.., is_extra).map(|row| row.line));
         skipped.sort_unstable();
         if !skipped.is_empty() {
             self.note(format!("skipped {}: a total, a remark or the header again", lines(&skipped)));

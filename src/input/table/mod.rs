@@ -10,8 +10,8 @@ mod timestamp;
 mod workbook;
 
 pub use number::Decimal;
-pub(crate) use timestamp::Clock;
 pub use timestamp::DateOrder;
+pub(crate) use timestamp::{Clock, is_compact_date, is_time_of_day};
 
 use super::text;
 use crate::error::{Error, Result, shorten, unknown};
@@ -127,7 +127,7 @@ impl Table {
         let rows = if workbook::is_one(&bytes) {
             workbook::rows(&bytes, &layout, &mut notes)
         } else {
-            text::decode(&bytes).and_then(|text| delimited::rows(&text, &mut layout))
+            text::decode(&bytes).and_then(|text| delimited::rows(&text, &mut layout, &mut notes))
         };
         let mut table =
             Self { name, layout, headers: Vec::new(), rows: Vec::new(), kinds: Vec::new(), notes: RefCell::new(notes) };
@@ -150,6 +150,11 @@ impl Table {
     /// The column's heading, which is empty if it has none.
     pub fn heading(&self, column: usize) -> &str {
         self.headers.first().map_or("", |header| header.cell(column).text())
+    }
+
+    /// What a row of units under the header says of the column.
+    pub fn unit_text(&self, column: usize) -> &str {
+        self.headers.iter().skip(1).find(|row| frame::is_units(row)).map_or("", |row| row.cell(column).text())
     }
 
     /// The column as a message names it.
@@ -211,8 +216,10 @@ impl Table {
                     .zip(first..)
                     .all(|(row, k)| *row.cell(c) == Cell::Number(k as f64) || row.cell(c).text().parse() == Ok(k))
             };
-            ["id", "index", "row", "rownames", "no", "fn"].contains(&simplified(self.heading(c)).as_str())
-                || (c == 0 && self.rows.len() > 2 && (counts_from(0) || counts_from(1)))
+            let name = simplified(self.heading(c));
+            let names_durations = ["time", "life", "duration", "hours", "days"].iter().any(|word| name.contains(word));
+            ["id", "index", "row", "rownames", "no", "fn"].contains(&name.as_str())
+                || (c == 0 && !names_durations && self.rows.len() > 2 && (counts_from(0) || counts_from(1)))
         };
         numeric.iter().copied().filter(|&c| numeric.len() == 1 || !counts_rows(c)).collect()
     }
@@ -221,7 +228,7 @@ impl Table {
     pub fn only_numeric_column(&self, option: &str) -> Result<usize> {
         match self.numeric_columns()[..] {
             [column] => Ok(column),
-            [] if self.kinds.len() == 1 => Ok(0),
+            [] if self.kinds.len() == 1 && self.kinds[0] != Kind::Timestamp => Ok(0),
             [] => Err(Error::invalid(format!("no column holds numbers; name one with {option}"))),
             ref several => {
                 let labels: Vec<String> = several.iter().take(8).map(|&c| self.label(c)).collect();

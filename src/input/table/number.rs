@@ -118,6 +118,19 @@ impl Table {
         if let Some((row, Some(x))) = self.rows.iter().zip(&numbers).find(|cell| cell.1.is_some_and(|x| x < 0.0)) {
             return Err(self.fault(row, column, format_args!("{} is negative, and a duration cannot be", show(*x))));
         }
+        if let Some(row) = self.rows.iter().find(|row| row.cell(column).text().ends_with('%')) {
+            return Err(self.fault(row, column, "a percentage is not a duration"));
+        }
+        if let ([above @ .., Some(last)], Some(row)) = (&numbers[..], self.rows.last())
+            && above.iter().flatten().count() >= 3
+            && (above.iter().flatten().sum::<f64>() - last).abs() < 1e-9 * last
+        {
+            self.note(format!(
+                "line {} holds the sum of {} above it, and was read as data; if it is a total, remove it",
+                row.line,
+                self.label(column)
+            ));
+        }
         let missing: Vec<usize> =
             self.rows.iter().zip(&numbers).filter(|cell| cell.1.is_none()).map(|cell| cell.0.line).collect();
         if !missing.is_empty() {

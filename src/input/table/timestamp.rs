@@ -1,11 +1,12 @@
 //! Dates and times in their common spellings.
 
-use super::{Cell, Row, Table};
+use super::{Cell, Row, Table, lines};
 use crate::error::{Error, Result, shorten};
 use jiff::civil::DateTime;
 use jiff::tz::{Offset, TimeZone};
+use std::borrow::Cow;
 
-/// The order of the day and the month in a date that does not begin with its year.
+/// The order of the numbers in a date that does not begin with a year of four digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DateOrder {
@@ -13,6 +14,8 @@ pub enum DateOrder {
     DayFirst,
     /// 03/04/2025 is in March.
     MonthFirst,
+    /// 25/03/04 is in March 2025.
+    YearFirst,
 }
 
 impl std::str::FromStr for DateOrder {
@@ -22,7 +25,8 @@ impl std::str::FromStr for DateOrder {
         match name.to_lowercase().as_str() {
             "dmy" => Ok(Self::DayFirst),
             "mdy" => Ok(Self::MonthFirst),
-            _ => Err(crate::error::unknown("date order", name, ["dmy", "mdy"])),
+            "ymd" => Ok(Self::YearFirst),
+            _ => Err(crate::error::unknown("date order", name, ["dmy", "mdy", "ymd"])),
         }
     }
 }
@@ -59,6 +63,8 @@ struct Written {
     day: i32,
     is_ordered: bool,
     is_dotted: bool,
+    is_dashed: bool,
+    has_short_year: bool,
     /// Hours, minutes, seconds and nanoseconds.
     time: [i32; 4],
     offset: Option<i32>,
@@ -96,6 +102,7 @@ fn offset<'a>(tokens: &'a [&'a str]) -> Option<(i32, &'a [&'a str])> {
 /// The time of day at the front of `tokens`, and what follows it.
 fn time_of_day<'a>(tokens: &'a [&'a str], is_compact: bool) -> Option<([i32; 4], &'a [&'a str])> {
     let (mut time, rest) = match tokens {
+        [year, ":", ..] if year.len() > 2 => return None,
         [hour, ":", minute, ":", second, rest @ ..] => ([whole(hour)?, whole(minute)?, whole(second)?, 0], rest),
         [hour, ":", minute, rest @ ..] => ([whole(hour)?, whole(minute)?, 0, 0], rest),
         [all, rest @ ..] if is_compact && all.len() == 6 => {
@@ -114,14 +121,21 @@ fn time_of_day<'a>(tokens: &'a [&'a str], is_compact: bool) -> Option<([i32; 4],
 }
 
 fn written(text: &str) -> Option<Written> {
-    // A zone's name in brackets only repeats the offset before it.
-    let text = text
-        .split(['[', '('])
-        .next()
-        .filter(|text| text.len() <= 60)?
-        .to_lowercase()
-        .replace("a.m.", "am")
-        .replace("p.m.", "pm");
+    // A zone's name in brackets repeats the offset before it, or else stands for it.
+    match text.split_once(['[', '(']) {
+        None => unbracketed(text),
+        Some((head, _)) => unbracketed(head)
+            .filter(|stamp| stamp.offset.is_some())
+            .or_else(|| unbracketed(&text.replace(['[', ']', '(', ')'], " "))),
+    }
+}
+
+fn full_year(short: i32) -> i32 {
+    short + if short < 70 { 2000 } else { 1900 }
+}
+
+fn unbracketed(text: &str) -> Option<Written> {
+    let text = (text.len() <= 60).then(|| text.to_lowercase())?.replace("a.m.", "am").replace("p.m.", "pm");
     let tokens = tokens(&text);
     let (mut stamp, mut numbers, mut month, mut has_time, mut rest) =
         (Written::default(), Vec::new(), None, false, &tokens[..]);
@@ -133,7 +147,8 @@ fn written(text: &str) -> Option<Written> {
             (stamp.time, has_time, rest) = (time, true, after);
             continue;
         }
-        if let Some((seconds, after)) = offset(rest).filter(|_| has_time && !numbers.is_empty()) {
+        let has_date = month.is_some() || numbers.len() == 3 || numbers.first().is_some_and(|n| n.len() == 8);
+        if let Some((seconds, after)) = offset(rest).filter(|_| has_time && has_date) {
             (stamp.offset, rest) = (Some(seconds), after);
             continue;
         }
@@ -141,9 +156,11 @@ fn written(text: &str) -> Option<Written> {
             "am" | "pm" if (1..=12).contains(&stamp.time[0]) => {
                 stamp.time[0] = stamp.time[0] % 12 + if *token == "pm" { 12 } else { 0 }
             }
+            "am" | "pm" if has_time && (stamp.time[0] > 12) == (*token == "pm") => {}
             "." => stamp.is_dotted = true,
-            "-" | "/" | "," | "_" | "t" | "at" | "of" | "st" | "nd" | "rd" | "th" | "\u{5e74}" | "\u{6708}"
-            | "\u{65e5}" => {}
+            "-" => stamp.is_dashed = true,
+            ":" if !has_time => {}
+            "/" | "," | "_" | "t" | "at" | "of" | "st" | "nd" | "rd" | "th" | "\u{5e74}" | "\u{6708}" | "\u{65e5}" => {}
             _ if whole(token).is_some() => numbers.push(*token),
             _ if WEEKDAYS.iter().any(starts) => {}
             _ => match MONTHS.iter().position(starts) {
@@ -153,9 +170,8 @@ fn written(text: &str) -> Option<Written> {
         }
         rest = after;
     }
-    let year = |token: &str| {
-        whole(token).map(|year| if token.len() > 2 { year } else { year + if year < 70 { 2000 } else { 1900 } })
-    };
+    let year = |token: &str| whole(token).map(|year| if token.len() > 2 { year } else { full_year(year) });
+    stamp.has_short_year = numbers.iter().all(|number| number.len() <= 2);
     (stamp.year, stamp.month, stamp.day, stamp.is_ordered) = match (&numbers[..], month) {
         ([y, d], Some(month)) if y.len() == 4 => (year(y)?, month, whole(d)?, true),
         ([d, y], Some(month)) => (year(y)?, month, whole(d)?, true),
@@ -173,6 +189,36 @@ pub(super) fn is_one(text: &str) -> bool {
     written(text).is_some()
 }
 
+pub(super) fn is_open(text: &str) -> bool {
+    OPEN.iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
+/// A time with no date, such as `09:30` or `9:30:15 pm`.
+fn time_alone(text: &str) -> Option<Written> {
+    written(&format!("2000-01-01 {text}")).filter(|stamp| text.contains(':') && stamp.time[0] <= 24)
+}
+
+pub(crate) fn is_time_of_day(cell: &Cell) -> bool {
+    time_alone(cell.text()).is_some()
+}
+
+/// The text of a cell, in which a run of digits such as 202503140930 is parted into a date and a time.
+fn spelt(cell: &Cell) -> Cow<'_, str> {
+    let text = if let Cell::Number(number) = cell { number.to_string().into() } else { Cow::from(cell.text()) };
+    if [8, 12, 14].contains(&text.len()) && text.bytes().all(|b| b.is_ascii_digit()) {
+        format!("{}T{:0<6}", &text[..8], &text[8..]).into()
+    } else {
+        text
+    }
+}
+
+/// Whether a number reads as a date, as 20250314 does.
+pub(crate) fn is_compact_date(cell: &Cell) -> bool {
+    written(&spelt(cell)).is_some_and(|stamp| {
+        (1900..2200).contains(&stamp.year) && (1..=12).contains(&stamp.month) && (1..=31).contains(&stamp.day)
+    })
+}
+
 /// Reads the timestamps of some columns, which must agree on how they are written.
 pub(crate) struct Clock<'a> {
     table: &'a Table,
@@ -180,6 +226,8 @@ pub(crate) struct Clock<'a> {
     zone: Option<TimeZone>,
     /// The first line with an offset, and the first without.
     seen: [Option<usize>; 2],
+    /// The lines with a time that the zone's clocks showed twice, or never.
+    unclear: Vec<usize>,
 }
 
 impl<'a> Clock<'a> {
@@ -200,33 +248,55 @@ impl<'a> Clock<'a> {
             .filter(|text| text.find(|c: char| !c.is_ascii_digit()) != Some(4))
             .filter_map(written)
             .filter(|stamp| !stamp.is_ordered);
-        let mut is_dotted = false;
+        let first = unordered.clone().next().unwrap_or_default();
         let shown = unordered.find_map(|stamp| {
-            is_dotted = stamp.is_dotted;
             (stamp.month > 12).then_some(DateOrder::DayFirst).or((stamp.day > 12).then_some(DateOrder::MonthFirst))
         });
-        // Dates with dots have their day first wherever they are used.
-        let order = table.layout.date_order.or(shown).or(is_dotted.then_some(DateOrder::DayFirst));
-        Ok(Self { table, order, zone, seen: [None; 2] })
+        // Dates with dots have their day first wherever they are used, but 25-01-03 often has its year first.
+        let assumed = shown
+            .or(first.is_dotted.then_some(DateOrder::DayFirst))
+            .filter(|_| table.layout.date_order.is_none() && !(first.has_short_year && first.is_dashed));
+        if let Some(order) = assumed.filter(|_| shown.is_none() || first.has_short_year) {
+            let order = if order == DateOrder::DayFirst { "day, month" } else { "month, day" };
+            table.note(format!("read the dates as {order}, year; --date-order gives another order"));
+        }
+        Ok(Self { table, order: table.layout.date_order.or(assumed), zone, seen: [None; 2], unclear: Vec::new() })
     }
 
-    /// Nanoseconds since 1970, or `None` if the cell is blank or says that the outage is open.
-    pub fn read(&mut self, row: &Row, column: usize) -> Result<Option<i128>> {
+    /// Nanoseconds since 1970, or `None` if the cell is blank or says that the outage is open. A date with no time of
+    /// day takes it from the column `time`.
+    pub fn read(&mut self, row: &Row, column: usize, time: Option<usize>) -> Result<Option<i128>> {
         let cell = row.cell(column);
-        if cell.is_missing() || OPEN.iter().any(|word| cell.text().eq_ignore_ascii_case(word)) {
+        if cell.is_missing() || is_open(cell.text()) {
             return Ok(None);
         }
         let fault = |cause: &str| {
             let text = if let Cell::Number(number) = cell { number.to_string() } else { shorten(cell.text(), 50) };
             self.table.fault(row, column, format_args!("`{text}` {cause}"))
         };
-        let stamp =
-            written(cell.text()).ok_or_else(|| fault("is not a date and time, such as 2025-03-14 09:30:00+01:00"))?;
-        let (month, day) = match self.order {
-            _ if stamp.is_ordered || stamp.month == stamp.day => (stamp.month, stamp.day),
-            Some(DateOrder::MonthFirst) => (stamp.month, stamp.day),
-            Some(DateOrder::DayFirst) => (stamp.day, stamp.month),
-            None => {
+        let mut stamp =
+            written(&spelt(cell)).ok_or_else(|| fault("is not a date and time, such as 2025-03-14 09:30:00+01:00"))?;
+        if let Some(time) = time.filter(|_| stamp.time == [0; 4]) {
+            let alone = time_alone(row.cell(time).text())
+                .ok_or_else(|| self.table.fault(row, time, "expected a time of day, such as 09:30"))?;
+            (stamp.time, stamp.offset) = (alone.time, alone.offset.or(stamp.offset));
+        }
+        let (year, month, day) = match self.order {
+            Some(DateOrder::YearFirst) if stamp.has_short_year && stamp.is_ordered => {
+                (full_year(stamp.day), stamp.month, stamp.year % 100)
+            }
+            Some(DateOrder::YearFirst) if stamp.has_short_year => (full_year(stamp.month), stamp.day, stamp.year % 100),
+            _ if stamp.is_ordered || (stamp.month == stamp.day && !stamp.has_short_year) => {
+                (stamp.year, stamp.month, stamp.day)
+            }
+            Some(DateOrder::MonthFirst) => (stamp.year, stamp.month, stamp.day),
+            Some(DateOrder::DayFirst) => (stamp.year, stamp.day, stamp.month),
+            _ if stamp.has_short_year => {
+                return Err(fault(
+                    "is ambiguous: the day, the month or the year could be first; say which with --date-order dmy, mdy or ymd",
+                ));
+            }
+            _ => {
                 return Err(fault(
                     "is ambiguous: either the day or the month could be first; say which with --date-order dmy or --date-order mdy",
                 ));
@@ -237,7 +307,7 @@ impl<'a> Clock<'a> {
         let ([hour, minute, second, nanosecond], extra) =
             if stamp.time == [24, 0, 0, 0] { ([0; 4], 86_400) } else { (stamp.time, 0) };
         let civil = DateTime::new(
-            i16::try_from(stamp.year).unwrap_or(i16::MAX),
+            i16::try_from(year).unwrap_or(i16::MAX),
             small(month),
             small(day),
             small(hour),
@@ -246,7 +316,11 @@ impl<'a> Clock<'a> {
             nanosecond,
         );
         let zone = self.zone.as_ref().filter(|_| stamp.offset.is_none()).unwrap_or(&TimeZone::UTC).clone();
-        let instant = civil.and_then(|civil| zone.to_timestamp(civil));
+        let instant = civil.and_then(|civil| {
+            let instant = zone.to_ambiguous_timestamp(civil);
+            self.unclear.extend(instant.is_ambiguous().then_some(row.line));
+            instant.compatible()
+        });
         let instant = instant.map_err(|_| {
             fault(if stamp.is_ordered {
                 "is not a real date and time"
@@ -263,8 +337,19 @@ impl<'a> Clock<'a> {
         Ok(Some(instant.as_nanosecond() + i128::from(extra - stamp.offset.unwrap_or(0)) * 1_000_000_000))
     }
 
-    /// Whether clock times were taken as they stand, with no zone to say when clocks changed.
-    pub fn was_naive(&self) -> bool {
-        self.seen[1].is_some() && self.zone.is_none()
+    /// Notes what was assumed about changes of the clock.
+    pub fn finish(mut self) {
+        if self.seen[1].is_some() && self.zone.is_none() {
+            let note = "the times have no UTC offset, so changes of the clock are not allowed for; --time-zone would";
+            self.table.note(note.to_owned());
+        }
+        self.unclear.sort_unstable();
+        self.unclear.dedup();
+        if !self.unclear.is_empty() {
+            self.table.note(format!(
+                "a time on {} falls in a change of the clock, and is given the offset before the change",
+                lines(&self.unclear)
+            ));
+        }
     }
 }
