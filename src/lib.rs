@@ -54,3 +54,8 @@ pub use renewal::Work;
 pub use solve::{Method, Options, Solution, Value};
 /// The versions of these crates that the public interface uses.
 pub use {ndarray, num_complex};
+
+/// The README's example runs as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -2,7 +2,7 @@
 
 use super::{Distribution, Form, Law, Random};
 use crate::error::{Result, positive};
-use crate::numeric::mesh::{RULE, nodes};
+use crate::numeric::mesh::{NODES, RULE, nodes};
 use crate::numeric::special::{HALF_LN_TAU, mills_ratio, normal_density, normal_tail};
 
 #[derive(Debug)]
@@ -31,14 +31,16 @@ fn mills_drop(z: f64, h: f64) -> f64 {
     if h > 0.25 * z.max(1.0) {
         return mills_ratio(z) - mills_ratio(z + h);
     }
-    let slope = |x: f64| {
-        if x < 6.0 {
-            return 1.0 - x * mills_ratio(x);
-        }
-        let rest = (1..40).rev().fold(0.0, |rest, k| f64::from(k) / (x + rest));
-        rest / (x + rest)
+    let xs = nodes(0.0, h).map(|y| z + y);
+    let slopes: [f64; NODES] = if z < 6.0 {
+        xs.map(|x| 1.0 - x * mills_ratio(x))
+    } else {
+        // The continued fraction, at all the nodes together. It needs fewer levels further out.
+        let deeper = |rests: [f64; NODES], k: u32| std::array::from_fn(|i| f64::from(k) / (xs[i] + rests[i]));
+        let rests = (1..10 + (180.0 / z) as u32).rev().fold([0.0; NODES], deeper);
+        std::array::from_fn(|i| rests[i] / (xs[i] + rests[i]))
     };
-    0.5 * h * nodes(0.0, h).iter().zip(&RULE.weights).map(|(y, w)| w * slope(z + y)).sum::<f64>()
+    0.5 * h * slopes.iter().zip(&RULE.weights).map(|(slope, weight)| weight * slope).sum::<f64>()
 }
 
 impl Distribution for InverseGaussian {

@@ -103,18 +103,29 @@ impl System {
         let up = Arc::new(Quantity::Occupancy(self.machine.indicator(true)));
         let stuck = Arc::new(Quantity::Occupancy(self.machine.weights(|i, _| f64::from(endless[i]))));
         self.ratio(by_start, |system| {
-            let reached = crate::numeric::graph::reachable(endless.len(), system.start.iter().map(|s| s.0), |i| {
-                self.machine.successors(i)
-            });
             let ratio = system.shared(&remaining, POSITIVE).over(system.shared(&up, PROBABILITY), POSITIVE);
-            if !reached.iter().zip(&endless).any(|(reached, endless)| *reached && *endless) {
+            let earliest = if endless.contains(&true) { system.earliest(&endless) } else { f64::INFINITY };
+            if earliest.is_infinite() {
                 return ratio;
             }
+            let starts_stuck = system.start.iter().any(|start| endless[start.0]);
             // Any chance of being where failure may never come makes the mean infinite.
-            Formula::compose(vec![ratio, system.shared(&stuck, PROBABILITY)], POSITIVE, |t, values| {
-                let possible = values[1].value > 0.0 || (t > 0.0 && values[1].error > 0.0);
+            Formula::compose(vec![ratio, system.shared(&stuck, PROBABILITY)], POSITIVE, move |t, values| {
+                let possible = t > earliest || starts_stuck || values[1].value > values[1].error;
                 if possible { Estimate::exact(f64::INFINITY) } else { values[0] }
             })
+        })
+    }
+
+    /// The least time in which one of `goals` can be reached, taking each clock as new in each state.
+    fn earliest(&self, goals: &[bool]) -> f64 {
+        crate::numeric::graph::shortest(goals, self.start.iter().map(|start| start.0), |state| {
+            let edges = &self.machine.states[state].edges;
+            let ways = edges.iter().filter(|edge| !edge.law.is_never()).map(|edge| (edge, edge.law.quantile(1e-300)));
+            let can_win = |soonest: f64| edges.iter().all(|rival| rival.law.survival(soonest * (1.0 - 1e-12)) > 0.0);
+            ways.filter(|way| way.1 == 0.0 || can_win(way.1))
+                .flat_map(|(edge, soonest)| edge.to.iter().map(move |to| (to.0, soonest)))
+                .collect()
         })
     }
 

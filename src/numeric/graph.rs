@@ -1,4 +1,7 @@
-//! Reachability and strongly connected components.
+//! Reachability, shortest paths and strongly connected components.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 /// Which of `count` nodes can be reached from `roots`.
 pub(crate) fn reachable<I: IntoIterator<Item = usize>>(
@@ -59,4 +62,25 @@ mod tests {
         let edges = [vec![1, 3], vec![2], vec![1], vec![0, 4], vec![]];
         assert_eq!(super::closed_classes(&edges), [vec![1, 2], vec![4]]);
     }
+}
+
+/// The length of the shortest path to one of `goals`, by Dijkstra's method; infinite if there is none.
+pub(crate) fn shortest(
+    goals: &[bool],
+    from: impl Iterator<Item = usize>,
+    steps: impl Fn(usize) -> Vec<(usize, f64)>,
+) -> f64 {
+    // Doubles that are not negative are ordered like their bits.
+    let mut pending: BinaryHeap<_> = from.map(|node| Reverse((0, node))).collect();
+    let mut done = vec![false; goals.len()];
+    while let Some(Reverse((bits, node))) = pending.pop() {
+        let length = f64::from_bits(bits);
+        if goals[node] {
+            return length;
+        }
+        if !std::mem::replace(&mut done[node], true) {
+            pending.extend(steps(node).into_iter().map(|(to, step)| Reverse(((length + step).to_bits(), to))));
+        }
+    }
+    f64::INFINITY
 }

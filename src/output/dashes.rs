@@ -1,12 +1,12 @@
 //! Dashes for bitmaps. The plotting crate starts its pattern again at every point, so a smooth curve comes out solid.
 
-use kuva::render::render::{Primitive, Scene};
+use kuva::render::render::{PathData, Primitive, Scene};
 use std::fmt::Write;
 
 /// The path of the dashes along `points`.
-fn dashed(points: &[[f64; 2]], pattern: &[f64]) -> String {
+fn dashed(points: &[(f64, f64)], pattern: &[f64]) -> String {
     let (mut path, mut piece, mut left) = (String::new(), 0, pattern[0]);
-    for &[[x, y], [to_x, to_y]] in points.array_windows() {
+    for &[(x, y), (to_x, to_y)] in points.array_windows() {
         let (length, mut done) = ((to_x - x).hypot(to_y - y), 0.0);
         while done < length {
             let end = length.min(done + left);
@@ -25,21 +25,21 @@ fn dashed(points: &[[f64; 2]], pattern: &[f64]) -> String {
     path
 }
 
-fn numbers(text: &str) -> Vec<f64> {
-    text.split([' ', ',', 'M', 'L']).filter_map(|word| word.parse().ok()).collect()
+fn lengths(text: &str) -> Vec<f64> {
+    text.split(' ').filter_map(|word| word.parse().ok()).collect()
 }
 
 /// Cuts each dashed curve into solid pieces, and sizes the legend's dashes for a bitmap drawn at `scale`.
 pub fn cut(scene: &mut Scene, scale: f64) {
     for element in &mut scene.elements {
         match element {
-            Primitive::Path(path) => {
-                if let Some(pattern) = path.stroke_dasharray.take() {
-                    path.d = dashed(numbers(&path.d).as_chunks().0, &numbers(&pattern));
-                }
+            Primitive::PolyLine { points, stroke, stroke_width, stroke_dasharray: Some(pattern) } => {
+                let (d, stroke, stroke_width) = (dashed(points, &lengths(pattern)), stroke.clone(), *stroke_width);
+                let path = PathData { d, fill: None, stroke, stroke_width, opacity: None, stroke_dasharray: None };
+                *element = Primitive::Path(Box::new(path));
             }
             Primitive::Line { stroke_dasharray: Some(pattern), .. } => {
-                *pattern = numbers(pattern).iter().map(|length| format!("{} ", scale * length)).collect();
+                *pattern = lengths(pattern).iter().map(|length| format!("{} ", scale * length)).collect();
             }
             _ => {}
         }

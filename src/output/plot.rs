@@ -153,7 +153,10 @@ impl Panel {
         let legend = if self.lines.len() > 1 { 20.0 + 18.0 * self.lines.len() as f64 } else { 0.0 };
         let automatic = ComputedLayout::from_layout(&layout);
         let layout = layout.with_force_margins(automatic.margin_left, 32.0).with_force_margins_y(14.0, 56.0 + legend);
-        let layout = layout.with_legend_at(automatic.margin_left, 346.0).with_legend_box(false);
+        let layout = layout
+            .with_legend_at(automatic.margin_left, 346.0)
+            .with_legend_box(false)
+            .with_x_label_offset(0.0, -legend);
         kuva::render_to_svg(plots, layout.with_width(480.0).with_height(330.0 + legend))
     }
 }

@@ -192,7 +192,10 @@ fn difference(own: &Value, twin: &Value) -> String {
         () if gap.is_nan() => String::new(),
         () if gap.abs() <= error => "none".to_owned(),
         () => {
-            let size = digits::significant(gap.abs(), 1 + i32::from(gap.abs() > 100.0 * error));
+            let places = usize::from(gap.abs() > 100.0 * error);
+            // Rounding first keeps 0.000999 from gaining a digit.
+            let size =
+                digits::significant(format!("{:.places$e}", gap.abs()).parse().unwrap_or(gap), places as i32 + 1);
             format!("{}{size}", if gap < 0.0 { '-' } else { '+' })
         }
     }

@@ -199,6 +199,15 @@ fn unbounded_levels_are_truncated_within_the_error() {
 }
 
 #[test]
+fn the_mean_available_time_is_finite_until_the_last_fault_can_be_gone() {
+    let model = model("model = 'tokuno-yamada'\nlifetime = 'uniform(min = 3, max = 9)'\nfaults = 3");
+    for method in [Method::Laguerre, Method::Simulation] {
+        let values = solve_by(method, &model, "mean_available_time", &[0.5, 9.01]);
+        crate::support::assert_covers(&values, &[5.5, f64::INFINITY], 0.0);
+    }
+}
+
+#[test]
 fn check_catches_a_wrong_result() {
     let mut check =
         example("thesis-4", &[]).check(&[measure("availability")], &[10.0], &Options::default().runs(1000)).unwrap();

@@ -32,7 +32,7 @@ fn faults_give_the_line_and_the_cause() {
         ("repair = 'weibull(1, 2)'", &["shape"]),
         ("repair = 'exponential(rate = 0 / 0)'", &["repair"]),
         ("faults = 2.5", &["faults", "2.5"]),
-        ("faults = 1e15", &["limit"]),
+        ("debuggings = 1e15", &["limit"]),
         ("repair = ", &[]),
     ];
     for (line, words) in faults {

@@ -200,7 +200,7 @@ pub struct Fit {
     /// Times to failure
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub lifetime: Option<String>,
-    /// Times to repair
+    /// Times to repair; with --start, the lengths of the outages
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub repair: Option<String>,
     /// 1 where the duration ended, and 0 where it is censored
@@ -221,7 +221,7 @@ pub struct Fit {
     /// second, minute, hour, day, week, month or year [default for timestamps: hour]
     #[arg(long, help_heading = SPELLING)]
     pub unit: Option<Unit>,
-    /// dmy or mdy, for dates such as 03/04/2025
+    /// dmy, mdy or ymd, for dates such as 03/04/2025
     #[arg(long, value_name = "ORDER", help_heading = SPELLING)]
     pub date_order: Option<DateOrder>,
     /// The zone of times with no offset, such as Europe/Paris or +01:00
