@@ -22,16 +22,15 @@ mod laws;
 mod newton;
 mod sample;
 mod sfrat;
-mod unit;
 mod write;
 
 pub use crate::input::table::{DateOrder, Decimal, Layout};
+pub use crate::input::unit::Unit;
 pub use columns::Columns;
 pub use diagnostics::Trend;
 pub use history::{Fitted, History};
 pub use incidents::Observed;
 pub use sample::Sample;
-pub use unit::Unit;
 
 use crate::distribution::Law;
 use crate::error::{Error, ErrorKind, Result, unknown};

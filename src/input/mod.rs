@@ -11,6 +11,7 @@ mod model_file;
 mod scope;
 pub(crate) mod table;
 mod text;
+pub(crate) mod unit;
 mod values;
 
 pub use model_file::ModelFile;

@@ -165,28 +165,8 @@ impl Evaluator<'_> {
         Ok(estimates)
     }
 
-    /// Most values of a curve come out far better than asked. So the accuracy that a long integral needs in the worst
-    /// case, which can be costly, is only asked for when less has failed.
+    /// Integrates a piecewise polynomial through the curve.
     fn integral(&self, of: &Curve, average: bool, times: &[f64], target: Target) -> Result<Vec<Estimate>> {
-        let length = if average { 1.0 } else { greatest(times.iter().copied()) };
-        if length > 10.0 {
-            let estimates = self.integrate(of, average, times, target, 10.0)?;
-            if estimates.iter().all(|estimate| target.is_met_by(estimate)) {
-                return Ok(estimates);
-            }
-        }
-        self.integrate(of, average, times, target, length)
-    }
-
-    /// Integrates a piecewise polynomial through the curve, whose errors are expected to add up over `length`.
-    fn integrate(
-        &self,
-        of: &Curve,
-        average: bool,
-        times: &[f64],
-        target: Target,
-        length: f64,
-    ) -> Result<Vec<Estimate>> {
         let (first, end) = (least(times.iter().copied().filter(|&t| t > 0.0)), greatest(times.iter().copied()));
         let at_zero =
             if average && times.contains(&0.0) { self.curve(of, &[0.0], target)?[0] } else { Estimate::exact(0.0) };
@@ -197,7 +177,10 @@ impl Evaluator<'_> {
         let mut edges: Vec<f64> =
             std::iter::successors(Some(end), |&edge| (edge > 1e-6 * first).then_some(edge / 8.0)).collect();
         edges.push(0.0);
-        let inner = Target { absolute: 0.1 * target.absolute / length, relative: 0.1 * target.relative };
+        let inner = Target {
+            absolute: 0.25 * target.absolute / if average { 1.0 } else { end },
+            relative: 0.1 * target.relative,
+        };
         let (mut cause, mut odd) = (Shortfall::Rounding, Vec::new());
         let fit = Piecewise::fit(
             edges.windows(2).map(|e| (e[1], e[0])).collect(),

@@ -264,7 +264,9 @@ impl Search<'_> {
             // Rounding in the value itself is the same under any damping.
             let own_rounding = 0.8 * f64::EPSILON * attempt.terms as f64 * best[i].value.abs();
             let can_improve = best[i].error > 2.0 * own_rounding && target.allowed(best[i].value) > 0.1 * own_rounding;
-            match new.cause {
+            // A band this faint that more terms do not lower is noise.
+            let is_noise = ordinary && new.error > 0.7 * before && new.error < 1e-11 * new.value.abs();
+            match if is_noise { Shortfall::Rounding } else { new.cause } {
                 Shortfall::Resolution if ordinary || (attempt.terms < 512 && new.error < 1e6 * before) => {
                     longer.push(i)
                 }

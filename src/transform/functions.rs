@@ -122,19 +122,26 @@ pub(crate) fn tabulate_sharp(x: &Lanes, table: &mut [Lanes]) {
     );
 }
 
-/// `mass` times l_n - l_(n-1) at one point, with no table.
-pub(crate) fn single_atom(x: f64, mass: f64, terms: usize) -> Vec<f64> {
-    let mut out = vec![0.0; terms];
+/// Adds to each series its weighted sum of l_n - l_(n-1) over the points x, with no table.
+pub(crate) fn add_sharp(x: &Lanes, weights: &[Lanes], series: &mut [Vec<f64>]) {
     vectorised(
         #[inline(always)]
         || {
             walk(
-                &[x; LANES],
-                terms,
+                x,
+                series[0].len(),
                 #[inline(always)]
-                |n, _, d| out[n] = mass * d[0],
+                |n, _, d| {
+                    for (weights, series) in weights.iter().zip(&mut *series) {
+                        let mut sums = [0.0; 8];
+                        for i in 0..LANES {
+                            sums[i % 8] = weights[i].mul_add(d[i], sums[i % 8]);
+                        }
+                        let [a, b, c, d, e, f, g, h] = sums;
+                        series[n] += ((a + e) + (c + g)) + ((b + f) + (d + h));
+                    }
+                },
             )
         },
     );
-    out
 }

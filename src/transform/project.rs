@@ -4,14 +4,17 @@
 //! meshes of one basis refine the same panels, and those that share a panel take one matrix product there.
 
 use super::Basis;
-use super::functions::{LANES, Lanes, block, single_atom, tabulate_sharp};
+use super::functions::{LANES, Lanes, add_sharp, block, tabulate_sharp};
 use crate::numeric::mesh::{self, Bump, Mesh, NODES, RULE};
-use crate::numeric::simd::{add_scaled, dot, vectorised};
+use crate::numeric::simd::{add_scaled, vectorised};
 use faer::{Accum, MatMut, MatRef, Par, linalg::matmul::matmul};
 use std::collections::BTreeMap;
 
 /// Radians of the fastest Laguerre function across one panel. The 32-point rule integrates up to about 60.
 const RADIANS: f64 = 40.0;
+
+/// Functions on a panel from which a table and a matrix product pay.
+const SHARED_FROM: usize = 6;
 
 /// The panels, in the square root of time, from which a mesh for `basis` is refined.
 pub(crate) fn panels(basis: &Basis, breaks: &[f64], bumps: &[Bump]) -> Vec<(f64, f64)> {
@@ -63,14 +66,22 @@ pub(crate) fn project(basis: &Basis, meshes: &[(&Mesh, usize)]) -> Vec<Vec<f64>>
         count += functions;
     }
     let mut out = vec![vec![0.0; terms]; count];
-    let (mut table, mut weights, mut sums) = (vec![[0.0; LANES]; terms], Vec::new(), Vec::new());
+    let (mut table, mut weights, mut sums) = (Vec::new(), Vec::new(), Vec::new());
     for (&(low, high), users) in &shared {
         let (low, high) = (f64::from_bits(low), f64::from_bits(high));
-        tabulate_sharp(&mesh::nodes(low, high).map(|y| basis.scale * y * y), &mut table);
+        let x = mesh::nodes(low, high).map(|y| basis.scale * y * y);
         weights.clear();
         for (_, values) in users {
             weights.extend(values.iter().zip(&RULE.weights).map(|(v, w)| 0.5 * (high - low) * v * w));
         }
+        if users.len() < SHARED_FROM {
+            let mut series: Vec<Vec<f64>> = users.iter().map(|user| std::mem::take(&mut out[user.0])).collect();
+            add_sharp(&x, weights.as_chunks().0, &mut series);
+            users.iter().zip(series).for_each(|(user, series)| out[user.0] = series);
+            continue;
+        }
+        table.resize(terms, [0.0; LANES]);
+        tabulate_sharp(&x, &mut table);
         sums.resize(terms * users.len(), 0.0);
         matmul(
             MatMut::from_column_major_slice_mut(&mut sums, terms, users.len()),
@@ -95,22 +106,11 @@ pub(crate) fn project(basis: &Basis, meshes: &[(&Mesh, usize)]) -> Vec<Vec<f64>>
 /// The sharp coefficients of atoms (time, mass).
 pub(crate) fn project_atoms(basis: &Basis, atoms: &[(f64, f64)]) -> Vec<f64> {
     let atoms: Vec<&(f64, f64)> = atoms.iter().filter(|a| a.0 < basis.reach()).collect();
-    if let [&(time, mass)] = atoms[..] {
-        return single_atom(basis.scale * time, mass * (-basis.damping * time).exp(), basis.terms);
-    }
-    let (mut out, mut table) = (vec![0.0; basis.terms], vec![[0.0; LANES]; basis.terms]);
+    let mut out = vec![0.0; basis.terms];
     for atoms in atoms.chunks(LANES) {
         let times: Vec<f64> = atoms.iter().map(|a| a.0).collect();
         let masses: Lanes = std::array::from_fn(|i| atoms.get(i).map_or(0.0, |a| a.1 * (-basis.damping * a.0).exp()));
-        tabulate_sharp(&block(&times, basis.scale), &mut table);
-        vectorised(
-            #[inline(always)]
-            || {
-                for (out, row) in out.iter_mut().zip(&table) {
-                    *out += dot(row, &masses);
-                }
-            },
-        );
+        add_sharp(&block(&times, basis.scale), &[masses], std::slice::from_mut(&mut out));
     }
     out
 }

@@ -89,6 +89,17 @@ fn overlapping_general_clocks_are_left_to_simulation() {
 }
 
 #[test]
+fn a_fixed_time_after_a_random_one_has_a_hazard() {
+    let states = States::new().up("new").up("worn").down("failed").initial("new");
+    let worn = states.transition(Transition::new("new", "worn", law("exponential(rate = 0.5)")));
+    let model = worn.transition(Transition::new("worn", "failed", law("deterministic(value = 1)"))).build().unwrap();
+    assert_covers(&solve(&model, "hazard", &[0.5, 3.0]), &[0.0, 0.5], 0.0);
+    // Simulation sees only the hazards of the running clocks, which are all 0 here.
+    let error = model.solve(&[measure("hazard")], &[3.0], &Options::default().method(Method::Simulation)).unwrap_err();
+    assert_mentions(&error.to_string(), &["fixed time"]);
+}
+
+#[test]
 fn the_twin_has_the_same_means() {
     let twin = example("fixed-repair", &[("repair_time", 2.0)]).exponential_twin().unwrap();
     let rate = 1.0 / number(&twin, "mttf");

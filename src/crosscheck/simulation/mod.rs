@@ -9,7 +9,7 @@ use crate::distribution::{Law, Random};
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::limits;
-use crate::model::engine::{Engine, Horizon, Quantity, Request};
+use crate::model::engine::{Engine, Event, Horizon, Quantity, Request};
 use crate::model::machine::{Machine, Until, Weights, surely};
 use crate::numeric::graph::{closed_classes, reachable};
 use crate::renewal::Branch;
@@ -152,10 +152,33 @@ fn heavy_tailed(machine: &Machine, estimate: Estimate) -> Estimate {
     }
 }
 
+/// A rate is estimated from the hazards of the running clocks, which miss the atoms of a clock that starts at a random
+/// time.
+fn escapes_hazards(machine: &Machine, event: &Event) -> bool {
+    let has_atoms = |law: &Law| !law.atoms().is_empty();
+    if let Some(diagram) = &machine.diagram {
+        return diagram.components.iter().any(|component| component.repair.is_some() && has_atoms(&component.lifetime));
+    }
+    let edges =
+        || machine.states.iter().enumerate().flat_map(|(i, state)| state.edges.iter().map(move |edge| (i, edge)));
+    let mut is_entered = vec![false; machine.states.len()];
+    edges().flat_map(|(_, edge)| edge.to.iter()).for_each(|to| is_entered[to.0] = true);
+    edges().any(|(i, edge)| is_entered[i] && event.mean_weight(machine, i, edge) != 0.0 && has_atoms(&edge.law))
+}
+
 impl Engine for Simulation<'_> {
     fn curves(&self, request: &Request) -> Result<Vec<Estimate>> {
         let (times, mut table) = (request.times(), vec![Vec::new(); request.outputs.len()]);
         let until_failure = request.machine.stopped(&Until::Failure);
+        if request
+            .wanted
+            .iter()
+            .any(|w| matches!(&*w.quantity, Quantity::Rate(event) if escapes_hazards(request.machine, event)))
+        {
+            return Err(Error::unsupported(
+                "simulation cannot estimate the rate of an event that may come after a fixed time",
+            ));
+        }
         for (s, start) in request.starts.iter().enumerate() {
             let (outputs, wanted): (Vec<usize>, Vec<usize>) = request
                 .outputs

@@ -2,7 +2,7 @@
 
 use super::{Cell, Kind, Row, Table, lines, number, simplified, timestamp};
 use crate::error::{Error, Result, shorten};
-use crate::fit::Unit;
+use crate::input::unit::Unit;
 
 /// Rows from which the kinds of the columns are judged.
 const SAMPLE: usize = 1_000;
