@@ -55,15 +55,6 @@ pub(crate) fn closed_classes(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     classes
 }
 
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn only_components_without_exits_are_closed() {
-        let edges = [vec![1, 3], vec![2], vec![1], vec![0, 4], vec![]];
-        assert_eq!(super::closed_classes(&edges), [vec![1, 2], vec![4]]);
-    }
-}
-
 /// The length of the shortest path to one of `goals`, by Dijkstra's method; infinite if there is none.
 pub(crate) fn shortest(
     goals: &[bool],
@@ -83,4 +74,13 @@ pub(crate) fn shortest(
         }
     }
     f64::INFINITY
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_components_without_exits_are_closed() {
+        let edges = [vec![1, 3], vec![2], vec![1], vec![0, 4], vec![]];
+        assert_eq!(super::closed_classes(&edges), [vec![1, 2], vec![4]]);
+    }
 }

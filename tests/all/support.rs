@@ -47,8 +47,9 @@ pub fn assert_covers(values: &[Value], truth: &[f64], slack: f64) {
     assert_eq!(values.len(), truth.len());
     for (value, &truth) in values.iter().zip(truth) {
         assert!(value.shortfall.is_none(), "{value:?} misses the tolerance");
-        let gap = value.value.map_or(f64::INFINITY, |v| if v == truth { 0.0 } else { (v - truth).abs() });
-        assert!(gap <= value.error + slack * truth.abs().max(1.0), "{value:?} does not cover {truth}");
+
+        let is_near = |v: f64| truth.is_finite() && (v - truth).abs() <= value.error + slack * truth.abs().max(1.0);
+        assert!(value.value.is_some_and(|v| v == truth || is_near(v)), "{value:?} does not cover {truth}");
     }
 }
 
