@@ -14,6 +14,8 @@ pub(super) struct Risks {
     pub beat: Beat,
     /// The rounding in a kernel's coefficients, in units of the machine's epsilon. It is empirical.
     kernel_noise: f64,
+    /// The greatest ratio of a law's length to its spread.
+    narrowness: f64,
     /// With and without the fixed durations, which the delayed terms do not have.
     sharp: [Option<Sharp>; 2],
     lattice: Option<Lattice>,
@@ -65,6 +67,7 @@ impl Risks {
         Self {
             beat: Beat::of(process),
             kernel_noise: greatest(process.stays.iter().map(noise)),
+            narrowness: greatest(bumps.iter().filter(|b| b.spread > 0.0).map(|b| b.centre / b.spread)),
             sharp,
             lattice: Lattice::of(process, job),
             steps,
@@ -128,7 +131,9 @@ impl Guard<'_> {
     /// are too fast to resolve, the coefficients shrink with them and it grows no further.
     pub fn leakage(&self, end: f64, terms: usize) -> f64 {
         let cycles = (end / self.risks.beat.shortest_cycle).min(0.4 * (terms as f64).powf(1.5));
-        f64::EPSILON * self.risks.kernel_noise * cycles
+        // Rounding also shifts each cycle a little, which shows for as long as the curve keeps steep sides.
+        let drift = (cycles.sqrt().min(self.risks.narrowness) * self.risks.narrowness).min(terms as f64);
+        f64::EPSILON * self.risks.kernel_noise * (cycles + 1.5 * drift)
     }
 
     /// How much higher than a jump of the same strength in the band a pulse at time t could be.

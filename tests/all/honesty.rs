@@ -262,5 +262,5 @@ fn estimates_cover_the_truth_in_a_quick_sample() {
 #[test]
 #[ignore = "takes minutes"]
 fn estimates_cover_the_truth_in_a_long_run() {
-    examine(2_000);
+    examine(4_000);
 }
