@@ -86,7 +86,7 @@ pub(crate) fn product(a: &[f64], b: &[f64]) -> Vec<f64> {
 /// Adds the `block`-th `WIDTH` coefficients of a product. `padded` is the second factor between runs of `WIDTH - 1`
 /// and at least `WIDTH` zeros.
 #[inline(always)]
-pub(crate) fn add_product_block(sums: &mut [f64; WIDTH], block: usize, a: &[f64], padded: &[f64]) {
+fn add_product_block(sums: &mut [f64; WIDTH], block: usize, a: &[f64], padded: &[f64]) {
     let end = (block + 1) * WIDTH;
     let used = end.min(a.len());
     convolve_block(sums, &a[..used], &padded[end - used..]);

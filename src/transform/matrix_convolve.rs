@@ -1,6 +1,6 @@
 //! Products of matrix series: direct for small ones, FFT with one complex matrix product a frequency for the rest.
 
-use super::convolve::{Fourier, WIDTH, add_product_block};
+use super::convolve::{Fourier, WIDTH};
 use crate::numeric::buffer::Buffer;
 use crate::numeric::simd::vectorised;
 use faer::{Accum, MatMut, MatRef, Par, linalg::matmul::matmul};
@@ -53,17 +53,25 @@ fn direct(a: &[f64], b: &[f64], Sizes { terms, rows, inner, columns }: Sizes) ->
     vectorised(
         #[inline(always)]
         || {
-            for entry in 0..rows * columns {
-                let (i, j) = (entry / columns, entry % columns);
-                for block in 0..terms.div_ceil(WIDTH) {
-                    let mut sums = [0.0; WIDTH];
+            // Loading b is what limits the speed, so two rows share each load. An odd last row is its own pair.
+            for (i, j) in (0..rows).step_by(2).flat_map(|i| (0..columns).map(move |j| (i, j))) {
+                let pair = [i, (i + 1).min(rows - 1)];
+                for first in (0..terms).step_by(WIDTH) {
+                    let (mut upper, mut lower, used) = ([0.0; WIDTH], [0.0; WIDTH], (first + WIDTH).min(terms));
                     for k in 0..inner {
-                        let (a, b) =
-                            (&a[(i * inner + k) * terms..][..terms], &b[(k * columns + j) * padded..][..padded]);
-                        add_product_block(&mut sums, block, a, b);
+                        let [x, y] = pair.map(|i| &a[(i * inner + k) * terms..][..used]);
+                        let b = &b[(k * columns + j) * padded..][first + WIDTH - used..padded];
+                        for ((x, y), window) in x.iter().zip(y).rev().zip(b.array_windows::<WIDTH>()) {
+                            for n in 0..WIDTH {
+                                upper[n] = x.mul_add(window[n], upper[n]);
+                                lower[n] = y.mul_add(window[n], lower[n]);
+                            }
+                        }
                     }
-                    let places = out[block * WIDTH * rows * columns + entry..].iter_mut().step_by(rows * columns);
-                    places.zip(sums).for_each(|(to, sum)| *to = sum);
+                    for (i, sums) in [(pair[0], upper), (pair[1], lower)] {
+                        let places = out[(first * rows + i) * columns + j..].iter_mut().step_by(rows * columns);
+                        places.zip(sums).for_each(|(to, sum)| *to = sum);
+                    }
                 }
             }
         },
