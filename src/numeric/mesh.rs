@@ -94,6 +94,11 @@ pub(crate) struct Bump {
 }
 
 impl Bump {
+    /// The greatest ratio of centre to spread among `bumps`, leaving out atoms.
+    pub fn narrowness<'a>(bumps: impl Iterator<Item = &'a Self>) -> f64 {
+        super::greatest(bumps.filter(|b| b.spread > 0.0).map(|b| b.centre / b.spread))
+    }
+
     /// The same bump as a function of the square root of time.
     pub fn in_root(self) -> Self {
         let centre = self.centre.sqrt();

@@ -4,6 +4,7 @@ use super::ringing::{Beat, Sweep};
 use super::timing::Timing;
 use super::{Job, Process};
 use crate::estimate::{Estimate, Shortfall};
+use crate::numeric::mesh::Bump;
 use crate::numeric::{greatest, least};
 
 /// The order of an expansion that takes out every delay.
@@ -67,7 +68,7 @@ impl Risks {
         Self {
             beat: Beat::of(process),
             kernel_noise: greatest(process.stays.iter().map(noise)),
-            narrowness: greatest(bumps.iter().filter(|b| b.spread > 0.0).map(|b| b.centre / b.spread)),
+            narrowness: Bump::narrowness(bumps.iter()),
             sharp,
             lattice: Lattice::of(process, job),
             steps,

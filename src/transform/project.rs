@@ -31,9 +31,9 @@ pub(crate) fn node_factor(basis: &Basis, y: f64) -> f64 {
 
 /// The relative error in coefficients from rounding the nodes, which a narrow bump magnifies.
 pub(crate) fn node_rounding(basis: &Basis, bumps: &[Bump]) -> f64 {
-    let seen = bumps.iter().filter(|b| b.spread > 0.0 && b.centre < basis.reach());
+    let seen = bumps.iter().filter(|b| b.centre < basis.reach());
     // A bump narrower than the series can resolve acts as an atom.
-    0.05 * f64::EPSILON * crate::numeric::greatest(seen.map(|b| b.centre / b.spread)).min(basis.terms as f64)
+    0.05 * f64::EPSILON * Bump::narrowness(seen).min(basis.terms as f64)
 }
 
 /// The mesh for `functions` functions of time, given point by point.
