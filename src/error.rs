@@ -19,6 +19,8 @@ pub enum ErrorKind {
     NoEstimate,
     /// A file could not be read or written.
     Io,
+    /// The caller's [watcher](crate::Options::watch) asked to stop.
+    Cancelled,
 }
 
 /// What went wrong and, for input read from a file, where.
@@ -43,11 +45,14 @@ struct Details {
     file: Option<String>,
     line: Option<usize>,
     excerpt: Option<String>,
+    /// The point of a sweep at which it arose, in words.
+    setting: String,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), key: None, file: None, line: None, excerpt: None }))
+        let (message, setting) = (message.into(), String::new());
+        Self(Box::new(Details { kind, message, key: None, file: None, line: None, excerpt: None, setting }))
     }
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
@@ -105,6 +110,12 @@ impl Error {
         self.context(key).blame_instead(key)
     }
 
+    /// Names the values of the parameters under which it arose.
+    pub(crate) fn under(mut self, settings: &[(&str, f64)]) -> Self {
+        self.0.setting = settings.iter().map(|(name, value)| format!("with {name} = {value}: ")).collect();
+        self
+    }
+
     /// Names the file, unless one is named already.
     pub(crate) fn in_file(mut self, file: &str) -> Self {
         self.0.file.get_or_insert_with(|| file.to_owned());
@@ -130,6 +141,7 @@ impl Error {
 
 impl fmt::Display for Details {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.setting)?;
         match (&self.file, self.line) {
             (Some(file), Some(line)) => write!(f, "{file}, line {line}: ")?,
             (Some(file), None) => write!(f, "{file}: ")?,

@@ -150,3 +150,29 @@ impl std::iter::Sum for Estimate {
         terms.fold(Self::exact(0.0), Add::add)
     }
 }
+
+/// The error that is good enough: `absolute`, or `relative` times the value, whichever is more.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Target {
+    pub absolute: f64,
+    pub relative: f64,
+}
+
+impl Target {
+    pub fn allowed(&self, value: f64) -> f64 {
+        self.absolute.max(self.relative * value.abs())
+    }
+
+    pub fn is_met_by(&self, estimate: &Estimate) -> bool {
+        estimate.error <= self.allowed(estimate.value)
+    }
+}
+
+/// The estimate with the smaller error. Two that contradict each other are both suspect, and the error says so.
+pub(crate) fn better(old: Estimate, new: Estimate) -> Estimate {
+    let gap = (old.value - new.value).abs();
+    if gap > old.error + new.error {
+        return Estimate { error: 2.0 * gap, ..new };
+    }
+    if new.error <= old.error { new } else { old }
+}

@@ -20,27 +20,36 @@
 //! | describe a duration | [`Law`], or implement [`Distribution`] |
 //! | build a model | [`SumitaShanthikumar`], [`TokunoYamada`], [`States`], [`Blocks`], or read a [`ModelFile`] |
 //! | compute | [`Model::solve`], [`Model::check`], [`Model::release`], [`Model::moment_tables`] |
+//! | vary parameters, or compare with the exponential twin | [`Sweep`] |
+//! | watch or cancel a long solve | [`Options::watch`] |
+//! | write tables, CSV, JSON, plots and reports | `output`, behind the feature of that name |
 //! | estimate a model from data | [`fit`] |
 //! | work with Laguerre series themselves | [`transform`] |
 //!
 //! Parallel work runs on rayon's current thread pool, and no result depends on its size.
 
-mod check;
-mod crosscheck;
+mod analysis;
 mod distribution;
+mod engine;
 mod error;
 mod estimate;
 pub mod fit;
 mod input;
 pub mod limits;
+mod machine;
 mod model;
 mod numeric;
-mod release;
+#[cfg(feature = "output")]
+pub mod output;
+mod progress;
 mod renewal;
-mod solve;
+mod table;
 pub mod transform;
 
-pub use check::{Check, Difference, Opinion};
+pub use analysis::{
+    Caption, Check, Comparison, Difference, Method, Objective, Opinion, Options, Parametric, Release, Run, Solution,
+    Study, Sweep, Value,
+};
 pub use distribution::{Distribution, Law, Random};
 pub use error::{Error, ErrorKind, Result};
 pub use estimate::Shortfall;
@@ -49,9 +58,8 @@ pub use model::sumita_shanthikumar::tables::{MomentComparison, MomentTables};
 pub use model::{
     Blocks, ByLevel, Condition, Measure, Mode, Model, States, Structure, SumitaShanthikumar, TokunoYamada, Transition,
 };
-pub use release::{Objective, Release};
+pub use progress::Progress;
 pub use renewal::Work;
-pub use solve::{Method, Options, Solution, Value};
 /// The versions of these crates that the public interface uses.
 pub use {ndarray, num_complex};
 

@@ -48,7 +48,7 @@ pub(crate) fn coefficients(laws: &[&Law], basis: &Basis) -> Vec<Coefficients> {
 /// The mesh of the cdf less a unit step, and the time of that step. The step is near the median, so the difference is
 /// small wherever the cdf or the survival function is, and a narrow law needs few panels.
 fn remainder(law: &Law, basis: &Basis) -> (Mesh, f64) {
-    let seeds = panels(basis, &law.breakpoints(), law.bumps());
+    let seeds = panels(basis, &law.breakpoints(), law.peaks());
     // Negative damping magnifies the rounding in a step's integral, so there the step is put at 0.
     let before = |&(low, high): &(f64, f64)| basis.damping >= 0.0 && law.cdf((0.5 * (low + high)).powi(2)) < 0.5;
     let step = seeds.get(seeds.partition_point(before)).map_or(f64::INFINITY, |panel| panel.0);
@@ -65,7 +65,7 @@ fn remainder(law: &Law, basis: &Basis) -> (Mesh, f64) {
         so_far = f64::max(so_far, values[values.len() / 2].abs() * (high - low));
         true
     });
-    (Mesh { error: mesh.error + node_rounding(basis, law.bumps()), ..mesh }, step * step)
+    (Mesh { error: mesh.error + node_rounding(basis, law.peaks()), ..mesh }, step * step)
 }
 
 /// Coefficients from the law's own, where `complement` is 1 less the first of them, computed without subtracting.
@@ -141,6 +141,9 @@ fn by_structure(law: &Law, basis: &Basis) -> Option<Coefficients> {
 /// The integrals of (c t)^k exp(-c t) for k = 0, 1, 2 against some function or measure.
 pub(crate) type Moments = [f64; 3];
 
+/// The c t past which the weights of [`Moments`] are below rounding level.
+pub(crate) const DAMPED_REACH: f64 = 45.0;
+
 /// The weights of [`Moments`] at time t.
 pub(crate) fn moment_kernel(c: f64, t: f64) -> Moments {
     let (x, damping) = (c * t, (-c * t).exp());
@@ -184,7 +187,7 @@ impl Law {
                 (convolve_moments(a.0, b.0), [0, 1, 2].map(|k| a.1[k] + later[k]))
             }
             _ => {
-                let integral = integrate(45.0 / c, &self.breakpoints(), self.bumps(), 3, |t, out| {
+                let integral = integrate(DAMPED_REACH / c, &self.breakpoints(), self.peaks(), 3, |t, out| {
                     let survival = self.survival(t);
                     out.copy_from_slice(&moment_kernel(c, t).map(|w| w * survival));
                 });

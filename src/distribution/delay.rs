@@ -1,36 +1,10 @@
 //! Laws taken apart into fixed delays and smooth remainders, so that their kinks can be treated exactly.
 
+use super::atoms::{Comb, convolve_atoms};
 use super::{Form, Law};
-use std::sync::Arc;
-
-/// Signed atoms (time, mass) in ascending order of time.
-pub(crate) type Comb = Arc<[(f64, f64)]>;
 
 /// Parts past which a law is left whole.
 const MOST_PARTS: usize = 64;
-
-/// Whether two times differ only by the rounding of the sums that made them.
-pub(crate) fn coincide(a: f64, b: f64) -> bool {
-    (a - b).abs() <= 16.0 * f64::EPSILON * a.abs().max(b.abs())
-}
-
-/// Sorts atoms and joins those that coincide.
-pub(crate) fn merge_atoms(mut atoms: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
-    atoms.sort_by(|a, b| a.0.total_cmp(&b.0));
-    atoms.dedup_by(|next, kept| {
-        let same = coincide(next.0, kept.0);
-        kept.1 += if same { next.1 } else { 0.0 };
-        same
-    });
-    atoms
-}
-
-/// The atoms of a sum, as far as `horizon`.
-pub(crate) fn convolve_atoms(a: &[(f64, f64)], b: &[(f64, f64)], horizon: f64) -> Vec<(f64, f64)> {
-    let pairs =
-        a.iter().flat_map(|x| b.iter().map(move |y| (x.0 + y.0, x.1 * y.1)).take_while(|atom| atom.0 <= horizon));
-    merge_atoms(pairs.collect())
-}
 
 /// One term of a law's transform: `weight comb(s) smooth(s) / s^integrations`, where an absent factor is 1.
 #[derive(Clone)]

@@ -1,6 +1,6 @@
 //! The law of a set of measurements.
 
-use super::delay::Comb;
+use super::atoms::Comb;
 use super::{Distribution, Form, Law};
 use crate::error::{Error, Result, non_negative};
 use crate::numeric::careful_sum;

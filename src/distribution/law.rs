@@ -1,10 +1,10 @@
 //! A shared handle on a distribution, with what the solver knows of its structure.
 
 use super::Distribution;
-use super::delay::Comb;
-use super::phase_type::Phases;
+use super::atoms::Comb;
+use super::phases::Phases;
 use crate::error::{Error, Result};
-use crate::numeric::mesh::Bump;
+use crate::numeric::mesh::Peak;
 use std::sync::{Arc, OnceLock};
 
 /// A lifetime or repair-time law. It is cheap to clone, and has the methods of [`Distribution`].
@@ -22,7 +22,7 @@ pub struct Law(Arc<Inner>);
 struct Inner {
     distribution: Box<dyn Distribution>,
     form: Form,
-    bumps: OnceLock<Vec<Bump>>,
+    peaks: OnceLock<Vec<Peak>>,
 }
 
 /// Structure that gives a law exact coefficients, exact delays or a phase expansion.
@@ -47,7 +47,7 @@ pub(crate) enum Form {
 
 impl Law {
     pub(super) fn new(distribution: impl Distribution + 'static, form: Form) -> Self {
-        Self(Arc::new(Inner { distribution: Box::new(distribution), form, bumps: OnceLock::new() }))
+        Self(Arc::new(Inner { distribution: Box::new(distribution), form, peaks: OnceLock::new() }))
     }
 
     /// A law of your own. It is refused if its survival function does not fall from at most 1 towards 0.
@@ -105,24 +105,24 @@ impl Law {
     }
 
     /// Where the law's probability is concentrated. Of a set of atoms, only the first and last are listed.
-    pub(crate) fn bumps(&self) -> &[Bump] {
+    pub(crate) fn peaks(&self) -> &[Peak] {
         let between = |p: f64, q: f64, deviations: f64| {
             let (low, high) = (self.quantile(p), self.quantile(q));
-            Bump { centre: 0.5 * (low + high), spread: (high - low) / deviations }
+            Peak { centre: 0.5 * (low + high), spread: (high - low) / deviations }
         };
-        let from_moments = |share: f64| vec![Bump { centre: self.mean(), spread: share * self.variance().sqrt() }];
-        self.0.bumps.get_or_init(|| match self.form() {
+        let from_moments = |share: f64| vec![Peak { centre: self.mean(), spread: share * self.variance().sqrt() }];
+        self.0.peaks.get_or_init(|| match self.form() {
             Form::Exponential { rate } if *rate == 0.0 => Vec::new(),
-            Form::Exponential { rate } => vec![Bump { centre: 1.0 / rate, spread: 1.0 / rate }],
-            Form::Gamma { shape, rate } => vec![Bump { centre: shape / rate, spread: shape.sqrt() / rate }],
+            Form::Exponential { rate } => vec![Peak { centre: 1.0 / rate, spread: 1.0 / rate }],
+            Form::Gamma { shape, rate } => vec![Peak { centre: shape / rate, spread: shape.sqrt() / rate }],
             // Edges make a spline ring for longer than a normal law of its variance would.
             Form::Spline(_) => from_moments(0.7),
-            Form::Atoms(atoms) => [0, atoms.len() - 1].map(|i| Bump { centre: atoms[i].0, spread: 0.0 }).to_vec(),
-            Form::Mixture(parts) => parts.iter().flat_map(|part| part.1.bumps().to_vec()).collect(),
+            Form::Atoms(atoms) => [0, atoms.len() - 1].map(|i| Peak { centre: atoms[i].0, spread: 0.0 }).to_vec(),
+            Form::Mixture(parts) => parts.iter().flat_map(|part| part.1.peaks().to_vec()).collect(),
             Form::Sum(a, b) => {
-                let add = |x: Bump, y: &Bump| Bump { centre: x.centre + y.centre, spread: x.spread.hypot(y.spread) };
-                let mut sums: Vec<Bump> =
-                    a.bumps().iter().flat_map(|&x| b.bumps().iter().map(move |y| add(x, y))).collect();
+                let add = |x: Peak, y: &Peak| Peak { centre: x.centre + y.centre, spread: x.spread.hypot(y.spread) };
+                let mut sums: Vec<Peak> =
+                    a.peaks().iter().flat_map(|&x| b.peaks().iter().map(move |y| add(x, y))).collect();
                 sums.sort_by(|x, y| x.spread.total_cmp(&y.spread).then(x.centre.total_cmp(&y.centre)));
                 sums.dedup_by(|x, y| (x.centre, x.spread) == (y.centre, y.spread));
                 sums.truncate(256);
@@ -131,14 +131,14 @@ impl Law {
             Form::Smooth => vec![between(0.16, 0.84, 2.0)],
             Form::PhaseType(_) | Form::Custom => {
                 let humps = [0.02, 0.16, 0.5, 0.84, 0.98].array_windows().map(|&[p, q]| between(p, q, 1.0));
-                humps.chain(self.atoms().iter().map(|atom| Bump { centre: atom.0, spread: 0.0 })).collect()
+                humps.chain(self.atoms().iter().map(|atom| Peak { centre: atom.0, spread: 0.0 })).collect()
             }
         })
     }
 
     /// A typical duration, finite even where the mean is not. It is 0 for a law that never ends.
     pub(crate) fn typical(&self) -> f64 {
-        crate::numeric::greatest(self.bumps().iter().map(|bump| bump.centre))
+        crate::numeric::greatest(self.peaks().iter().map(|peak| peak.centre))
     }
 }
 

@@ -1,6 +1,6 @@
 //! A random choice among laws.
 
-use super::delay::merge_atoms;
+use super::atoms::merge_atoms;
 use super::{Distribution, Form, Law, Random};
 use crate::error::{Error, Result, normalise};
 use crate::numeric::sorted_distinct;

@@ -1,5 +1,6 @@
 //! Lifetime and repair-time laws: one trait, and one file for each law.
 
+pub(crate) mod atoms;
 pub(crate) mod coefficients;
 pub(crate) mod delay;
 mod deterministic;
@@ -13,7 +14,8 @@ mod loglogistic;
 mod lognormal;
 mod lomax;
 mod mixture;
-pub(crate) mod phase_type;
+mod phase_type;
+pub(crate) mod phases;
 mod random;
 mod sum;
 mod triangular;

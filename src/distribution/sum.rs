@@ -1,11 +1,11 @@
 //! Durations that follow one another.
 
-use super::delay::convolve_atoms;
+use super::atoms::convolve_atoms;
 use super::phase_type::PhaseType;
 use super::{Distribution, Form, Law, Random};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::numeric::mesh::{Bump, integrate, seed};
+use crate::numeric::mesh::{Peak, integrate, seed};
 use crate::numeric::piecewise::Piecewise;
 use crate::numeric::{sorted_distinct, times};
 use std::collections::BTreeMap;
@@ -82,11 +82,11 @@ impl Sum {
         // Each half is measured from its own end, where one of the two factors may be singular.
         let half = |near: usize| {
             let (laws, far) = ([&self.first, &self.second], 1 - near);
-            let mirrored = laws[far].bumps().iter().map(|b| Bump { centre: (t - b.centre).abs(), ..*b });
-            let bumps: Vec<Bump> = laws[near].bumps().iter().copied().chain(mirrored).collect();
+            let mirrored = laws[far].peaks().iter().map(|b| Peak { centre: (t - b.centre).abs(), ..*b });
+            let peaks: Vec<Peak> = laws[near].peaks().iter().copied().chain(mirrored).collect();
             let mirrored = self.breakpoints[far].iter().map(|b| t - b);
             let breaks: Vec<f64> = self.breakpoints[near].iter().copied().chain(mirrored).collect();
-            let integral = integrate(0.5 * t, &breaks, &bumps, 1, |y, out| {
+            let integral = integrate(0.5 * t, &breaks, &peaks, 1, |y, out| {
                 let (x, rest) = if near == 0 { (y, t - y) } else { (t - y, y) };
                 out[0] = times(self.first.density(x), g(rest));
             });

@@ -3,13 +3,13 @@
 //! PRISM's `.tra` begins with the numbers of states and transitions, and Storm's with the word `ctmc`. Each further
 //! line is `from to rate`, perhaps with an action name, or in PRISM's row form `from rate:to rate:to ...`.
 
-use super::text::{display_name, read_text};
 use crate::distribution::Law;
 use crate::error::{Error, Result, non_negative, shorten, unknown};
 use crate::limits;
+use crate::machine::{Edge, Machine, State, branch, surely};
 use crate::model::Model;
-use crate::model::machine::{Edge, Machine, State, branch, surely};
 use crate::model::states::StateSpace;
+use crate::table::text::{display_name, read_text};
 use std::path::Path;
 
 type Rows = Vec<Vec<(usize, f64)>>;

@@ -2,9 +2,9 @@
 
 use super::catalog::LAWS;
 use super::expression::{Argument, Arguments, Expr};
-use super::table::{Layout, Table};
 use crate::distribution::Law;
 use crate::error::{Error, Result, positive, unknown, whole};
+use crate::table::{Layout, Table};
 use ndarray::Array2;
 use std::collections::HashMap;
 use std::path::PathBuf;

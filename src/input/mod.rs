@@ -1,4 +1,4 @@
-//! Readers: model files, expressions, explicit chains and tables.
+//! Readers: model files, expressions and explicit chains.
 
 pub mod catalog;
 mod chain;
@@ -8,10 +8,9 @@ mod families;
 mod law;
 mod measure;
 mod model_file;
+mod parametric;
+mod reader;
 mod scope;
-pub(crate) mod table;
-mod text;
-pub(crate) mod unit;
 mod values;
 
 pub use model_file::ModelFile;

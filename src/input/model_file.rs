@@ -2,13 +2,15 @@
 
 use super::document::{Content, Document};
 use super::expression::Expr;
-use super::families::{FAMILIES, Family, Reader};
+use super::families::FAMILIES;
 use super::law::Files;
+use super::reader::{Family, Reader};
 use super::scope::Scope;
-use super::{catalog, chain, measure, text, values};
+use super::{catalog, chain, measure, values};
 use crate::error::{Error, Result, finite, unknown};
 use crate::limits;
 use crate::model::{Measure, Model};
+use crate::table::text;
 use std::path::Path;
 use std::sync::Arc;
 

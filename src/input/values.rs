@@ -4,6 +4,7 @@ use super::expression::parse;
 use super::scope::Scope;
 use crate::error::{Error, Result, finite, positive, shorten};
 use crate::limits;
+use crate::numeric::tidy;
 
 /// Reads numbers separated by commas. Each may be a range `START:END:STEP`, or `START:END:xFACTOR` for a geometric one.
 ///
@@ -51,14 +52,6 @@ fn range(start: f64, end: f64, step: f64, geometric: bool, values: &mut Vec<f64>
     if count + values.len() as f64 > limits::TIMES as f64 {
         return Err(limits::exceeded("values", crate::error::show(count), limits::TIMES));
     }
-    // Three steps of 0.1 are meant as 0.3.
-    let tidy = |x: f64| {
-        format!("{x:.14e}")
-            .parse()
-            .ok()
-            .filter(|tidy: &f64| (tidy - x).abs() <= 4.0 * f64::EPSILON * x.abs())
-            .unwrap_or(x)
-    };
     values.extend(
         (0..count as i32).map(|k| tidy(if geometric { start * step.powi(k) } else { start + step * f64::from(k) })),
     );

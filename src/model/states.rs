@@ -1,16 +1,11 @@
 //! Models given state by state: semi-Markov and Markov regenerative processes, and explicit Markov chains.
 
-use super::common::System;
-use super::engine::{Engine, Quantity};
-use super::evaluate::Evaluator;
-use super::formula::Curve;
-use super::machine::{Edge, Machine, State, Weights, branch};
 use super::{Family, Measure, Measures, Model};
 use crate::distribution::Law;
 use crate::error::{Error, Result, finite, normalise, unknown};
 use crate::estimate::Estimate;
 use crate::limits;
-use crate::renewal::Branch;
+use crate::machine::{Branch, Curve, Edge, Engine, Evaluator, Machine, Quantity, State, System, Weights, branch};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -191,16 +186,7 @@ pub(crate) struct StateSpace {
 
 impl StateSpace {
     pub fn model(machine: Machine, start: Branch, rewards: Weights, labels: Vec<(String, Vec<usize>)>) -> Model {
-        Model(Arc::new(Family::States(Self { system: System { machine: Arc::new(machine), start }, rewards, labels })))
-    }
-
-    pub fn exponential_twin(&self) -> Result<Self> {
-        let machine = Arc::new(self.system.machine.exponential_twin()?);
-        Ok(Self { system: System { machine, start: self.system.start.clone() }, ..self.clone() })
-    }
-
-    pub fn prepare<'a>(&'a self, evaluator: &Evaluator<'a>) -> Prepared<'a> {
-        Prepared { model: self, engine: evaluator.engine }
+        Model::of(Self { system: System::new(machine, start), rewards, labels })
     }
 
     /// Which states a name stands for: a state's own, a label, or a chain's state number.
@@ -226,7 +212,26 @@ impl StateSpace {
     }
 }
 
-pub(crate) struct Prepared<'a> {
+impl Family for StateSpace {
+    fn name(&self) -> &'static str {
+        "states"
+    }
+
+    fn exponential_twin(&self) -> Result<Arc<dyn Family>> {
+        let system = System::new(self.system.machine.exponential_twin()?, self.system.start.clone());
+        Ok(Arc::new(Self { system, ..self.clone() }))
+    }
+
+    fn span(&self) -> f64 {
+        self.system.span()
+    }
+
+    fn prepare<'a>(&'a self, evaluator: &'a Evaluator, _: f64, _: &[Measure]) -> Result<Box<dyn Measures + 'a>> {
+        Ok(Box::new(Prepared { model: self, engine: evaluator.engine }))
+    }
+}
+
+struct Prepared<'a> {
     model: &'a StateSpace,
     engine: &'a dyn Engine,
 }
@@ -249,11 +254,11 @@ impl Measures for Prepared<'_> {
                     .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &r| (low.min(r), high.max(r)));
                 system.formula(Quantity::Occupancy(rewards.clone()), range)
             }
-            _ => system.curve(measure, self.engine)?,
+            _ => system.curve(measure.question()?, self.engine),
         }))
     }
 
     fn number(&self, measure: &Measure) -> Result<Estimate> {
-        self.model.system.number(measure, self.engine)
+        self.model.system.number(measure.figure()?, self.engine)
     }
 }

@@ -8,9 +8,13 @@ use super::simd::{add_scaled, vectorised};
 use super::sparse::Updates;
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::progress::Watch;
 
 /// Entries in the factors past which a model is refused.
 const MOST_FILL: usize = 60_000_000;
+
+/// Rows between looks at the clock, which costs as much as a sparse row.
+const ROWS_PER_REPORT: usize = 32;
 
 /// The factors of the matrix whose off-diagonal entries are -K and whose row sums are given.
 pub(crate) struct Elimination {
@@ -68,16 +72,23 @@ impl Elimination {
     /// Factors in the order given. `rows` hold the entries of K, of which repeats are added and the diagonal is
     /// ignored; `leaks` are the row sums of I - K.
     pub fn new(rows: &[Vec<(usize, f64)>], leaks: &[f64]) -> Result<Self> {
-        Self::from_rows(leaks, |i, entries| entries.extend_from_slice(&rows[i]))
+        Self::from_rows(leaks, &Watch::default(), |i, entries| entries.extend_from_slice(&rows[i]))
     }
 
     /// As [`new`](Self::new), with `fill(i, entries)` appending the entries of row i.
-    pub fn from_rows(leaks: &[f64], mut fill: impl FnMut(usize, &mut Vec<(usize, f64)>)) -> Result<Self> {
+    pub fn from_rows(
+        leaks: &[f64],
+        watch: &Watch,
+        mut fill: impl FnMut(usize, &mut Vec<(usize, f64)>),
+    ) -> Result<Self> {
         let size = leaks.len();
         let mut row = Row { values: vec![0.0; size], marks: vec![0; size.div_ceil(64)], end: 0 };
         let (mut uppers, mut lowers): (Vec<Upper>, Vec<Vec<(usize, f64)>>) = (Vec::new(), Vec::new());
         let (mut inverse_pivots, mut given, mut stored) = (Vec::with_capacity(size), Vec::new(), 0);
         for (i, &leak) in leaks.iter().enumerate() {
+            if i % ROWS_PER_REPORT == 0 {
+                watch.report("rows", i, size)?;
+            }
             given.clear();
             fill(i, &mut given);
             let (mut lower, mut upper) = (Vec::new(), Upper { entries: Vec::new(), dense: None, leak });

@@ -10,9 +10,12 @@ pub(crate) fn reachable<I: IntoIterator<Item = usize>>(
     next: impl Fn(usize) -> I,
 ) -> Vec<bool> {
     let mut seen = vec![false; count];
-    let mut stack: Vec<usize> = roots.into_iter().filter(|&i| !std::mem::replace(&mut seen[i], true)).collect();
+    let mut stack: Vec<usize> = roots.into_iter().collect();
     while let Some(node) = stack.pop() {
-        stack.extend(next(node).into_iter().filter(|&i| !std::mem::replace(&mut seen[i], true)));
+        if !seen[node] {
+            seen[node] = true;
+            stack.extend(next(node).into_iter().filter(|&i| !seen[i]));
+        }
     }
     seen
 }
@@ -69,7 +72,8 @@ pub(crate) fn shortest(
         if goals[node] {
             return length;
         }
-        if !std::mem::replace(&mut done[node], true) {
+        if !done[node] {
+            done[node] = true;
             pending.extend(steps(node).into_iter().map(|(to, step)| Reverse(((length + step).to_bits(), to))));
         }
     }

@@ -87,19 +87,19 @@ pub(crate) fn nodes(low: f64, high: f64) -> [f64; NODES] {
 
 /// A place where a function changes quickly, which sampling alone could miss.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Bump {
+pub(crate) struct Peak {
     pub centre: f64,
     /// About a standard deviation; 0 for an atom.
     pub spread: f64,
 }
 
-impl Bump {
-    /// The greatest ratio of centre to spread among `bumps`, leaving out atoms.
-    pub fn narrowness<'a>(bumps: impl Iterator<Item = &'a Self>) -> f64 {
-        super::greatest(bumps.filter(|b| b.spread > 0.0).map(|b| b.centre / b.spread))
+impl Peak {
+    /// The greatest ratio of centre to spread among `peaks`, leaving out atoms.
+    pub fn narrowness<'a>(peaks: impl Iterator<Item = &'a Self>) -> f64 {
+        super::greatest(peaks.filter(|b| b.spread > 0.0).map(|b| b.centre / b.spread))
     }
 
-    /// The same bump as a function of the square root of time.
+    /// The same peak as a function of the square root of time.
     pub fn in_root(self) -> Self {
         let centre = self.centre.sqrt();
         Self { centre, spread: self.spread / ((self.centre + self.spread).sqrt() + centre) }
@@ -132,18 +132,18 @@ pub(crate) fn cut(low: f64, high: f64) -> f64 {
     if low == 0.0 { 0.25 * high } else { 0.5 * (low + high) }
 }
 
-/// The panels between `edges`, cut at `breaks` and until none is much wider than its distance from a bump.
-pub(crate) fn seed(edges: &[f64], breaks: &[f64], bumps: &[Bump]) -> Vec<(f64, f64)> {
+/// The panels between `edges`, cut at `breaks` and until none is much wider than its distance from a peak.
+pub(crate) fn seed(edges: &[f64], breaks: &[f64], peaks: &[Peak]) -> Vec<(f64, f64)> {
     let (first, last) = (edges[0], edges[edges.len() - 1]);
     let inner = breaks.iter().filter(|&&b| first < b && b < last);
     let edges = super::sorted_distinct(edges.iter().chain(inner).copied().collect());
-    let bumps: Vec<&Bump> = bumps.iter().filter(|b| b.spread > 0.0).collect();
+    let peaks: Vec<&Peak> = peaks.iter().filter(|b| b.spread > 0.0).collect();
     let mut pending: Vec<(f64, f64)> = edges.windows(2).rev().map(|e| (e[0], e[1])).collect();
     let mut panels = Vec::with_capacity(pending.len() + 8);
     while let Some((low, high)) = pending.pop() {
-        let hides = |b: &&Bump| high - low > 10.0 * b.spread.max(low - b.centre).max(b.centre - high);
+        let hides = |b: &&Peak| high - low > 10.0 * b.spread.max(low - b.centre).max(b.centre - high);
         let middle = cut(low, high);
-        if low < middle && middle < high && high > 1e-150 * last && bumps.iter().any(hides) {
+        if low < middle && middle < high && high > 1e-150 * last && peaks.iter().any(hides) {
             pending.extend([(middle, high), (low, middle)]);
         } else {
             panels.push((low, high));
@@ -239,20 +239,20 @@ pub(crate) struct Integrals {
 pub(crate) fn integrate(
     end: f64,
     breaks: &[f64],
-    bumps: &[Bump],
+    peaks: &[Peak],
     functions: usize,
     mut f: impl FnMut(f64, &mut [f64]),
 ) -> Integrals {
     let roots: Vec<f64> = breaks.iter().filter(|&&b| b > 0.0).map(|b| b.sqrt()).collect();
-    let root_bumps: Vec<Bump> = bumps.iter().map(|b| b.in_root()).collect();
+    let root_peaks: Vec<Peak> = peaks.iter().map(|b| b.in_root()).collect();
     let mut over = |low: f64, high: f64| {
-        let mesh = Mesh::of(seed(&[low.sqrt(), high.sqrt()], &roots, &root_bumps), functions, |y, out| {
+        let mesh = Mesh::of(seed(&[low.sqrt(), high.sqrt()], &roots, &root_peaks), functions, |y, out| {
             f(y * y, out);
             out.iter_mut().for_each(|v| *v *= 2.0 * y);
         });
         Integrals { values: (0..functions).map(|i| mesh.integral(i)).collect(), error: mesh.error }
     };
-    let body = super::greatest(bumps.iter().map(|b| b.centre + 8.0 * b.spread).chain(breaks.iter().copied()));
+    let body = super::greatest(peaks.iter().map(|b| b.centre + 8.0 * b.spread).chain(breaks.iter().copied()));
     if end <= 0.0 || end.is_finite() {
         return over(0.0, end.max(0.0));
     }
@@ -297,8 +297,8 @@ mod tests {
 
     #[test]
     fn singular_narrow_and_heavy_tailed_integrands_reach_rounding_level() {
-        let bumps = [Bump { centre: 7.0, spread: 1e-3 }, Bump { centre: 1.0, spread: 1.0 }];
-        let got = integrate(f64::INFINITY, &[], &bumps, 4, |t, out| {
+        let peaks = [Peak { centre: 7.0, spread: 1e-3 }, Peak { centre: 1.0, spread: 1.0 }];
+        let got = integrate(f64::INFINITY, &[], &peaks, 4, |t, out| {
             let z = (t - 7.0) / 1e-3;
             out.copy_from_slice(&[t.powf(-0.7) * (-t).exp(), (-z * z).exp(), (1.0 + t).powf(-1.05), 1.0 / (1.0 + t)]);
         });

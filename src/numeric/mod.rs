@@ -57,3 +57,8 @@ pub(crate) fn careful_sum(values: impl IntoIterator<Item = f64>) -> f64 {
     }
     if sum.is_finite() { sum + lost } else { sum }
 }
+
+/// The short decimal that `x` is within rounding of, if there is one: three steps of 0.1 are meant as 0.3.
+pub(crate) fn tidy(x: f64) -> f64 {
+    format!("{x:.14e}").parse().ok().filter(|tidy: &f64| (tidy - x).abs() <= 4.0 * f64::EPSILON * x.abs()).unwrap_or(x)
+}

@@ -2,17 +2,11 @@
 
 use super::digits::{self, exact, supported};
 use super::grid::Grid;
+use super::plain;
+use super::render::{Tabular, number};
 use super::solve::{measure_json, shortfalls};
-use super::{Render, number, plain};
-use laguerre::{Check, Measure, Method, Opinion};
+use crate::{Comparison, Method, Opinion};
 use serde_json::{Map, Value as Json, json};
-
-pub struct Comparison {
-    pub labels: Vec<String>,
-    pub measures: Vec<Measure>,
-    pub times: Vec<f64>,
-    pub check: Check,
-}
 
 fn applies(opinion: &&Opinion) -> bool {
     opinion.results.iter().any(Result::is_ok)
@@ -64,7 +58,7 @@ impl Comparison {
     fn grid(
         &self,
         headings: impl Fn(&str) -> Vec<String>,
-        cells: impl Fn(Option<&laguerre::Value>) -> Vec<String>,
+        cells: impl Fn(Option<&crate::Value>) -> Vec<String>,
     ) -> Grid {
         let opinions = || self.check.opinions.iter().filter(applies);
         let mut grid = Grid::new(
@@ -82,7 +76,7 @@ impl Comparison {
     }
 }
 
-impl Render for Comparison {
+impl Tabular for Comparison {
     fn table(&self) -> String {
         let mut text = self
             .grid(|method| vec![method.to_owned()], |value| vec![value.map_or_else(|| "-".to_owned(), supported)])
@@ -116,7 +110,7 @@ impl Render for Comparison {
     }
 
     fn csv(&self) -> Grid {
-        let cells = |value: Option<&laguerre::Value>| {
+        let cells = |value: Option<&crate::Value>| {
             let value = value.filter(|value| value.value.is_some());
             [value.and_then(|v| v.value), value.map(|v| v.error)].map(|x| x.map_or_else(String::new, exact)).to_vec()
         };
@@ -125,7 +119,7 @@ impl Render for Comparison {
 
     fn json(&self) -> Json {
         let method = |opinion: &Opinion| {
-            let measure = |(m, result): (usize, &laguerre::Result<Vec<laguerre::Value>>)| {
+            let measure = |(m, result): (usize, &crate::Result<Vec<crate::Value>>)| {
                 let json = result.as_ref().map_or_else(
                     |error| json!({"reason": error.message()}),
                     |values| measure_json(&self.measures[m], values),

@@ -1,6 +1,6 @@
 //! Numbers for people: no more digits than are known.
 
-use laguerre::Value;
+use crate::Value;
 
 /// Significant digits past which a table is no easier to use, however small the error.
 const MOST_DIGITS: i32 = 12;

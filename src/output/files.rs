@@ -1,17 +1,23 @@
 //! Writes output files whole or not at all.
 
+use crate::error::{Error, ErrorKind, Result};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-/// Writes every file beside its destination first, and only then moves them all into place.
-pub fn write_all(files: &[(PathBuf, Vec<u8>)], input: &Path) -> Result<(), String> {
-    let failed = |path: &Path, error: io::Error| format!("{}: cannot write it: {error}", path.display());
+/// Writes every file beside its destination first, and only then moves them all into place. The `input`
+/// is never overwritten.
+pub fn write_all(files: &[(PathBuf, Vec<u8>)], input: &Path) -> Result<()> {
+    let failed = |path: &Path, error: io::Error| {
+        Error::new(ErrorKind::Io, format!("cannot write it: {error}")).in_file(&path.display().to_string())
+    };
     let mut staged = Vec::new();
     for (path, bytes) in files {
         // A link is written through, not replaced.
         let target = path.canonicalize().unwrap_or_else(|_| path.clone());
         if input.canonicalize().is_ok_and(|input| input == target) {
-            return Err(format!("{}: this is the input file, and is not overwritten", path.display()));
+            return Err(
+                Error::invalid("this is the input file, and is not overwritten").in_file(&path.display().to_string())
+            );
         }
         match target.metadata() {
             Ok(existing) if !existing.is_file() => {

@@ -2,13 +2,18 @@
 
 use super::digits::{exact, significant};
 use super::grid::Grid;
-use super::plot::{Line, Panel, Style};
-use super::{Render, number};
-use laguerre::fit::{Fit, Fitted, History, Parameter, Ranking, Sample};
+use super::plot::{Line, Panel, Plot, Style};
+use super::render::{Tabular, number};
+use crate::fit::{Fit, Fitted, History, Parameter, Ranking, Sample};
 use serde_json::{Map, Value as Json, json};
 
+/// A fit, with the data that it was made from.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Estimates {
+    /// The data.
     pub history: History,
+    /// The fit.
     pub fitted: Fitted,
 }
 
@@ -17,6 +22,11 @@ fn ranked(ranking: &Ranking) -> impl Iterator<Item = &Fit> {
 }
 
 impl Estimates {
+    /// Puts a fit beside its data.
+    pub fn new(history: History, fitted: Fitted) -> Self {
+        Self { history, fitted }
+    }
+
     fn parts(&self) -> impl Iterator<Item = (&'static str, &Sample, &Ranking)> {
         let both = [
             ("lifetime", &self.history.lifetimes, &self.fitted.lifetime),
@@ -39,7 +49,7 @@ impl Estimates {
     }
 
     /// The data against the fits: survival for laws, and the running count for growth.
-    pub fn panels(&self) -> Vec<Panel> {
+    pub fn plot(&self) -> Plot {
         let unit = self.history.unit.map_or_else(String::new, |unit| format!(" ({})", unit.name()));
         let panel = |(name, sample, ranking): (&str, &Sample, &Ranking)| {
             let line = |label: &str, style, points| Line { label: label.to_owned(), style, points };
@@ -85,7 +95,7 @@ impl Estimates {
                 ..Panel::default()
             }
         };
-        self.parts().map(panel).collect()
+        Plot { title: None, panels: self.parts().map(panel).collect(), notes: Vec::new() }
     }
 }
 
@@ -103,7 +113,7 @@ fn fit_json(fit: &Fit) -> Json {
     })
 }
 
-impl Render for Estimates {
+impl Tabular for Estimates {
     fn table(&self) -> String {
         let unit = self.history.unit.map_or_else(String::new, |unit| format!(" {}s", unit.name()));
         let observed = self.history.observed.map(|o| {

@@ -2,8 +2,8 @@
 
 use super::digits::{exact, significant};
 use super::grid::Grid;
-use super::{Render, number};
-use laguerre::{MomentComparison, MomentTables, Release};
+use super::render::{Tabular, number};
+use crate::{MomentComparison, MomentTables, Release};
 use serde_json::{Map, Value as Json, json};
 
 fn rows(comparison: &MomentComparison) -> impl Iterator<Item = (usize, &'static str, &Vec<f64>)> {
@@ -13,7 +13,7 @@ fn rows(comparison: &MomentComparison) -> impl Iterator<Item = (usize, &'static 
     })
 }
 
-impl Render for MomentTables {
+impl Tabular for MomentTables {
     fn table(&self) -> String {
         let table = |comparison: &MomentComparison, moments: &[&str]| {
             let mut grid = Grid::new([&["errors", "from"], moments].concat());
@@ -65,7 +65,7 @@ fn figures(release: &Release) -> impl Iterator<Item = (&'static str, f64)> {
         .filter_map(|(name, x)| Some((name, x?)))
 }
 
-impl Render for Release {
+impl Tabular for Release {
     fn table(&self) -> String {
         let mut grid = Grid::default();
         grid.push(["failures".to_owned(), self.failures.to_string()]);

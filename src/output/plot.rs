@@ -2,38 +2,61 @@
 
 use super::digits::exact;
 use super::plain;
-use super::solve::{Run, Study, as_unavailability};
+use crate::error::{Error, Result};
 use kuva::backend::{raster::RasterBackend, svg::SvgBackend};
 use kuva::plot::{LinePlot, LineStyle, ScatterPlot};
 use kuva::render::figure::Figure;
 use kuva::render::layout::{ComputedLayout, Layout, TickFormat};
-use kuva::render::plots::Plot;
+use kuva::render::plots::Plot as Series;
 use kuva::render::render::Scene;
-use laguerre::{Measure, Value};
 use std::path::Path;
 use std::sync::Arc;
 
 /// Okabe and Ito's colours, which stay apart under colour blindness. Their yellow is too faint for a line.
 const COLOURS: [&str; 7] = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
-/// Lines in a panel past which no legend can tell them apart.
-pub const MOST_LINES: usize = 28;
-pub const MOST_PANELS: usize = 12;
 /// Points in a line past which it is thinned.
 const MOST_POINTS: usize = 4_000;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+/// The kind of file that a plot is drawn in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ImageFormat {
+    /// Scalable vector graphics.
     Svg,
+    /// A bitmap.
     Png,
 }
 
-impl Kind {
-    pub fn of(path: &Path) -> Result<Self, String> {
+impl ImageFormat {
+    /// The format that a file's name ends in.
+    pub fn of(path: &Path) -> Result<Self> {
         match path.extension().and_then(|extension| extension.to_str()).map(str::to_lowercase).as_deref() {
             Some("svg") => Ok(Self::Svg),
             Some("png") => Ok(Self::Png),
-            _ => Err(format!("{}: a plot's name must end in .svg or .png", path.display())),
+            _ => Err(Error::invalid("a plot's name must end in .svg or .png").in_file(&path.display().to_string())),
         }
+    }
+}
+
+/// Panels of lines, ready to draw.
+pub struct Plot {
+    pub(super) title: Option<String>,
+    pub(super) panels: Vec<Panel>,
+    pub(super) notes: Vec<String>,
+}
+
+impl Plot {
+    /// The panels, one above another, as the bytes of a file.
+    pub fn render(&self, format: ImageFormat) -> Result<Vec<u8>> {
+        if self.panels.is_empty() {
+            return Err(Error::invalid("there is nothing to plot: ask for a curve, or vary a parameter"));
+        }
+        render(self.title.as_deref(), &self.panels, format).map_err(Error::invalid)
+    }
+
+    /// Reasons to doubt the picture.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 }
 
@@ -89,7 +112,7 @@ fn ticks() -> TickFormat {
 }
 
 impl Panel {
-    fn draw(&self) -> (Vec<Plot>, Layout) {
+    fn draw(&self) -> (Vec<Series>, Layout) {
         let shows = |&(x, y): &(f64, f64)| y.abs() < 1e300 && (x > 0.0 || !self.log_x) && (y > 0.0 || !self.log_y);
         let (mut plots, mut all) = (Vec::new(), Vec::new());
         for line in &self.lines {
@@ -105,13 +128,13 @@ impl Panel {
                 }
             };
             if (1..12).contains(&points.len()) {
-                plots.push(Plot::Scatter(
+                plots.push(Series::Scatter(
                     ScatterPlot::new().with_data(points.clone()).with_color(colour).with_size(3.0),
                 ));
             }
             if !points.is_empty() {
                 let plot = plot.with_data(points).with_color(colour);
-                plots.push(Plot::Line(if self.lines.len() > 1 {
+                plots.push(Series::Line(if self.lines.len() > 1 {
                     plot.with_legend(literal(&line.label, 48))
                 } else {
                     plot
@@ -161,25 +184,7 @@ impl Panel {
     }
 }
 
-/// The lines of all the panels in one. Their axes must be alike.
-pub fn overlay(panels: Vec<Panel>) -> Result<Panel, String> {
-    let mut all = Panel { y_label: "value".to_owned(), ..Panel::default() };
-    for panel in panels {
-        if !all.lines.is_empty() && all.x_label != panel.x_label {
-            return Err("--overlay cannot draw a curve and a single number in one panel".to_owned());
-        }
-        let is_alone = panel.lines.len() == 1;
-        for line in panel.lines {
-            let label = if is_alone { panel.y_label.clone() } else { format!("{}, {}", panel.y_label, line.label) };
-            all.lines.push(Line { label, style: Style::Curve(all.lines.len()), ..line });
-        }
-        all = Panel { x_label: panel.x_label, log_x: panel.log_x, log_y: all.log_y || panel.log_y, ..all };
-    }
-    Ok(all)
-}
-
-/// The panels, one above another.
-pub fn render(title: Option<&str>, panels: &[Panel], kind: Kind) -> Result<Vec<u8>, String> {
+fn render(title: Option<&str>, panels: &[Panel], kind: ImageFormat) -> Result<Vec<u8>, String> {
     let (plots, layouts): (Vec<_>, Vec<_>) = panels.iter().map(Panel::draw).unzip();
     // The same margins all the way down line the axes up.
     let margins = layouts.iter().map(ComputedLayout::from_layout);
@@ -194,70 +199,10 @@ pub fn render(title: Option<&str>, panels: &[Panel], kind: Kind) -> Result<Vec<u
     }
     let mut scene: Scene = figure.render();
     match kind {
-        Kind::Svg => Ok(SvgBackend::new().render_scene(&scene).into_bytes()),
-        Kind::Png => {
+        ImageFormat::Svg => Ok(SvgBackend::new().render_scene(&scene).into_bytes()),
+        ImageFormat::Png => {
             super::dashes::cut(&mut scene, 2.0);
             RasterBackend::new().with_scale(2.0).render_scene(&scene)
-        }
-    }
-}
-
-/// Whether positive values span so many orders that a linear axis would hide most of them.
-pub fn spans_orders(values: impl Iterator<Item = f64>) -> bool {
-    let mut values: Vec<f64> = values.filter(|&x| x > 0.0).collect();
-    values.sort_by(f64::total_cmp);
-    values.last().is_some_and(|&last| last >= 999.0 * values[0] && values[(values.len() - 1) / 2] < 0.1 * last)
-}
-
-impl Study {
-    /// A panel for each curve, and in a sweep for each single number against the first parameter.
-    pub fn panels(&self, log_x: bool, log_y: bool) -> Vec<Panel> {
-        let is_sweep = !self.varied.is_empty();
-        let plotted = (0..self.measures.len()).filter(|&m| self.measures[m].is_curve() || is_sweep);
-        plotted.map(|m| self.panel(m, log_x, log_y)).collect()
-    }
-
-    fn panel(&self, m: usize, log_x: bool, log_y: bool) -> Panel {
-        let measure = &self.measures[m];
-        let values = || self.runs.iter().flat_map(|run| &run.solution.results[m]).filter_map(|value| value.value);
-        let shortages: Option<Vec<f64>> = values().map(|value| as_unavailability(measure, value)).collect();
-        // Nines only show on a logarithmic axis of what is missing from 1.
-        let has_nines = shortages
-            .as_ref()
-            .is_some_and(|all| log_y || (all.iter().all(|&u| u < 1e-3) && all.iter().any(|&u| u > 1e-13)));
-        let is_complement = has_nines && as_unavailability(measure, 0.0) == Some(1.0);
-        let log_y = log_y
-            || has_nines
-            || (*measure == Measure::Unavailability && spans_orders(values().filter(|&u| u > 1e-13)));
-        // On a logarithmic axis, a value that may as well be 0 would be drawn as noise.
-        let height = |value: &Value| {
-            value
-                .value
-                .map(|v| if is_complement { 1.0 - v } else { v })
-                .filter(|&y| !log_y || y > 3.0 * value.error)
-                .unwrap_or(f64::NAN)
-        };
-        let by_time = measure.is_curve() && (self.times.len() > 1 || self.varied.is_empty());
-        let mut lines: Vec<Line> = Vec::new();
-        for run in &self.runs {
-            let name = |run: &Run| Some(self.describe(run, usize::from(!by_time))).filter(|name| !name.is_empty());
-            let label = name(run)
-                .unwrap_or_else(|| if self.has_twin() { "as given".to_owned() } else { self.labels[m].clone() });
-            let xs = if by_time { &self.times[..] } else { &run.point[..1] };
-            let points = xs.iter().copied().zip(run.solution.results[m].iter().map(height));
-            match lines.iter_mut().find(|line| line.label == label) {
-                Some(line) => line.points.extend(points),
-                None => lines.push(Line { label, style: Style::Curve(lines.len()), points: points.collect() }),
-            }
-        }
-        let at =
-            if measure.is_curve() && !by_time { format!(" at t = {}", exact(self.times[0])) } else { String::new() };
-        Panel {
-            x_label: if by_time { self.time_heading() } else { self.varied[0].clone() },
-            y_label: format!("{}{}{at}", if is_complement { "1 - " } else { "" }, self.labels[m]),
-            log_x: log_x || spans_orders(lines[0].points.iter().map(|point| point.0)),
-            log_y,
-            lines,
         }
     }
 }

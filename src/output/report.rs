@@ -2,9 +2,8 @@
 
 use super::digits;
 use super::grid::{Grid, escape};
-use super::plot::Panel;
-use super::solve::Study;
-use laguerre::Method;
+use super::plot::{Panel, Plot};
+use crate::{Method, Study};
 
 /// Rows past which the page shows every so many, and points to CSV for the rest.
 const MOST_ROWS: usize = 1_200;
@@ -81,11 +80,12 @@ fn figure(index: usize, panel: &Panel) -> String {
     format!("<figure>{}</figure>\n", scoped.replacen("<svg", &opening, 1))
 }
 
-pub fn page(study: &Study, panels: &[Panel], model: Option<&str>, command: &str) -> String {
-    let title = escape(study.title.as_deref().unwrap_or("Availability report"));
+/// One self-contained HTML page, with the `command` that made it if there was one.
+pub fn report(study: &Study, plot: &Plot, command: Option<&str>) -> String {
+    let title = escape(study.caption.title.as_deref().unwrap_or("Availability report"));
     let section =
         |heading: &str, body: String| if body.is_empty() { body } else { format!("<h2>{heading}</h2>\n{body}") };
-    let figures: String = panels.iter().enumerate().map(|(index, panel)| figure(index, panel)).collect();
+    let figures: String = plot.panels.iter().enumerate().map(|(index, panel)| figure(index, panel)).collect();
     let body = [
         format!(
             "<h1>{title}</h1>\n<p class=\"status{}\">{}</p>\n",
@@ -109,13 +109,17 @@ pub fn page(study: &Study, panels: &[Panel], model: Option<&str>, command: &str)
             "Model",
             format!(
                 "<pre>{}</pre>\n",
-                escape(model.unwrap_or("An explicit Markov chain, from the file that the command names."))
+                escape(
+                    study
+                        .caption
+                        .text
+                        .as_deref()
+                        .unwrap_or("The model has no text: it is an explicit Markov chain, or was built in code.")
+                )
             ),
         ),
-        section(
-            "Command",
-            format!("<pre>{}</pre>\n<p>Made by laguerre {}.</p>\n", escape(command), env!("CARGO_PKG_VERSION")),
-        ),
+        section("Command", command.map_or_else(String::new, |command| format!("<pre>{}</pre>\n", escape(command)))),
+        format!("<p>Made by laguerre {}.</p>\n", env!("CARGO_PKG_VERSION")),
     ];
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\

@@ -2,33 +2,10 @@
 
 use super::digits::{self, exact, nines_and_downtime, supported};
 use super::grid::Grid;
-use super::{Render, number, plain};
-use laguerre::{Measure, Method, Shortfall, Solution, Value, Work};
+use super::plain;
+use super::render::{Tabular, number};
+use crate::{Measure, Method, Run, Shortfall, Study, Value, Work};
 use serde_json::{Map, Value as Json, json};
-
-/// One model solved.
-pub struct Run {
-    /// The value of each varied parameter.
-    pub point: Vec<f64>,
-    /// Whether the laws were replaced by exponential ones.
-    pub is_twin: bool,
-    pub solution: Solution,
-}
-
-/// What was asked, and what came of it.
-pub struct Study {
-    pub title: Option<String>,
-    pub time_unit: Option<String>,
-    /// The measures as typed, and as understood.
-    pub labels: Vec<String>,
-    pub measures: Vec<Measure>,
-    pub varied: Vec<String>,
-    pub times: Vec<f64>,
-    pub method: Method,
-    pub tolerance: f64,
-    pub runs: Vec<Run>,
-    pub seconds: f64,
-}
 
 /// A measure's values in JSON.
 pub fn measure_json(measure: &Measure, values: &[Value]) -> Json {
@@ -84,30 +61,23 @@ pub fn shortfalls(label: &str, measure: &Measure, times: &[f64], values: &[Value
 }
 
 impl Study {
-    pub fn has_twin(&self) -> bool {
-        self.runs.iter().any(|run| run.is_twin)
-    }
-
-    pub fn converged(&self) -> bool {
-        self.runs.iter().all(|run| run.solution.converged())
-    }
-
-    pub fn time_heading(&self) -> String {
-        self.time_unit.as_ref().map_or_else(|| "time".to_owned(), |unit| format!("time ({unit})"))
+    pub(super) fn time_heading(&self) -> String {
+        self.caption.time_unit.as_ref().map_or_else(|| "time".to_owned(), |unit| format!("time ({unit})"))
     }
 
     /// What tells a run from the others, in words.
-    pub fn describe(&self, run: &Run, skip: usize) -> String {
+    pub(super) fn describe(&self, run: &Run, skip: usize) -> String {
         let settings =
             self.varied.iter().zip(&run.point).skip(skip).map(|(name, &value)| format!("{name} = {}", exact(value)));
         settings.chain(run.is_twin.then(|| "exponential twin".to_owned())).collect::<Vec<_>>().join(", ")
     }
 
     /// The numbers of the curves, or of the single numbers.
-    pub fn indices(&self, curves: bool) -> Vec<usize> {
+    pub(super) fn indices(&self, curves: bool) -> Vec<usize> {
         (0..self.measures.len()).filter(|&m| self.measures[m].is_curve() == curves).collect()
     }
 
+    /// Which values miss the tolerance, and why.
     pub fn warnings(&self) -> Vec<String> {
         let of_run = |run: &Run| {
             let (name, solution) = (self.describe(run, 0), &run.solution);
@@ -146,12 +116,12 @@ impl Study {
     }
 
     /// The curves or the single numbers, for reading. A twin's values stand beside the model's own.
-    pub fn readable(&self, curves: bool) -> Grid {
+    pub(super) fn readable(&self, curves: bool) -> Grid {
         let (indices, width) = (self.indices(curves), 1 + usize::from(self.has_twin()));
         let nines = indices
             .iter()
             .find(|&&m| as_unavailability(&self.measures[m], 0.0).is_some())
-            .filter(|_| self.time_unit.is_some());
+            .filter(|_| self.caption.time_unit.is_some());
         let mut grid = Grid::new(self.varied.iter().cloned().chain(curves.then(|| self.time_heading())));
         for m in &indices {
             grid.header.push(self.labels[*m].clone());
@@ -214,13 +184,13 @@ fn one_a_line(grid: &Grid, labels: &[String]) -> Grid {
     list
 }
 
-impl Render for Study {
+impl Tabular for Study {
     fn table(&self) -> String {
         let tables = [true, false]
             .into_iter()
             .filter(|&curves| !self.indices(curves).is_empty())
             .map(|curves| self.readable(curves).text());
-        let title = self.title.as_deref().map(|title| plain(title) + "\n");
+        let title = self.caption.title.as_deref().map(|title| plain(title) + "\n");
         title.into_iter().chain(tables).chain([self.summary() + "\n"]).collect::<Vec<_>>().join("\n")
     }
 

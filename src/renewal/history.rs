@@ -10,6 +10,10 @@ const BLOCK: usize = 16;
 const FOURIER_FROM: usize = 512;
 /// Channels that one task carries forward.
 const TASK: usize = 256;
+/// Channels from which the tasks are worth sharing among threads.
+const THREADED_FROM: usize = 4 * TASK;
+/// Channels whose sums stay in the first-level cache while a block is added to them.
+const CACHED: usize = 1024;
 
 /// For each channel with kernel k and inputs x, the sum over j >= 1 of k_j x_(n-j).
 ///
@@ -43,10 +47,10 @@ impl<'a> History<'a> {
             return;
         }
         out.copy_from_slice(&self.sums[j * channels..][..channels]);
-        for (part, out) in out.chunks_mut(1024).enumerate() {
+        for (part, out) in out.chunks_mut(CACHED).enumerate() {
             for i in 0..j {
                 let (kernel, input) =
-                    (&self.near[(j - i) * channels + 1024 * part..], &self.inputs[i * channels + 1024 * part..]);
+                    (&self.near[(j - i) * channels + CACHED * part..], &self.inputs[i * channels + CACHED * part..]);
                 for ((out, k), x) in out.iter_mut().zip(kernel).zip(input) {
                     *out = k.mul_add(*x, *out);
                 }
@@ -79,11 +83,11 @@ impl<'a> History<'a> {
                         future.iter_mut().zip(&fourier.circular(past, kernel)[run - 1..]).for_each(|(f, c)| *f += c)
                     }
                     None if run == BLOCK => add_direct::<BLOCK>(future, past, kernel),
-                    None => add_direct::<32>(future, past, kernel),
+                    None => add_direct::<{ 2 * BLOCK }>(future, past, kernel),
                 }
             }
         };
-        if channels > 4 * TASK {
+        if channels > THREADED_FROM {
             self.tape.par_chunks_mut(TASK * terms).enumerate().for_each(carry);
         } else {
             self.tape.chunks_mut(TASK * terms).enumerate().for_each(carry);

@@ -1,16 +1,21 @@
 //! Quantities with no time in them: moments of the time to absorption, and limiting probabilities.
 
-use super::timing::Timing;
+use super::moment_check::damped_moments;
+use super::timing::{AgeFunctions, Timing};
 use super::{Branch, Process, Reward};
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::numeric::elimination::Elimination;
 use crate::numeric::graph::{closed_classes, reachable};
-use crate::numeric::mesh::integrate;
+use crate::numeric::mesh::{Integrals, integrate};
 use crate::numeric::ordering::elimination_order;
 use crate::numeric::{greatest, times};
+use crate::progress::Watch;
 
-pub(crate) use super::check::damped_moments;
+/// The rounding in each entry of the embedded chain, in epsilons.
+const ENTRY_ROUNDING: f64 = 8.0;
+/// The entries whose errors add in full even in the smallest chain. Beyond them they add as a random walk.
+const SHORTEST_PATH: f64 = 4.0;
 
 /// The integrals of t^k exp(-discount t) against each signal of each timing, for k = 0 and 1.
 struct Totals {
@@ -19,28 +24,40 @@ struct Totals {
     error: f64,
 }
 
+/// The integral of t^k against each signal, atoms included.
+fn moment(functions: &dyn AgeFunctions, k: i32) -> Integrals {
+    let mut integrals =
+        integrate(f64::INFINITY, functions.breaks(), functions.peaks(), functions.signals(), |t, out| {
+            functions.evaluate(t, None, out);
+            out.iter_mut().for_each(|v| *v *= t.powi(k));
+        });
+    for (signal, value) in integrals.values.iter_mut().enumerate() {
+        *value += functions.atoms(signal).iter().map(|a| a.1 * a.0.powi(k)).sum::<f64>();
+    }
+    integrals
+}
+
 impl Totals {
     fn new(process: &Process, discount: f64) -> Self {
-        let mut error = 0.0_f64;
-        let totals = |timing: &Timing| match timing {
-            _ if discount > 0.0 => damped_moments(timing, discount).iter().map(|m| [m[0], m[1] / discount]).collect(),
-            Timing::Exponential(rate) => vec![[1.0 / rate, rate.powi(-2)]],
-            Timing::Single(law) => vec![[law.mean(), 0.5 * (law.variance() + law.mean().powi(2))], [1.0, law.mean()]],
-            Timing::Wave(wave) => {
-                let signals = wave.signals();
-                let mut moment = |k: i32| {
-                    let integral = integrate(f64::INFINITY, wave.breaks(), wave.bumps(), signals, |t, out| {
-                        wave.evaluate(t, None, out);
-                        out.iter_mut().for_each(|v| *v *= t.powi(k));
-                    });
-                    error = error.max(if k == 0 { integral.error } else { 0.0 });
-                    let atoms = |signal| wave.atoms(signal).iter().map(|a| a.1 * a.0.powi(k)).sum::<f64>();
-                    (0..signals).map(|signal| integral.values[signal] + atoms(signal)).collect::<Vec<f64>>()
-                };
-                moment(0).into_iter().zip(moment(1)).map(Into::into).collect()
-            }
-        };
-        Self { of: process.timings.iter().map(totals).collect(), error }
+        let mut totals = Self { of: Vec::with_capacity(process.timings.len()), error: 0.0 };
+        for timing in &process.timings {
+            let of_timing = match timing {
+                _ if discount > 0.0 => {
+                    damped_moments(timing, discount).iter().map(|m| [m[0], m[1] / discount]).collect()
+                }
+                Timing::Exponential(rate) => vec![[1.0 / rate, rate.powi(-2)]],
+                Timing::Single(law) => {
+                    vec![[law.mean(), 0.5 * (law.variance() + law.mean().powi(2))], [1.0, law.mean()]]
+                }
+                Timing::General(functions) => {
+                    let [mass, first] = [0, 1].map(|k| moment(functions.as_ref(), k));
+                    totals.error = totals.error.max(mass.error);
+                    mass.values.into_iter().zip(first.values).map(Into::into).collect()
+                }
+            };
+            totals.of.push(of_timing);
+        }
+        totals
     }
 
     /// The k-th total of the probability of being in a stay.
@@ -61,7 +78,7 @@ impl Totals {
 
     /// The relative error of a solve over `count` stays. Each entry's error can add once along a path.
     fn relative_error(&self, count: usize) -> f64 {
-        (self.error + 8.0 * f64::EPSILON) * (4.0 + (count as f64).sqrt())
+        (self.error + ENTRY_ROUNDING * f64::EPSILON) * (SHORTEST_PATH + (count as f64).sqrt())
     }
 }
 
@@ -72,7 +89,12 @@ struct Restricted {
 }
 
 impl Restricted {
-    fn new(rows: &[Vec<(usize, f64)>], inside: &[bool], extra_leak: impl Fn(usize) -> f64) -> Result<Self> {
+    fn new(
+        rows: &[Vec<(usize, f64)>],
+        inside: &[bool],
+        watch: &Watch,
+        extra_leak: impl Fn(usize) -> f64,
+    ) -> Result<Self> {
         let members: Vec<usize> = (0..rows.len()).filter(|&i| inside[i]).collect();
         let mut place = vec![0; rows.len()];
         members.iter().enumerate().for_each(|(k, &i)| place[i] = k);
@@ -84,8 +106,9 @@ impl Restricted {
             extra_leak(i) + rows[i].iter().filter(|entry| !inside[entry.0]).map(|entry| entry.1).sum::<f64>()
         };
         let leaks: Vec<f64> = members.iter().map(leak).collect();
-        let factors =
-            Elimination::from_rows(&leaks, |k, entries| entries.extend(within(members[k]).map(|e| (place[e.0], e.1))))?;
+        let factors = Elimination::from_rows(&leaks, watch, |k, entries| {
+            entries.extend(within(members[k]).map(|e| (place[e.0], e.1)))
+        })?;
         Ok(Self { members, factors })
     }
 
@@ -106,7 +129,7 @@ fn leading_to(rows: &[Vec<(usize, f64)>], targets: impl IntoIterator<Item = usiz
 
 /// From each stay, with T the time until the process enters `stop`, which it never leaves: the integral of
 /// exp(-discount t) up to T, and then without discount the second moment of T.
-pub(crate) fn passage(process: &Process, stop: usize, discount: f64) -> Result<Vec<[Estimate; 2]>> {
+pub(crate) fn passage(process: &Process, stop: usize, discount: f64, watch: &Watch) -> Result<Vec<[Estimate; 2]>> {
     let (count, totals) = (process.stays.len(), Totals::new(process, discount));
     let rows: Vec<_> = (0..count).map(|i| totals.row(process, i, 0)).collect();
     let ends = leading_to(&rows, [stop]);
@@ -116,7 +139,7 @@ pub(crate) fn passage(process: &Process, stop: usize, discount: f64) -> Result<V
             |&i: &usize| i != stop && discount == 0.0 && (!ends[i] || !totals.duration(process, i, k).is_finite());
         let infinite = leading_to(&rows, (0..count).filter(endless));
         let inside: Vec<bool> = (0..count).map(|i| i != stop && !infinite[i]).collect();
-        let chain = Restricted::new(&rows, &inside, |i| times(discount, totals.duration(process, i, 0)))?;
+        let chain = Restricted::new(&rows, &inside, watch, |i| times(discount, totals.duration(process, i, 0)))?;
         moments[k][stop] = 0.0;
         let [means, squares] = &mut moments;
         if k == 0 {
@@ -131,12 +154,15 @@ pub(crate) fn passage(process: &Process, stop: usize, discount: f64) -> Result<V
 }
 
 /// The long-run average of a reward of occupancies, whose weights are at most 1.
-pub(crate) fn limit(process: &Process, start: &Branch, reward: &Reward) -> Result<Estimate> {
+pub(crate) fn limit(process: &Process, start: &Branch, reward: &Reward, watch: &Watch) -> Result<Estimate> {
     let (count, totals) = (process.stays.len(), Totals::new(process, 0.0));
     let rows: Vec<_> = (0..count).map(|i| totals.row(process, i, 0)).collect();
     let mut weights: Vec<Vec<f64>> =
         process.stays.iter().map(|stay| vec![0.0; process.timings[stay.timing].phases()]).collect();
-    reward.taps.iter().for_each(|tap| weights[tap.stay][tap.signal.map_or(0, |s| s.index)] += tap.weight);
+    reward
+        .addends
+        .iter()
+        .for_each(|addend| weights[addend.stay][addend.signal.map_or(0, |s| s.index)] += addend.weight);
     // Each phase of a stay: its weight, and the mean time in it.
     let phases = |i: usize| weights[i].iter().zip(&totals.of[process.stays[i].timing]).map(|(&w, total)| (w, total[0]));
     let classes = closed_classes(&rows.iter().map(|row| row.iter().map(|entry| entry.0).collect()).collect::<Vec<_>>());
@@ -153,7 +179,7 @@ pub(crate) fn limit(process: &Process, start: &Branch, reward: &Reward) -> Resul
         .filter(|class| endless(class).is_empty())
         .flat_map(|class| &class[1..])
         .for_each(|&i| cycling[i] = true);
-    let cycles = Restricted::new(&rows, &cycling, |_| 0.0)?;
+    let cycles = Restricted::new(&rows, &cycling, watch, |_| 0.0)?;
     let gains: [&dyn Fn(usize) -> f64; 2] =
         [&|i| phases(i).map(|p| p.0 * p.1).sum(), &|i| phases(i).map(|p| p.1).sum()];
     let until_return = gains.map(|gain| {
@@ -179,7 +205,7 @@ pub(crate) fn limit(process: &Process, start: &Branch, reward: &Reward) -> Resul
     }
     let transient: Vec<bool> = recurrent.iter().map(|recurrent| !recurrent).collect();
     let arrivals: Vec<f64> = rows.iter().map(|row| row.iter().map(|&(j, p)| p * averages[j]).sum()).collect();
-    Restricted::new(&rows, &transient, |_| 0.0)?.accumulate(|i| arrivals[i], &mut averages);
+    Restricted::new(&rows, &transient, watch, |_| 0.0)?.accumulate(|i| arrivals[i], &mut averages);
     let value: f64 = start.iter().map(|&(i, p)| p * averages[i]).sum();
     Ok(Estimate::new(value, 2.0 * totals.relative_error(count) * greatest(averages)))
 }

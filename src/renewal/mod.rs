@@ -1,95 +1,64 @@
 //! Markov renewal processes and their solver.
 //!
-//! A process moves between *stays*, each of which starts afresh. With kernel K and start vector p, the rate of
-//! entering stays is v = p delta + v * K, and every curve is a sum of convolutions v_i * g_i. Model families build K
-//! and g out of *signals*: functions of the age of a stay. `docs/method.md` describes the method as a whole.
+//! With semi-Markov kernel K and start vector p, the renewal density is v = p delta + v * K (Cinlar, 1969), and every
+//! curve is a sum of convolutions v_i * g_i. The solver expands K and g in Laguerre series, solves for the series of
+//! v term by term, and sums the series of each curve under a filter. `docs/method.md` gives the mathematics.
+//!
+//! # Reading order
+//!
+//! | File | Step |
+//! | --- | --- |
+//! | `process`, `timing` | What is to be solved. |
+//! | `solve` | The order in which methods are tried. |
+//! | `search` | Which windows are tried, and what is tried next for a value that misses its target. |
+//! | `equation` | One window: `signals` expands the laws, `network` and `history` recurse, `moment_check` checks. |
+//! | `error` | **The one rule that gives a value its error**. |
+//! | `blind_spots`, `damping`, `scan` | What a window cannot see, and so must be told. |
+//! | `delays` | Fixed delays, taken out exactly. |
+//! | `long_run` | Means and limits, which need no series. |
+//!
+//! # Glossary
+//!
+//! | Word | Meaning |
+//! | --- | --- |
+//! | stay | A sojourn: the time from one regeneration point to the next. Usually it is spent in one state. |
+//! | phase | One of the states that a stay passes through while its clocks keep running. |
+//! | signal | A function of a stay's age: the chance of being in a phase, or the density of ending in some way. |
+//! | timing | All the signals of a stay. Stays with the same laws share one. |
+//! | channel | One way out of a stay: a signal, and where it leads. |
+//! | reward, addend | The functions g of one curve, and one of them. |
+//! | output, point | One reward from one start, and that at one time. |
+//! | window | A Laguerre basis scaled to serve the times up to its *end*, down to about a tenth of that. |
+//! | tilt | A window's exponential damping, times its end. |
+//! | frame | A window, or the two-term expansion that serves t = 0. |
+//! | resolution | The highest angular frequency that a window passes at some time. |
+//! | band | What a curve holds just below that frequency: the difference between two filters. |
+//! | size | The root mean square of a curve over its window. |
+//! | peak | A place where a law's probability is concentrated, as a centre and a spread. |
+//! | ringing | Oscillation of a curve whose cycles all take nearly the same time. |
+//! | cost, budget | Counts of operations, scaled to about a nanosecond each. They are the same on every machine. |
 
-mod check;
+mod blind_spots;
+mod cost;
+mod damping;
 mod delays;
-mod guard;
+mod equation;
+mod error;
 mod history;
 pub(crate) mod long_run;
+mod moment_check;
 mod network;
-mod ringing;
+mod process;
+mod scan;
+mod search;
 mod signals;
 mod solve;
 pub(crate) mod timing;
-mod windows;
+mod window;
+mod work;
 
+pub(crate) use moment_check::damped_moments;
+pub(crate) use process::{Addend, Branch, Exit, Job, Point, Process, Reward, Signal, Stay};
 pub(crate) use solve::solve;
-pub use windows::Work;
-pub(crate) use windows::better;
-pub(crate) use windows::{Point, Report, Target};
-
-use std::sync::Arc;
-use timing::Timing;
-
-/// Destinations with their weights, in ascending order of destination.
-pub(crate) type Branch = Arc<[(usize, f64)]>;
-
-/// A Markov renewal process.
-#[derive(Default)]
-pub(crate) struct Process {
-    /// Stays with the same laws share a timing, and so its coefficients.
-    pub timings: Vec<Timing>,
-    pub stays: Vec<Stay>,
-}
-
-pub(crate) struct Stay {
-    pub timing: usize,
-    pub exits: Vec<Exit>,
-}
-
-/// One row of the kernel's terms: a signal of the stay's timing, times a weight for each next stay.
-pub(crate) struct Exit {
-    pub signal: usize,
-    pub to: Branch,
-}
-
-/// One of the functions of a timing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Signal {
-    pub timing: usize,
-    pub index: usize,
-}
-
-/// `weight` times a signal, started at each entry to a stay. No signal means the unit atom.
-#[derive(Clone, Copy)]
-pub(crate) struct Tap {
-    pub stay: usize,
-    pub signal: Option<Signal>,
-    pub weight: f64,
-}
-
-/// The functions g of one curve.
-#[derive(Clone, Default)]
-pub(crate) struct Reward {
-    pub taps: Vec<Tap>,
-    /// How many times the sum is integrated from 0.
-    pub integrations: u32,
-}
-
-/// The curves wanted from a process: each output is one reward from one start.
-#[derive(Clone, Default)]
-pub(crate) struct Job {
-    pub starts: Vec<Branch>,
-    pub rewards: Vec<Reward>,
-    pub outputs: Vec<(usize, usize)>,
-}
-
-impl Process {
-    /// The stays that may follow `stay`.
-    pub fn successors(&self, stay: usize) -> impl Iterator<Item = usize> {
-        self.stays[stay].exits.iter().flat_map(|exit| exit.to.iter().map(|to| to.0))
-    }
-
-    /// The taps whose sum is the probability of being in `stay`, times `weight`.
-    pub fn occupancy(&self, stay: usize, weight: f64) -> impl Iterator<Item = Tap> {
-        let timing = self.stays[stay].timing;
-        (0..self.timings[timing].phases()).map(move |index| Tap {
-            stay,
-            signal: Some(Signal { timing, index }),
-            weight,
-        })
-    }
-}
+pub(crate) use work::Report;
+pub use work::Work;

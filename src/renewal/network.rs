@@ -6,16 +6,36 @@
 use super::history::History;
 use super::signals::{Factor, Pole, Signals};
 use super::timing::Timing;
-use super::{Branch, Job, Process, Signal, Tap};
+use super::{Addend, Branch, Job, Process, Signal};
 use crate::error::Result;
 use crate::numeric::elimination::Elimination;
 use crate::numeric::map_by_work;
 use crate::numeric::ordering::elimination_order;
 use crate::numeric::simd::{add_scaled, vectorised};
 use crate::numeric::sparse::Updates;
+use crate::progress::Watch;
 use crate::transform::convolve::product;
 use std::collections::BTreeMap;
 
+/// Reads whose columns are gathered together, which is one cache line of neighbouring stays.
+const LANES: usize = 8;
+/// Reads that one thread takes at a time. It is fixed, so that sums do not depend on the number of threads.
+const READS_PER_TASK: usize = 256;
+/// Terms between looks at the clock, which costs as much as a term of a small model.
+const TERMS_PER_REPORT: usize = 16;
+
+// Costs for each term, fitted to timings of the kernels.
+/// Gathering and adding one read.
+const READ_COST: f64 = 10.0;
+/// The loop itself, each entry of the branching and of the factors that it leads to, and each general channel.
+const STEP_COST: f64 = 40.0;
+const ENTRY_COST: f64 = 3.0;
+const CHANNEL_COST: f64 = 6.0;
+/// A convolution: the multiply-adds of a direct one in a unit of cost, and each level of an FFT.
+const DIRECT_RATE: f64 = 40.0;
+const FFT_LEVEL_COST: f64 = 8.0;
+
+/// One way out of a stay.
 pub(super) struct Channel {
     pub from: usize,
     pub signal: Signal,
@@ -25,12 +45,14 @@ pub(super) struct Channel {
 /// A process with its stays renumbered in the order of elimination.
 pub(super) struct Network<'a> {
     pub process: &'a Process,
+    pub watch: &'a Watch,
     /// Each stay's new number.
     pub place: Vec<usize>,
     /// The stay at each new number.
     order: Vec<usize>,
     /// The exponential channels come first.
     pub channels: Vec<Channel>,
+    /// The number of exponential channels. Each is one pole of the transform, and needs no history.
     pub poles: usize,
     /// The branching, on a vector that holds the stays and then the channels.
     branching: Updates,
@@ -40,9 +62,9 @@ pub(super) struct Network<'a> {
 
 /// One solve of the recursion, and what is read from it.
 pub(super) struct Pass {
-    pub sources: Vec<Tap>,
-    /// Taps with the outputs that they add to, sorted so that equal convolutions are neighbours.
-    pub reads: Vec<(Tap, usize)>,
+    pub sources: Vec<Addend>,
+    /// Addends with the outputs that they add to, sorted so that equal convolutions are neighbours.
+    pub reads: Vec<(Addend, usize)>,
 }
 
 /// A job as passes. Forwards, a pass gives every reward for one start; backwards, one reward for every start.
@@ -54,7 +76,7 @@ pub(super) struct Plan {
 }
 
 impl<'a> Network<'a> {
-    pub fn new(process: &'a Process) -> Self {
+    pub fn new(process: &'a Process, watch: &'a Watch) -> Self {
         let count = process.stays.len();
         let order = elimination_order(&(0..count).map(|i| process.successors(i).collect()).collect::<Vec<_>>());
         let mut place = vec![0; count];
@@ -79,7 +101,7 @@ impl<'a> Network<'a> {
             leaving[channel.from].push(c);
         }
         let poles = channels.partition_point(|channel| is_pole(channel.signal.timing));
-        Self { process, place, order, channels, poles, branching, leaving }
+        Self { process, watch, place, order, channels, poles, branching, leaving }
     }
 
     pub fn stays(&self) -> usize {
@@ -94,22 +116,22 @@ impl<'a> Network<'a> {
     /// Plans `job` in the direction that takes fewer passes, unless only forwards is allowed.
     pub fn plan(&self, job: &Job, may_go_backwards: bool) -> Plan {
         let backwards = may_go_backwards && job.rewards.len() < job.starts.len();
-        let renumber = |tap: &Tap| Tap { stay: self.place[tap.stay], ..*tap };
+        let renumber = |addend: &Addend| Addend { stay: self.place[addend.stay], ..*addend };
         let start = |i: usize| {
-            job.starts[i].iter().map(|&(stay, weight)| renumber(&Tap { stay, signal: None, weight })).collect()
+            job.starts[i].iter().map(|&(stay, weight)| renumber(&Addend { stay, signal: None, weight })).collect()
         };
-        let reward = |i: usize| job.rewards[i].taps.iter().map(renumber).collect::<Vec<Tap>>();
+        let reward = |i: usize| job.rewards[i].addends.iter().map(renumber).collect::<Vec<Addend>>();
         let mut passes: BTreeMap<usize, Pass> = BTreeMap::new();
         for (output, &(s, r)) in job.outputs.iter().enumerate() {
             let new = || Pass { sources: if backwards { reward(r) } else { start(s) }, reads: Vec::new() };
-            let taps = if backwards { start(s) } else { reward(r) };
+            let addends = if backwards { start(s) } else { reward(r) };
             passes
                 .entry(if backwards { r } else { s })
                 .or_insert_with(new)
                 .reads
-                .extend(taps.into_iter().map(|tap| (tap, output)));
+                .extend(addends.into_iter().map(|addend| (addend, output)));
         }
-        passes.values_mut().for_each(|pass| pass.reads.sort_by_key(|(tap, _)| (tap.stay, tap.signal)));
+        passes.values_mut().for_each(|pass| pass.reads.sort_by_key(|(addend, _)| (addend.stay, addend.signal)));
         let integrations = job.outputs.iter().map(|output| job.rewards[output.1].integrations).collect();
         Plan { backwards, passes: passes.into_values().collect(), integrations }
     }
@@ -117,7 +139,7 @@ impl<'a> Network<'a> {
     /// The LU factors of I - K_0.
     pub fn factorise(&self, signals: &Signals) -> Result<Elimination> {
         let leaks: Vec<f64> = self.order.iter().map(|&i| signals.leak(self.process.stays[i].timing)).collect();
-        Elimination::from_rows(&leaks, |stay, entries| {
+        Elimination::from_rows(&leaks, self.watch, |stay, entries| {
             for channel in self.leaving(stay) {
                 let first = match signals.factor(Some(channel.signal)) {
                     Factor::Unit => 1.0,
@@ -158,19 +180,17 @@ impl<'a> Network<'a> {
     }
 
     /// The sources' series, as one row of stays for each term.
-    pub fn load(&self, signals: &Signals, sources: &[Tap]) -> Vec<f64> {
+    pub fn load(&self, signals: &Signals, sources: &[Addend]) -> Vec<f64> {
         let (mut x, unit) = (vec![0.0; signals.frame.terms() * self.stays()], signals.frame.unit());
-        for tap in sources {
-            match signals.factor(tap.signal) {
-                Factor::Unit => x[tap.stay] += tap.weight,
-                Factor::Dense(series) => self.add_column(&mut x, tap.stay, tap.weight, series),
+        for addend in sources {
+            match signals.factor(addend.signal) {
+                Factor::Unit => x[addend.stay] += addend.weight,
+                Factor::Dense(series) => self.add_column(&mut x, addend.stay, addend.weight, series),
                 Factor::Pole(pole) => {
                     let mut memory = 0.0;
-                    x[tap.stay..]
-                        .iter_mut()
-                        .step_by(self.stays())
-                        .zip(&unit)
-                        .for_each(|(x, c)| *x += pole.step(&mut memory, tap.weight * c));
+                    for (x, c) in x[addend.stay..].iter_mut().step_by(self.stays()).zip(&unit) {
+                        *x += pole.step(&mut memory, addend.weight * c);
+                    }
                 }
             }
         }
@@ -186,7 +206,7 @@ impl<'a> Network<'a> {
     }
 
     /// Turns the sources in `x` into the solution.
-    pub fn recurse(&self, signals: &Signals, factors: &Elimination, backwards: bool, x: &mut [f64]) {
+    pub fn recurse(&self, signals: &Signals, factors: &Elimination, backwards: bool, x: &mut [f64]) -> Result<()> {
         let (stays, from) = (self.stays(), self.origins());
         let (mut fade, mut push, mut kernels) = (Vec::new(), Vec::new(), Vec::new());
         for channel in &self.channels {
@@ -205,6 +225,9 @@ impl<'a> Network<'a> {
             #[inline(always)]
             || {
                 for (n, row) in x.chunks_mut(stays).enumerate() {
+                    if n % TERMS_PER_REPORT == 0 {
+                        self.watch.report("terms", n, signals.frame.terms())?;
+                    }
                     work[..stays].copy_from_slice(row);
                     work[stays..][..self.poles].copy_from_slice(&memory);
                     history.sums(n, &mut work[stays + self.poles..]);
@@ -221,17 +244,18 @@ impl<'a> Network<'a> {
                     }
                     history.record(n, &work[stays + self.poles..]);
                 }
+                Ok(())
             },
-        );
+        )
     }
 
     /// Adds the convolutions of the solution `x` with `reads` to their outputs.
-    pub fn read(&self, signals: &Signals, x: &[f64], reads: &[(Tap, usize)], outputs: &mut [Vec<f64>]) {
+    pub fn read(&self, signals: &Signals, x: &[f64], reads: &[(Addend, usize)], outputs: &mut [Vec<f64>]) {
         let terms = signals.frame.terms();
-        let distinct: Vec<&[(Tap, usize)]> =
+        let distinct: Vec<&[(Addend, usize)]> =
             reads.chunk_by(|a, b| (a.0.stay, a.0.signal) == (b.0.stay, b.0.signal)).collect();
-        let tasks: Vec<_> = distinct.chunks(256).collect();
-        let sums = map_by_work(&tasks, (10 * distinct.len() * terms) as f64, |task| {
+        let tasks: Vec<_> = distinct.chunks(READS_PER_TASK).collect();
+        let sums = map_by_work(&tasks, READ_COST * (distinct.len() * terms) as f64, |task| {
             let mut sums: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
             let mut columns = vec![0.0; LANES * terms];
             for group in task.chunks(LANES) {
@@ -240,11 +264,11 @@ impl<'a> Network<'a> {
                     if let Factor::Dense(series) = signals.factor(uses[0].0.signal) {
                         column.copy_from_slice(&product(column, series));
                     }
-                    for (tap, output) in *uses {
+                    for (addend, output) in *uses {
                         let sum = sums.entry(*output).or_insert_with(|| vec![0.0; terms]);
                         vectorised(
                             #[inline(always)]
-                            || add_scaled(sum, tap.weight, column),
+                            || add_scaled(sum, addend.weight, column),
                         );
                     }
                 }
@@ -257,10 +281,10 @@ impl<'a> Network<'a> {
     }
 
     /// The columns of `x` for a group of reads, those of exponential signals already multiplied by them.
-    fn columns_through_poles(&self, signals: &Signals, x: &[f64], group: &[&[(Tap, usize)]], columns: &mut [f64]) {
-        let tap = |lane: usize| group[lane.min(group.len() - 1)][0].0;
-        let stays: [usize; LANES] = std::array::from_fn(|lane| tap(lane).stay);
-        let poles: [Pole; LANES] = std::array::from_fn(|lane| match signals.factor(tap(lane).signal) {
+    fn columns_through_poles(&self, signals: &Signals, x: &[f64], group: &[&[(Addend, usize)]], columns: &mut [f64]) {
+        let addend = |lane: usize| group[lane.min(group.len() - 1)][0].0;
+        let stays: [usize; LANES] = std::array::from_fn(|lane| addend(lane).stay);
+        let poles: [Pole; LANES] = std::array::from_fn(|lane| match signals.factor(addend(lane).signal) {
             Factor::Pole(pole) => pole,
             _ => Pole { first: 1.0, ..Pole::default() },
         });
@@ -272,19 +296,18 @@ impl<'a> Network<'a> {
         }
     }
 
-    /// Rough nanoseconds for the factors and all the passes of `plan`.
+    /// The cost of the factors and all the passes of `plan`.
     pub fn cost(&self, plan: &Plan, terms: usize) -> f64 {
         let terms = terms as f64;
-        let convolution = (terms / 40.0).min(8.0 * terms.log2());
+        let convolution = (terms / DIRECT_RATE).min(FFT_LEVEL_COST * terms.log2());
         let dense = (self.channels.len() - self.poles) as f64;
-        let step = 40.0 + 3.0 * (self.branching.cost() + self.stays() as f64) + dense * (6.0 + 2.0 * convolution);
+        let step = STEP_COST
+            + ENTRY_COST * (self.branching.cost() + self.stays() as f64)
+            + dense * (CHANNEL_COST + 2.0 * convolution);
         let reads: usize = plan.passes.iter().map(|pass| pass.reads.len()).sum();
         terms * (plan.passes.len() as f64 * step + reads as f64 * (1.0 + if dense > 0.0 { convolution } else { 0.0 }))
     }
 }
-
-/// Reads whose columns are gathered together, which is one cache line of neighbouring stays.
-const LANES: usize = 8;
 
 impl Pole {
     #[inline(always)]

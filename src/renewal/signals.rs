@@ -1,16 +1,20 @@
 //! The series of every signal of a process, in one window or at t = 0.
 
-use super::timing::{Timing, Wave};
+use super::timing::{AgeFunctions, Timing};
 use super::{Process, Signal};
+use crate::distribution::Law;
 use crate::distribution::coefficients::{Coefficients, coefficients};
-use crate::distribution::{Form, Law};
+use crate::error::Result;
 use crate::numeric::mesh::Mesh;
 use crate::numeric::{greatest, map_by_work};
+use crate::progress::Watch;
 use crate::transform::project::{mesh_of, node_rounding, project, project_atoms};
 use crate::transform::{Basis, Series};
 
 /// Timings whose quadratures share panels. It is fixed, so that sums do not depend on the number of threads.
 const BATCH: usize = 64;
+/// The cost of one term of one timing, for deciding whether threads are worth waking.
+const TERM_COST: f64 = 200.0;
 /// Stands for an infinite density at t = 0, since infinity times 0 is not a number.
 pub(super) const SINGULAR: f64 = 1e150;
 
@@ -87,28 +91,27 @@ pub(super) enum Factor<'a> {
 }
 
 impl<'a> Signals<'a> {
-    pub fn new(process: &'a Process, frame: Frame) -> Self {
-        Self::of_some(process, frame, |_| true)
+    pub fn new(process: &'a Process, frame: Frame, watch: &Watch) -> Result<Self> {
+        Self::of_some(process, frame, watch, |_| true)
     }
 
     /// Expands only the timings that are `wanted`.
-    pub fn of_some(process: &'a Process, frame: Frame, wanted: impl Fn(usize) -> bool + Sync) -> Self {
+    pub fn of_some(process: &'a Process, frame: Frame, watch: &Watch, wanted: impl Fn(usize) -> bool) -> Result<Self> {
         let general: Vec<usize> = (0..process.timings.len())
             .filter(|&i| wanted(i) && !matches!(process.timings[i], Timing::Exponential(_)))
             .collect();
-        let batches: Vec<&[usize]> = general.chunks(BATCH).collect();
-        let expanded = map_by_work(&batches, 200.0 * (general.len() * frame.terms()) as f64, |batch| {
-            let single = |&i: &usize| if let Timing::Single(law) = &process.timings[i] { Some(law) } else { None };
-            let mut laws = frame.laws(&batch.iter().filter_map(single).collect::<Vec<_>>()).into_iter();
-            let expand = |&i: &usize| match &process.timings[i] {
-                Timing::Wave(wave) => Some(expand_wave(wave.as_ref(), frame)),
-                _ => laws.next().map(|c| Expanded { series: vec![c.survival, c.measure], error: c.error }),
-            };
-            batch.iter().filter_map(expand).collect::<Vec<_>>()
+        let batches: Vec<(usize, &[usize])> = general.chunks(BATCH).enumerate().collect();
+        let expanded = map_by_work(&batches, TERM_COST * (general.len() * frame.terms()) as f64, |&(k, batch)| {
+            watch.report("laws", k * BATCH, general.len())?;
+            Ok(expand_batch(process, frame, batch))
         });
         let mut timings: Vec<Expanded> = process.timings.iter().map(|_| Expanded::default()).collect();
-        general.iter().zip(expanded.into_iter().flatten()).for_each(|(&i, expanded)| timings[i] = expanded);
-        Self { process, frame, timings }
+        for (&i, expanded) in
+            general.iter().zip(expanded.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten())
+        {
+            timings[i] = expanded;
+        }
+        Ok(Self { process, frame, timings })
     }
 
     pub fn factor(&self, signal: Option<Signal>) -> Factor<'_> {
@@ -135,9 +138,24 @@ impl<'a> Signals<'a> {
     }
 }
 
-fn expand_wave(wave: &dyn Wave, frame: Frame) -> Expanded {
-    let atoms: Vec<Vec<(f64, f64)>> = (0..wave.signals()).map(|signal| wave.atoms(signal)).collect();
-    expand_functions(frame, &atoms, wave.breaks(), wave.bumps(), |t, out| wave.evaluate(t, None, out))
+/// Expands some timings that are not exponential. Those with one law share their quadrature.
+fn expand_batch(process: &Process, frame: Frame, batch: &[usize]) -> Vec<Expanded> {
+    let single = |&i: &usize| if let Timing::Single(law) = &process.timings[i] { Some(law) } else { None };
+    let mut of_laws = frame.laws(&batch.iter().filter_map(single).collect::<Vec<_>>()).into_iter();
+    let mut expanded = Vec::with_capacity(batch.len());
+    for &i in batch {
+        if let Timing::General(functions) = &process.timings[i] {
+            expanded.push(expand_general(functions.as_ref(), frame));
+        } else if let Some(Coefficients { survival, measure, error }) = of_laws.next() {
+            expanded.push(Expanded { series: vec![survival, measure], error });
+        }
+    }
+    expanded
+}
+
+fn expand_general(functions: &dyn AgeFunctions, frame: Frame) -> Expanded {
+    let atoms: Vec<Vec<(f64, f64)>> = (0..functions.signals()).map(|signal| functions.atoms(signal)).collect();
+    expand_functions(frame, &atoms, functions.breaks(), functions.peaks(), |t, out| functions.evaluate(t, None, out))
 }
 
 /// Expands functions given point by point, each with its atoms.
@@ -145,7 +163,7 @@ pub(super) fn expand_functions(
     frame: Frame,
     atoms: &[Vec<(f64, f64)>],
     breaks: &[f64],
-    bumps: &[crate::numeric::mesh::Bump],
+    peaks: &[crate::numeric::mesh::Peak],
     mut f: impl FnMut(f64, &mut [f64]),
 ) -> Expanded {
     let Frame::Window(basis) = frame else {
@@ -155,61 +173,10 @@ pub(super) fn expand_functions(
         let series = atoms.iter().zip(values).map(|(atoms, v)| vec![at_zero(atoms), v.clamp(-SINGULAR, SINGULAR)]);
         return Expanded { series: series.collect(), error: 0.0 };
     };
-    let mesh: Mesh = mesh_of(&basis, breaks, bumps, atoms.len(), f);
+    let mesh: Mesh = mesh_of(&basis, breaks, peaks, atoms.len(), f);
     let mut series = project(&basis, &[(&mesh, atoms.len())]);
     for (series, atoms) in series.iter_mut().zip(atoms).filter(|(_, atoms)| !atoms.is_empty()) {
         series.iter_mut().zip(project_atoms(&basis, atoms)).for_each(|(sum, c)| *sum += c);
     }
-    Expanded { series, error: mesh.error + node_rounding(&basis, bumps) }
-}
-
-/// Rough nanoseconds to expand all the timings.
-pub(super) fn cost(process: &Process, basis: &Basis) -> f64 {
-    let terms = basis.terms as f64;
-    // The share of the nodes at which a function is not negligible. Only long series are worth asking.
-    let share = |matters: &dyn Fn(f64, f64) -> bool| {
-        let time = |k: u32| basis.reach() * (f64::from(k) / 64.0).powi(2);
-        if basis.terms > 512 {
-            (0..64).filter(|&k| matters(time(k), time(k + 1))).count().max(1) as f64 / 64.0
-        } else {
-            1.0
-        }
-    };
-    let of_law = |law: &Law| {
-        let (mut pending, mut cost) = (vec![law], 0.0);
-        while let Some(law) = pending.pop() {
-            cost += match law.form() {
-                Form::Exponential { .. } | Form::Gamma { .. } => 10.0 * terms,
-                Form::Atoms(atoms) => 0.3 * terms * (atoms.len() + 32) as f64,
-                Form::Mixture(parts) => {
-                    pending.extend(parts.iter().map(|part| &part.1));
-                    0.0
-                }
-                Form::Sum(a, b) => {
-                    pending.extend([a, b]);
-                    100.0 * terms
-                }
-                _ => {
-                    (500.0 + 3.2 * terms * share(&|from, to| law.survival(from) > 1e-22 && law.cdf(to) > 1e-22))
-                        * (50.0 + 0.25 * terms)
-                }
-            };
-        }
-        cost
-    };
-    let of_timing = |timing: &Timing| match timing {
-        Timing::Exponential(_) => 0.0,
-        Timing::Single(law) => of_law(law),
-        Timing::Wave(wave) => {
-            let alive = |t: f64, _| {
-                let mut out = vec![0.0; wave.signals()];
-                wave.evaluate(t, None, &mut out);
-                out.iter().any(|v| v.abs() > 1e-280)
-            };
-            let signals = wave.signals() as f64;
-            let nodes = 500.0 + 32.0 * wave.breaks().len() as f64 + 3.2 * terms * share(&alive);
-            nodes * (300.0 + 3.0 * signals * signals + (0.2 + 0.05 * signals) * terms)
-        }
-    };
-    process.timings.iter().map(of_timing).sum()
+    Expanded { series, error: mesh.error + node_rounding(&basis, peaks) }
 }

@@ -1,92 +1,78 @@
 //! Solves a job: plainly where the laws are smooth, and with fixed delays taken out exactly where they are not.
 
+use super::blind_spots::{ALL_DELAYS, BlindSpots, Features};
 use super::delays::{Delays, Expansion, Rest, Terms};
-use super::guard::{ALL_DELAYS, Guard, Risks};
-use super::network::{Network, Plan};
-use super::ringing::Sweep;
-use super::signals::{self, Frame, Signals};
-use super::windows::{Search, Solved, Source, TILT, better};
-use super::{Job, Point, Process, Report, Reward, check};
+use super::equation::RenewalEquation;
+use super::network::Network;
+use super::scan::Scan;
+use super::search::Search;
+use super::signals::Frame;
+use super::window::{ORDINARY_TERMS, ORDINARY_TILT, Solvable};
+use super::work::{Budget, Report};
+use super::{Job, Point, Process, Reward};
 use crate::error::Result;
-use crate::estimate::Estimate;
+use crate::estimate::{Estimate, Target, better};
 use crate::numeric::greatest;
+use crate::progress::Watch;
 use crate::transform::Basis;
 
-/// The work limit, in rough nanoseconds, for tries beyond the first at each time.
+/// The budget for tries beyond the first at each time: about three seconds.
 const BUDGET: f64 = 3e9;
 /// A model so large that one ordinary window takes much of that gets this many windows' worth instead.
 const WINDOWS_IN_BUDGET: f64 = 12.0;
+/// The share of the budget that the scan for ringing may take. The values need about as much again.
+const SCAN_SHARE: f64 = 0.5;
+/// Multiples of the golden ratio, taken modulo 1, are as unlike one another as numbers can be.
+const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
 
-/// The process as it stands.
-pub(super) struct Whole<'a> {
-    pub network: &'a Network<'a>,
-    pub plan: Plan,
-}
-
-impl Source for Whole<'_> {
-    fn solve(&self, frame: Frame) -> Result<Solved> {
-        let Self { network, plan } = self;
-        let signals = Signals::new(network.process, frame);
-        let factors = network.factorise(&signals)?;
-        let outputs = vec![vec![0.0; frame.terms()]; plan.integrations.len()];
-        let mut solved = Solved { outputs, bias: signals.error(), ..Solved::default() };
-        for (index, pass) in plan.passes.iter().enumerate() {
-            let mut x = network.load(&signals, &pass.sources);
-            network.recurse(&signals, &factors, plan.backwards, &mut x);
-            network.read(&signals, &x, &pass.reads, &mut solved.outputs);
-            match frame {
-                Frame::Window(basis) if index == 0 && basis.damping > 0.0 => {
-                    solved.moment_error = check::mismatch(network, &signals, &basis, plan.backwards, &pass.sources, &x);
-                }
-                _ => {}
-            }
-        }
-        for (series, &integrations) in solved.outputs.iter_mut().zip(&plan.integrations) {
-            (0..integrations).for_each(|_| frame.integrate(series));
-        }
-        Ok(solved)
-    }
-
-    fn cost(&self, basis: &Basis) -> f64 {
-        signals::cost(self.network.process, basis) + self.network.cost(&self.plan, basis.terms)
-    }
-
-    fn width(&self) -> usize {
-        self.network.stays() + 3 * (self.network.channels.len() - self.network.poles) + self.plan.integrations.len()
-    }
-}
+/// Shares of the budget, which are empirical. Early times see few delays, and a short try takes out all of them.
+/// Late ones see only mild kinks, and a short try at the plain series is often enough.
+const EARLY_SHARE: f64 = 0.03;
+const LATE_SHARE: f64 = 0.02;
+/// For the times between: how many delays to take out, and the share of the budget for each try.
+const PARTIAL_EXPANSIONS: [(usize, f64); 3] = [(3, 0.25), (6, 0.4), (1, 0.3)];
+/// The share for the delayed terms themselves, which are smooth and so cheap.
+const TERMS_SHARE: f64 = 0.25;
+/// Taking kinks out helps up to this factor past the last of them.
+const KINK_REACH: f64 = 1.5;
 
 struct Solver<'a> {
     job: &'a Job,
-    whole: Whole<'a>,
-    risks: Risks,
+    equation: RenewalEquation<'a>,
+    features: Features,
     points: &'a [Point],
     best: Vec<Estimate>,
-    /// The sweep of the whole process, made when first needed.
-    sweep: Option<Sweep>,
-    budget: f64,
+    /// The scan of the whole process, made when first needed.
+    scan: Option<Scan>,
+    budget: Budget,
     report: &'a mut Report,
 }
 
 /// An estimate for each point.
-pub(crate) fn solve(process: &Process, job: &Job, points: &[Point], report: &mut Report) -> Result<Vec<Estimate>> {
-    let network = Network::new(process);
-    let whole = Whole { network: &network, plan: network.plan(job, true) };
+pub(crate) fn solve(
+    process: &Process,
+    job: &Job,
+    points: &[Point],
+    watch: &Watch,
+    report: &mut Report,
+) -> Result<Vec<Estimate>> {
+    let network = Network::new(process, watch);
+    let equation = RenewalEquation { network: &network, plan: network.plan(job, true) };
     let horizon = greatest(points.iter().map(|point| point.time));
-    let ordinary = Basis::tilted(horizon.max(f64::MIN_POSITIVE), 288, TILT);
-    let budget = BUDGET.max(WINDOWS_IN_BUDGET * whole.cost(&ordinary));
-    let best = vec![Estimate::UNKNOWN; points.len()];
-    let mut solver = Solver { job, whole, risks: Risks::of(process, job), points, best, sweep: None, budget, report };
+    let ordinary = Basis::tilted(horizon.max(f64::MIN_POSITIVE), ORDINARY_TERMS, ORDINARY_TILT);
+    let budget = Budget::new(BUDGET.max(WINDOWS_IN_BUDGET * equation.cost(&ordinary)));
+    let (features, best) = (Features::of(process, job), vec![Estimate::UNKNOWN; points.len()]);
+    let mut solver = Solver { job, equation, features, points, best, scan: None, budget, report };
     let delays = Delays::of(process);
     if !delays.is_empty() && horizon > 0.0 {
-        // Early times see few delays, and all of those can be exact. Late ones see only kinks of high order.
-        solver.with_exact_delays(&delays, ALL_DELAYS, 0.03)?;
-        solver.plainly(0.02)?;
-        for (order, share) in [(3, 0.25), (6, 0.4), (1, 0.3)] {
+        solver.with_exact_delays(&delays, ALL_DELAYS, EARLY_SHARE)?;
+        solver.plainly(LATE_SHARE)?;
+        for (order, share) in PARTIAL_EXPANSIONS {
             solver.with_exact_delays(&delays, order, share)?;
         }
-        if solver.sweep.is_none() {
-            solver.report.note(&ordinary, solver.whole.solve(Frame::Window(ordinary))?.moment_error);
+        // The delayed terms have no moment check of their own.
+        if solver.scan.is_none() {
+            solver.report.note(&ordinary, solver.equation.solve(Frame::Window(ordinary))?.moment_error);
         }
     }
     solver.plainly(1.0)?;
@@ -94,68 +80,66 @@ pub(crate) fn solve(process: &Process, job: &Job, points: &[Point], report: &mut
 }
 
 impl Solver<'_> {
+    /// The numbers of the points that miss their targets.
     fn unmet(&self) -> Vec<usize> {
         (0..self.points.len()).filter(|&i| !self.points[i].target.is_met_by(&self.best[i])).collect()
     }
 
     fn keep(&mut self, indices: &[usize], estimates: Vec<Estimate>) {
-        indices.iter().zip(estimates).for_each(|(&i, new)| self.best[i] = better(self.best[i], new));
-    }
-
-    /// Runs `f` with a share of the budget, and takes back what it leaves.
-    fn spending<T>(&mut self, share: f64, f: impl FnOnce(&mut Self, &mut f64) -> T) -> T {
-        let mut allowance = share * self.budget;
-        self.budget -= allowance;
-        let result = f(self, &mut allowance);
-        self.budget += allowance;
-        result
-    }
-
-    fn sweep_horizon(&self, times: impl IntoIterator<Item = f64>) -> f64 {
-        greatest(times.into_iter().filter(|&t| self.risks.beat.needs_sweep(t)))
-    }
-
-    /// Sweeps the whole process, with one more output that every stay shows in: a curve may only start to ring late.
-    fn ensure_sweep(&mut self) -> Result<()> {
-        if self.sweep.is_some() {
-            return Ok(());
+        for (&i, new) in indices.iter().zip(estimates) {
+            self.best[i] = better(self.best[i], new);
         }
-        let horizon = self.sweep_horizon(self.unmet().iter().map(|&i| self.points[i].time));
-        let mut sweep = Sweep::default();
-        if horizon > 0.0 {
-            let (network, mut job) = (self.whole.network, self.job.clone());
-            let scattered =
-                |stay: usize| network.process.occupancy(stay, ((stay + 1) as f64 * 0.618_033_988_749_895).fract());
-            job.outputs.push((0, job.rewards.len()));
-            job.rewards.push(Reward { taps: (0..network.stays()).flat_map(scattered).collect(), integrations: 0 });
-            let source = Whole { network, plan: network.plan(&job, true) };
-            sweep = self.spending(0.5, |solver, budget| {
-                Sweep::run(&source, &solver.risks.beat, horizon, budget, solver.report)
-            })?;
-        }
-        self.sweep = Some(sweep);
-        Ok(())
     }
 
-    /// Searches `source`, or the whole process, under the whole process's sweep.
+    /// The last of `times` for which only a scan can vouch; 0 if there is none.
+    fn scan_horizon(&self, times: impl IntoIterator<Item = f64>) -> f64 {
+        greatest(times.into_iter().filter(|&t| self.features.damping.needs_scan(t)))
+    }
+
+    /// Scans the whole process, with one more output that every stay shows in: a curve may only start to ring late.
+    fn scan_whole_process(&mut self) -> Result<Scan> {
+        let horizon = self.scan_horizon(self.unmet().iter().map(|&i| self.points[i].time));
+        if horizon == 0.0 {
+            return Ok(Scan::default());
+        }
+        let (network, mut job) = (self.equation.network, self.job.clone());
+        // With unlike weights, the stays' oscillations cannot cancel.
+        let weighted = |stay: usize| network.process.occupancy(stay, ((stay + 1) as f64 * GOLDEN_RATIO).fract());
+        job.outputs.push((0, job.rewards.len()));
+        job.rewards.push(Reward { addends: (0..network.stays()).flat_map(weighted).collect(), integrations: 0 });
+        let source = RenewalEquation { network, plan: network.plan(&job, true) };
+        let mut budget = self.budget.lend(SCAN_SHARE);
+        let scan = Scan::run(&source, &self.features.damping, horizon, &mut budget, self.report)?;
+        self.budget.take_back(budget);
+        Ok(scan)
+    }
+
+    /// Searches `part` of the process, or all of it, with a share of the budget.
     fn search(
         &mut self,
-        source: Option<&dyn Source>,
+        part: Option<&dyn Solvable>,
         exact_delays: usize,
         points: &[Point],
-        budget: &mut f64,
+        share: f64,
     ) -> Result<Vec<Estimate>> {
-        let none = Sweep::default();
-        let guard = Guard { risks: &self.risks, sweep: self.sweep.as_ref().unwrap_or(&none), exact_delays };
-        Search { source: source.unwrap_or(&self.whole), guard: &guard, points }.run(budget, self.report)
+        let scan = match self.scan.take() {
+            Some(scan) => scan,
+            None => self.scan_whole_process()?,
+        };
+        let blind_spots = BlindSpots { features: &self.features, scan: self.scan.insert(scan), exact_delays };
+        let search = Search { source: part.unwrap_or(&self.equation), blind_spots: &blind_spots, points };
+        let mut budget = self.budget.lend(share);
+        let estimates = search.run(&mut budget, self.report)?;
+        self.budget.take_back(budget);
+        Ok(estimates)
     }
 
+    /// Tries the plain series for the points that are still unmet.
     fn plainly(&mut self, share: f64) -> Result<()> {
         let unmet = self.unmet();
         if !unmet.is_empty() {
-            self.ensure_sweep()?;
             let points: Vec<Point> = unmet.iter().map(|&i| self.points[i]).collect();
-            let estimates = self.spending(share, |solver, budget| solver.search(None, 0, &points, budget))?;
+            let estimates = self.search(None, 0, &points, share)?;
             self.keep(&unmet, estimates);
         }
         Ok(())
@@ -169,48 +153,55 @@ impl Solver<'_> {
         if times.is_empty() {
             return Ok(());
         }
-        let network = self.whole.network;
+        let network = self.equation.network;
         let plan = network.plan(self.job, false);
-        let expand = |times: &[f64]| Expansion::new(network, &plan, delays, order, times, share * self.budget);
+        let expand = |times: &[f64]| Expansion::new(network, &plan, delays, order, times, share * self.budget.left());
         let mut expansion = expand(&times);
         let reached: Vec<f64> = times.iter().copied().filter(|&t| expansion.is_complete_at(t)).collect();
         if order == ALL_DELAYS && (1..times.len()).contains(&reached.len()) {
             expansion = expand(&reached);
         }
-        let rest_helps_until = if order == ALL_DELAYS { 0.0 } else { 1.5 * expansion.last_delay() };
+        let rest_helps_until = if order == ALL_DELAYS { 0.0 } else { KINK_REACH * expansion.last_delay() };
         unmet.retain(|&i| expansion.is_complete_at(self.points[i].time) || self.points[i].time <= rest_helps_until);
         if unmet.is_empty() {
             return Ok(());
         }
         let points: Vec<Point> = unmet.iter().map(|&i| self.points[i]).collect();
         let terms = Terms { network, plan: &plan, delays, expansion: &expansion };
-        let (shifted, weights) = expansion.shift(&points, plan.integrations.len());
-        let horizon = self.sweep_horizon(shifted.iter().map(|point| point.time));
-        let mut estimates = vec![Estimate::exact(0.0); points.len()];
-        self.spending(0.25, |solver, budget| -> Result<()> {
-            let sweep = Sweep::run(&terms, &solver.risks.beat, horizon, budget, solver.report)?;
-            let guard = Guard { risks: &solver.risks, sweep: &sweep, exact_delays: ALL_DELAYS };
-            let values = Search { source: &terms, guard: &guard, points: &shifted }.run(budget, solver.report)?;
-            weights.iter().zip(values).for_each(|(&(i, mass), value)| estimates[i] = estimates[i] + value * mass);
-            Ok(())
-        })?;
+        let mut estimates = self.sum_of_terms(&terms, &points)?;
 
-        // Where the terms cancel too much, no effort on the rest will help.
-        let (open, rest_points): (Vec<usize>, Vec<Point>) = (0..points.len())
-            .filter(|&k| !expansion.is_complete_at(points[k].time))
-            .map(|k| {
-                let absolute = (0.5 * points[k].target.allowed(self.best[unmet[k]].value)).max(estimates[k].error);
-                (k, Point { target: super::Target { absolute, relative: 0.0 }, ..points[k] })
-            })
-            .unzip();
+        let open: Vec<usize> = (0..points.len()).filter(|&k| !expansion.is_complete_at(points[k].time)).collect();
         if !open.is_empty() {
-            self.ensure_sweep()?;
-            let rest = Rest { whole: &Whole { network, plan: network.plan(self.job, true) }, terms: &terms };
-            let values = self
-                .spending(share, |solver, budget| solver.search(Some(&rest), expansion.order, &rest_points, budget))?;
-            open.iter().zip(values).for_each(|(&k, value)| estimates[k] = estimates[k] + value);
+            // The rest gets half the target. Where the terms cancel by more, no effort on it would help.
+            let for_rest = |&k: &usize| {
+                let absolute = (0.5 * points[k].target.allowed(self.best[unmet[k]].value)).max(estimates[k].error);
+                Point { target: Target { absolute, relative: 0.0 }, ..points[k] }
+            };
+            let rest_points: Vec<Point> = open.iter().map(for_rest).collect();
+            let whole = RenewalEquation { network, plan: network.plan(self.job, true) };
+            let rest = Rest { whole: &whole, terms: &terms };
+            for (&k, value) in open.iter().zip(self.search(Some(&rest), expansion.order, &rest_points, share)?) {
+                estimates[k] = estimates[k] + value;
+            }
         }
         self.keep(&unmet, estimates);
         Ok(())
+    }
+
+    /// The sum of the delayed terms at each point.
+    fn sum_of_terms(&mut self, terms: &Terms, points: &[Point]) -> Result<Vec<Estimate>> {
+        let (shifted, weights) = terms.expansion.shift(points, terms.plan.integrations.len());
+        let horizon = self.scan_horizon(shifted.iter().map(|point| point.time));
+        let mut budget = self.budget.lend(TERMS_SHARE);
+        let scan = Scan::run(terms, &self.features.damping, horizon, &mut budget, self.report)?;
+        let blind_spots = BlindSpots { features: &self.features, scan: &scan, exact_delays: ALL_DELAYS };
+        let values =
+            Search { source: terms, blind_spots: &blind_spots, points: &shifted }.run(&mut budget, self.report)?;
+        self.budget.take_back(budget);
+        let mut sums = vec![Estimate::exact(0.0); points.len()];
+        for (&(i, mass), value) in weights.iter().zip(values) {
+            sums[i] = sums[i] + value * mass;
+        }
+        Ok(sums)
     }
 }

@@ -3,10 +3,13 @@
 use crate::distribution::Law;
 use crate::distribution::delay::{Part, continued};
 use crate::numeric::evolution::Evolution;
-use crate::numeric::mesh::Bump;
+use crate::numeric::mesh::Peak;
 use crate::numeric::piecewise::Piecewise;
 use crate::numeric::{sorted_distinct, times};
 use std::sync::Arc;
+
+/// The first of several clocks to end is less spread than each: for two like ones, by about this factor.
+const RACE_NARROWING: f64 = 0.7;
 
 /// The signals of a stay. The first [`phases`](Self::phases) of them are probabilities of still being in it.
 pub(crate) enum Timing {
@@ -15,11 +18,11 @@ pub(crate) enum Timing {
     /// Two signals: the survival function and the law itself.
     Single(Law),
     /// Signals that are only known point by point.
-    Wave(Arc<dyn Wave>),
+    General(Arc<dyn AgeFunctions>),
 }
 
 /// Signals whose coefficients come by quadrature.
-pub(crate) trait Wave: Send + Sync {
+pub(crate) trait AgeFunctions: Send + Sync {
     fn signals(&self) -> usize {
         1
     }
@@ -37,7 +40,7 @@ pub(crate) trait Wave: Send + Sync {
     /// Ages at which a signal is not smooth, in ascending order.
     fn breaks(&self) -> &[f64];
 
-    fn bumps(&self) -> &[Bump];
+    fn peaks(&self) -> &[Peak];
 
     /// The atoms of a signal.
     fn atoms(&self, _signal: usize) -> Vec<(f64, f64)> {
@@ -47,16 +50,16 @@ pub(crate) trait Wave: Send + Sync {
 
 impl Timing {
     pub fn phases(&self) -> usize {
-        if let Self::Wave(wave) = self { wave.phases() } else { 1 }
+        if let Self::General(functions) = self { functions.phases() } else { 1 }
     }
 
     /// Where the ends of the stay are concentrated.
-    pub fn bumps(&self) -> Vec<Bump> {
+    pub fn peaks(&self) -> Vec<Peak> {
         match self {
             Self::Exponential(rate) if *rate == 0.0 => Vec::new(),
-            Self::Exponential(rate) => vec![Bump { centre: 1.0 / rate, spread: 1.0 / rate }],
-            Self::Single(law) => law.bumps().to_vec(),
-            Self::Wave(wave) => wave.bumps().to_vec(),
+            Self::Exponential(rate) => vec![Peak { centre: 1.0 / rate, spread: 1.0 / rate }],
+            Self::Single(law) => law.peaks().to_vec(),
+            Self::General(functions) => functions.peaks().to_vec(),
         }
     }
 }
@@ -89,21 +92,20 @@ pub(crate) struct Race {
     clocks: Vec<Clock>,
     pub evolution: Evolution,
     breaks: Vec<f64>,
-    bumps: Vec<Bump>,
+    peaks: Vec<Peak>,
 }
 
 impl Race {
     /// The race that starts in phase 0. `moves` are (from, to, rate), and `leaks` the rates of leaving by no clock.
     pub fn new(clocks: &[Law], moves: &[(usize, usize, f64)], leaks: &[f64]) -> Self {
         let evolution = Evolution::new(moves, leaks);
-        // The first of several to end is less spread than each.
-        let mut bumps: Vec<Bump> =
-            clocks.iter().flat_map(Law::bumps).map(|b| Bump { spread: 0.7 * b.spread, ..*b }).collect();
+        let mut peaks: Vec<Peak> =
+            clocks.iter().flat_map(Law::peaks).map(|b| Peak { spread: RACE_NARROWING * b.spread, ..*b }).collect();
         let (longest, shortest) =
             (crate::numeric::greatest(clocks.iter().map(Law::typical)), 1.0 / evolution.fastest());
-        bumps.extend((shortest < longest).then_some(Bump { centre: shortest, spread: shortest }));
+        peaks.extend((shortest < longest).then_some(Peak { centre: shortest, spread: shortest }));
         let breaks = sorted_distinct(clocks.iter().flat_map(|law| law.breakpoints()).collect());
-        Self { clocks: clocks.iter().map(Clock::new).collect(), evolution, breaks, bumps }
+        Self { clocks: clocks.iter().map(Clock::new).collect(), evolution, breaks, peaks }
     }
 
     /// The signal of `clock` ending the stay in `phase`, one of `phases`.
@@ -150,7 +152,7 @@ fn survival_before(law: &Law, t: f64) -> f64 {
     if t > 0.0 { law.survival(t.next_down()) } else { 1.0 }
 }
 
-impl Wave for Race {
+impl AgeFunctions for Race {
     fn signals(&self) -> usize {
         (self.clocks.len() + 1) * self.phases()
     }
@@ -176,8 +178,8 @@ impl Wave for Race {
         &self.breaks
     }
 
-    fn bumps(&self) -> &[Bump] {
-        &self.bumps
+    fn peaks(&self) -> &[Peak] {
+        &self.peaks
     }
 
     fn atoms(&self, signal: usize) -> Vec<(f64, f64)> {
@@ -192,22 +194,22 @@ pub(crate) struct Ahead {
     clock: Clock,
     ahead: f64,
     breaks: Vec<f64>,
-    bumps: Vec<Bump>,
+    peaks: Vec<Peak>,
 }
 
-/// Bumps as they lie `ahead` earlier. One that this moves before 0 leaves its tail there.
-pub(crate) fn brought_forward(bumps: &[Bump], ahead: f64) -> impl Iterator<Item = Bump> {
-    bumps.iter().map(move |b| Bump { centre: (b.centre - ahead).max(0.0), ..*b })
+/// Peaks as they lie `ahead` earlier. One that this moves before 0 leaves its tail there.
+pub(crate) fn brought_forward(peaks: &[Peak], ahead: f64) -> impl Iterator<Item = Peak> {
+    peaks.iter().map(move |b| Peak { centre: (b.centre - ahead).max(0.0), ..*b })
 }
 
 impl Ahead {
     pub fn new(law: &Law, ahead: f64) -> Self {
         let breaks = law.breakpoints().iter().map(|b| b - ahead).filter(|&b| b > 0.0).collect();
-        Self { clock: Clock::new(law), ahead, breaks, bumps: brought_forward(law.bumps(), ahead).collect() }
+        Self { clock: Clock::new(law), ahead, breaks, peaks: brought_forward(law.peaks(), ahead).collect() }
     }
 }
 
-impl Wave for Ahead {
+impl AgeFunctions for Ahead {
     fn evaluate(&self, t: f64, anchor: Option<f64>, out: &mut [f64]) {
         out[0] = match anchor {
             Some(anchor) => continued(&self.clock.parts, t + self.ahead, anchor.max(0.0) + self.ahead).0,
@@ -223,8 +225,8 @@ impl Wave for Ahead {
         &self.breaks
     }
 
-    fn bumps(&self) -> &[Bump] {
-        &self.bumps
+    fn peaks(&self) -> &[Peak] {
+        &self.peaks
     }
 }
 
@@ -234,10 +236,10 @@ pub(crate) struct Table {
     /// The value at 0, where the function may be too steep for the table.
     pub at_zero: f64,
     pub breaks: Vec<f64>,
-    pub bumps: Vec<Bump>,
+    pub peaks: Vec<Peak>,
 }
 
-impl Wave for Table {
+impl AgeFunctions for Table {
     fn evaluate(&self, t: f64, _: Option<f64>, out: &mut [f64]) {
         out[0] = if t > 0.0 { self.values.at(t)(0) } else { self.at_zero };
     }
@@ -250,7 +252,7 @@ impl Wave for Table {
         &self.breaks
     }
 
-    fn bumps(&self) -> &[Bump] {
-        &self.bumps
+    fn peaks(&self) -> &[Peak] {
+        &self.peaks
     }
 }

@@ -24,6 +24,10 @@ pub struct Basis {
 }
 
 impl Basis {
+    /// A window's scale, times its end, over its length. Laguerre function n oscillates up to b t = 4 n, so with this
+    /// the window ends well before the functions that pass the filter do. It is empirical.
+    pub(crate) const SCALE_PER_TERM: f64 = 0.8;
+
     /// The basis with time scale b, damping sigma > -b/2, and N terms.
     pub fn new(scale: f64, damping: f64, terms: usize) -> Result<Self> {
         limits::check("terms", terms, limits::TERMS)?;
@@ -48,7 +52,7 @@ impl Basis {
 
     /// A window whose damping is `tilt / end`.
     pub(crate) fn tilted(end: f64, terms: usize, tilt: f64) -> Self {
-        Self { scale: 0.8 * terms as f64 / end, damping: tilt / end, terms }
+        Self { scale: Self::SCALE_PER_TERM * terms as f64 / end, damping: tilt / end, terms }
     }
 
     /// The time scale b.

@@ -5,10 +5,16 @@ use super::{Basis, functions};
 /// The shorter filter that the full one is compared with, as a share of its length.
 const SHORTER: f64 = 0.85;
 
-/// The smooth cut-off w(x). It removes what a function does near t = 0 from its values further on. The constants are
-/// empirical.
+/// The root of the share of the series at which the filter passes half, and how steeply it falls there. They are
+/// empirical: a steeper filter spreads a singularity further in time, and a gentler one is not 0 by the last term.
+const HALF_WAY: f64 = 0.75;
+const STEEPNESS: f64 = 24.0;
+/// Past its turning point a Laguerre function no longer oscillates. Its squared frequency is held at this.
+const LEAST_SQUARED_FREQUENCY: f64 = 0.01;
+
+/// The smooth cut-off w(x). It removes what a function does near t = 0 from its values further on.
 pub(crate) fn weight(x: f64) -> f64 {
-    if x >= 1.0 { 0.0 } else { 0.5 * libm::erfc(24.0 * (x.sqrt() - 0.75)) }
+    if x >= 1.0 { 0.0 } else { 0.5 * libm::erfc(STEEPNESS * (x.sqrt() - HALF_WAY)) }
 }
 
 /// A value of a filtered series.
@@ -21,28 +27,50 @@ pub(crate) struct Reading {
     pub size: f64,
 }
 
+/// Each coefficient carries a rounding of the curve's size, and N of them add as a random walk. The factor is
+/// empirical.
+const ROUNDING_OF_SIZE: f64 = 1.2;
+/// The recurrence for the Laguerre functions drifts by a rounding in each step, which scales the value itself. The
+/// factor is empirical.
+const ROUNDING_OF_VALUE: f64 = 0.6;
+
+impl Reading {
+    /// What rounding may add to the value of a series with this many terms.
+    pub fn rounding(&self, terms: usize) -> f64 {
+        let terms = terms as f64;
+        f64::EPSILON * (ROUNDING_OF_SIZE * terms.sqrt() * self.size + ROUNDING_OF_VALUE * terms * self.value.abs())
+    }
+}
+
 /// The filter weights for one length of series.
 pub(crate) struct Filter {
     full: Vec<f64>,
     band: Vec<f64>,
 }
 
-/// The angular frequency, in units of b, that term n holds at x = b t.
+/// The angular frequency, in units of b, that term n holds at x = b t, from Laguerre's differential equation.
 pub(crate) fn frequency(n: f64, x: f64) -> f64 {
-    (n / x - 0.25).max(0.01).sqrt()
+    (n / x - 0.25).max(LEAST_SQUARED_FREQUENCY).sqrt()
 }
 
 /// The root mean square, over its window, of the damped function with these coefficients.
 pub(crate) fn size(basis: &Basis, sharp: &[f64]) -> f64 {
-    let daggers = || {
-        sharp.iter().scan(0.0, |sum, c| {
-            *sum += basis.scale * c;
-            Some(*sum)
-        })
-    };
-    let largest = daggers().fold(0.0, |most: f64, q| most.max(q.abs()));
+    // By Parseval's identity. The coefficients are scaled by the largest, so that their squares do not underflow.
+    let daggers = daggers(basis, sharp);
+    let largest = daggers.iter().fold(0.0, |most: f64, q| most.max(q.abs()));
     let inverse = 1.0 / largest.max(1e-300);
-    largest * (daggers().map(|q| (q * inverse).powi(2)).sum::<f64>() / (0.8 * sharp.len() as f64)).sqrt()
+    let squares: f64 = daggers.iter().map(|q| (q * inverse).powi(2)).sum();
+    largest * (squares / (Basis::SCALE_PER_TERM * sharp.len() as f64)).sqrt()
+}
+
+/// The weight of each Laguerre function: the partial sums of the sharp coefficients, times the scale.
+fn daggers(basis: &Basis, sharp: &[f64]) -> Vec<f64> {
+    let (mut sum, mut sums) = (0.0, Vec::with_capacity(sharp.len()));
+    for c in sharp {
+        sum += basis.scale * c;
+        sums.push(sum);
+    }
+    sums
 }
 
 impl Filter {
@@ -61,10 +89,9 @@ impl Filter {
         if sharp.iter().all(|&c| c == 0.0) {
             return vec![Reading { value: 0.0, band: 0.0, size: 0.0 }; times.len()];
         }
-        let mut dagger = 0.0;
+        // Three series are summed together: the value, the band, and x times the band's derivative.
         let mut rows: Vec<[f64; 3]> = Vec::with_capacity(sharp.len());
-        for (n, c) in sharp.iter().enumerate() {
-            dagger += basis.scale * c;
+        for (n, dagger) in daggers(basis, sharp).into_iter().enumerate() {
             rows.push([dagger * self.full[n], dagger * self.band[n], 0.0]);
         }
         // x l_n' = ((n + 1) l_(n+1) - l_n - n l_(n-1)) / 2.
@@ -76,8 +103,8 @@ impl Filter {
         let size = size(basis, sharp);
         let reading = |([value, band, slope], &t): ([f64; 3], &f64)| {
             let (x, growth) = (basis.scale * t, (basis.damping * t).exp());
-            let quadrature = slope / (x * frequency(0.5 * terms, x));
-            Reading { value: growth * value, band: growth * band.hypot(quadrature), size: growth * size }
+            let other_phase = slope / (x * frequency(0.5 * terms, x));
+            Reading { value: growth * value, band: growth * band.hypot(other_phase), size: growth * size }
         };
         functions::sums(&rows, basis.scale, times).into_iter().zip(times).map(reading).collect()
     }

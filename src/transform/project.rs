@@ -5,7 +5,7 @@
 
 use super::Basis;
 use super::functions::{LANES, Lanes, add_sharp, block, tabulate_sharp};
-use crate::numeric::mesh::{self, Bump, Mesh, NODES, RULE};
+use crate::numeric::mesh::{self, Mesh, NODES, Peak, RULE};
 use crate::numeric::simd::{add_scaled, vectorised};
 use faer::{Accum, MatMut, MatRef, Par, linalg::matmul::matmul};
 use std::collections::BTreeMap;
@@ -17,11 +17,11 @@ const RADIANS: f64 = 40.0;
 const SHARED_FROM: usize = 6;
 
 /// The panels, in the square root of time, from which a mesh for `basis` is refined.
-pub(crate) fn panels(basis: &Basis, breaks: &[f64], bumps: &[Bump]) -> Vec<(f64, f64)> {
+pub(crate) fn panels(basis: &Basis, breaks: &[f64], peaks: &[Peak]) -> Vec<(f64, f64)> {
     let width = RADIANS / (2.0 * (basis.scale * (basis.terms as f64 + 16.0)).sqrt());
     let edges: Vec<f64> = (0..=(basis.reach().sqrt() / width).ceil() as usize).map(|i| i as f64 * width).collect();
     let breaks: Vec<f64> = breaks.iter().filter(|&&b| b > 0.0).map(|b| b.sqrt()).collect();
-    mesh::seed(&edges, &breaks, &bumps.iter().map(|b| b.in_root()).collect::<Vec<_>>())
+    mesh::seed(&edges, &breaks, &peaks.iter().map(|b| b.in_root()).collect::<Vec<_>>())
 }
 
 /// What a function's value at time y^2 is multiplied by in a mesh for `basis`: the damping and the Jacobian.
@@ -29,22 +29,22 @@ pub(crate) fn node_factor(basis: &Basis, y: f64) -> f64 {
     2.0 * y * (-basis.damping * y * y).exp()
 }
 
-/// The relative error in coefficients from rounding the nodes, which a narrow bump magnifies.
-pub(crate) fn node_rounding(basis: &Basis, bumps: &[Bump]) -> f64 {
-    let seen = bumps.iter().filter(|b| b.centre < basis.reach());
-    // A bump narrower than the series can resolve acts as an atom.
-    0.05 * f64::EPSILON * Bump::narrowness(seen).min(basis.terms as f64)
+/// The relative error in coefficients from rounding the nodes, which a narrow peak magnifies.
+pub(crate) fn node_rounding(basis: &Basis, peaks: &[Peak]) -> f64 {
+    let seen = peaks.iter().filter(|b| b.centre < basis.reach());
+    // A peak narrower than the series can resolve acts as an atom.
+    0.05 * f64::EPSILON * Peak::narrowness(seen).min(basis.terms as f64)
 }
 
 /// The mesh for `functions` functions of time, given point by point.
 pub(crate) fn mesh_of(
     basis: &Basis,
     breaks: &[f64],
-    bumps: &[Bump],
+    peaks: &[Peak],
     functions: usize,
     mut f: impl FnMut(f64, &mut [f64]),
 ) -> Mesh {
-    Mesh::of(panels(basis, breaks, bumps), functions, |y, out| {
+    Mesh::of(panels(basis, breaks, peaks), functions, |y, out| {
         f(y * y, out);
         let factor = node_factor(basis, y);
         out.iter_mut().for_each(|v| *v *= factor);

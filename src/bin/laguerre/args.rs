@@ -1,6 +1,5 @@
 //! The command line.
 
-use crate::output::Format;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use laguerre::Method;
 use laguerre::fit::{DateOrder, Decimal, Family, Unit};
@@ -68,6 +67,27 @@ Examples:
 pub enum Listing {
     Measures,
     Laws,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Format {
+    /// For reading: only the digits that the error supports
+    #[default]
+    Table,
+    /// For spreadsheets: every digit, and a column of errors
+    Csv,
+    /// For programs
+    Json,
+}
+
+impl From<Format> for laguerre::output::Format {
+    fn from(format: Format) -> Self {
+        match format {
+            Format::Table => Self::Table,
+            Format::Csv => Self::Csv,
+            Format::Json => Self::Json,
+        }
+    }
 }
 
 #[derive(Args)]

@@ -1,29 +1,27 @@
 //! Hands each command's arguments to the library.
 
-use crate::args::{Cli, Command, Fit, Listing, Moments, Query, Release};
-use crate::output::check::Comparison;
-use crate::output::fit::Estimates;
-use crate::output::grid::Grid;
-use crate::output::{Render, files, plot};
-use crate::{Outcome, Result, request, study};
+use crate::args::{Cli, Command, Fit, Listing, Moments, Query, Release, Solve};
+use crate::outcome::{Outcome, Result};
+use crate::request::{assignment, command_line};
 use clap::CommandFactory;
 use laguerre::fit::{Columns, FitOptions, History};
-use laguerre::{Objective, catalog, parse_values};
+use laguerre::output::{self, Estimates, ImageFormat, Plot, PlotOptions, Render};
+use laguerre::{Comparison, ModelFile, Objective, Sweep, parse_values};
 
 pub fn run(command: Command) -> Result<Outcome> {
     match command {
-        Command::Solve(arguments) => study::solve(&arguments),
+        Command::Solve(arguments) => solve(&arguments),
         Command::Check(query) => check(&query),
         Command::Fit(arguments) => fit(arguments),
         Command::Release(arguments) => release(&arguments),
         Command::Moments(arguments) => moments(&arguments),
-        Command::Example { name: Some(name) } => Ok(request::example_text(&name)?.into()),
-        Command::Example { name: None } => {
-            Ok(Grid { header: Vec::new(), rows: request::examples()?.into_iter().map(Vec::from).collect() }
-                .text()
-                .into())
+        Command::Example { name: Some(name) } => {
+            Ok(ModelFile::example(&name)?.text().unwrap_or_default().to_owned().into())
         }
-        Command::List { what } => Ok(list(what).into()),
+        Command::Example { name: None } => Ok(output::list_examples()?.into()),
+        Command::List { what: Some(Listing::Measures) } => Ok(output::list_measures().into()),
+        Command::List { what: Some(Listing::Laws) } => Ok(output::list_laws().into()),
+        Command::List { what: None } => Ok([output::list_measures(), output::list_laws()].join("\n").into()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "laguerre", &mut script);
@@ -32,16 +30,42 @@ pub fn run(command: Command) -> Result<Outcome> {
     }
 }
 
+fn solve(arguments: &Solve) -> Result<Outcome> {
+    let query = &arguments.query;
+    let image = arguments.plot.as_deref().map(ImageFormat::of).transpose()?;
+    let file = query.source.open()?;
+    let mut sweep =
+        Sweep::new().measures(&query.measures).times(&query.times()?).exponential_twin(arguments.exponential_twin);
+    for text in &arguments.vary {
+        let (name, values) = assignment("--vary", text)?;
+        sweep = sweep.vary(&name, &values)?;
+    }
+    let study = sweep.solve(&file, &query.options().method(arguments.method))?;
+    let (mut written, mut notes) = (Vec::new(), file.notes());
+    if image.is_some() || arguments.report.is_some() {
+        let mut options = PlotOptions::default();
+        (options.log_x, options.log_y, options.overlay) = (arguments.log_x, arguments.log_y, arguments.overlay);
+        let plot = Plot::of_study(&study, &file, options)?;
+        notes.extend_from_slice(plot.notes());
+        if let Some((path, image)) = arguments.plot.clone().zip(image) {
+            written.push((path, plot.render(image)?));
+        }
+        if let Some(path) = arguments.report.clone() {
+            written.push((path, output::report(&study, &plot, Some(&command_line())).into_bytes()));
+        }
+    }
+    output::write_all(&written, &query.source.model)?;
+    Ok(Outcome { output: study.render(query.source.format.into()), notes, warnings: study.warnings() })
+}
+
 fn check(query: &Query) -> Result<Outcome> {
     let file = query.source.open()?;
-    let model = file.model()?;
-    let (labels, times) = (query.labels(&file, &model)?, query.times(&file, &model)?);
-    let measures = request::measures(&file, &labels)?;
-    let check = model
-        .check(&measures, &times, &query.options().progress(request::progress("runs")))
-        .map_err(|error| file.locate(error))?;
-    let comparison = Comparison { labels, measures, times, check };
-    Ok(Outcome { output: comparison.render(query.source.format), notes: file.notes(), warnings: comparison.warnings() })
+    let comparison = Comparison::of(&file, &query.measures, &query.times()?, &query.options())?;
+    Ok(Outcome {
+        output: comparison.render(query.source.format.into()),
+        notes: file.notes(),
+        warnings: comparison.warnings(),
+    })
 }
 
 fn moments(arguments: &Moments) -> Result<Outcome> {
@@ -55,7 +79,7 @@ fn moments(arguments: &Moments) -> Result<Outcome> {
         arguments.terms
     );
     Ok(Outcome {
-        output: tables.render(arguments.source.format),
+        output: tables.render(arguments.source.format.into()),
         notes: file.notes().into_iter().chain((worst > 1e-6).then_some(doubt)).collect(),
         warnings: Vec::new(),
     })
@@ -74,11 +98,11 @@ fn release(arguments: &Release) -> Result<Outcome> {
         objective = objective.costs(costs, faults);
     }
     let release = file.model()?.release(&objective).map_err(|error| file.locate(error))?;
-    Ok(Outcome { notes: file.notes(), ..release.render(arguments.source.format).into() })
+    Ok(Outcome { notes: file.notes(), ..release.render(arguments.source.format.into()).into() })
 }
 
 fn fit(arguments: Fit) -> Result<Outcome> {
-    let kind = arguments.plot.as_deref().map(plot::Kind::of).transpose()?;
+    let kind = arguments.plot.as_deref().map(ImageFormat::of).transpose()?;
     let mut columns = Columns::default();
     (columns.lifetime, columns.repair, columns.entry) = (arguments.lifetime, arguments.repair, arguments.entry);
     (columns.failed, columns.censored) = (arguments.failed, arguments.censored);
@@ -93,39 +117,15 @@ fn fit(arguments: Fit) -> Result<Outcome> {
 
     let history = History::read(&arguments.data, &columns)?;
     let in_file = |error: laguerre::Error| format!("{}: {error}", arguments.data.display());
-    let estimates = Estimates { fitted: history.fit(&options).map_err(in_file)?, history };
+    let fitted = history.fit(&options).map_err(in_file)?;
+    let estimates = Estimates::new(history, fitted);
     let mut written = Vec::new();
     if let Some(path) = arguments.output {
         written.push((path, estimates.fitted.model_file().map_err(in_file)?.into_bytes()));
     }
     if let Some((path, kind)) = arguments.plot.zip(kind) {
-        written.push((path, plot::render(None, &estimates.panels(), kind)?));
+        written.push((path, estimates.plot().render(kind)?));
     }
-    files::write_all(&written, &arguments.data)?;
-    Ok(Outcome { notes: estimates.notes(), ..estimates.render(arguments.format).into() })
-}
-
-fn list(what: Option<Listing>) -> String {
-    let call = |entry: &catalog::Entry, form: &str| {
-        if form.is_empty() { entry.name.to_owned() } else { format!("{}({form})", entry.name) }
-    };
-    let mut sections = Vec::new();
-    if what != Some(Listing::Laws) {
-        for group in catalog::MEASURES.chunk_by(|a, b| a.families == b.families) {
-            let entries: String = group
-                .iter()
-                .map(|entry| format!("  {}\n      {}\n", call(entry, entry.arguments), entry.summary))
-                .collect();
-            sections.push(format!("Measures ({})\n{entries}", group[0].families));
-        }
-    }
-    if what != Some(Listing::Measures) {
-        let forms = |entry: &catalog::Entry| {
-            entry.arguments.split("; ").map(|form| call(entry, form)).collect::<Vec<_>>().join(", ")
-        };
-        let entries: String =
-            catalog::LAWS.iter().map(|entry| format!("  {}\n      {}\n", forms(entry), entry.summary)).collect();
-        sections.push(format!("Laws (arguments are named, as in weibull(shape = 1.5, scale = 100))\n{entries}"));
-    }
-    sections.join("\n")
+    output::write_all(&written, &arguments.data)?;
+    Ok(Outcome { notes: estimates.notes(), ..estimates.render(arguments.format.into()).into() })
 }

@@ -2,12 +2,12 @@
 
 mod args;
 mod commands;
-#[path = "../../output/mod.rs"]
-mod output;
+mod outcome;
+mod progress;
 mod request;
-mod study;
 
 use clap::Parser;
+use outcome::{Outcome, Result};
 use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
 
@@ -20,28 +20,11 @@ const REFUSED: u8 = 2;
 /// Results were printed, but miss the tolerance or disagree.
 const IN_DOUBT: u8 = 3;
 
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
-
-/// What a command has to say.
-#[derive(Default)]
-struct Outcome {
-    output: String,
-    notes: Vec<String>,
-    /// Reasons to doubt the output. Any makes the exit status 3.
-    warnings: Vec<String>,
-}
-
-impl From<String> for Outcome {
-    fn from(output: String) -> Self {
-        Self { output, ..Self::default() }
-    }
-}
-
 /// Writes a labelled message to standard error, in colour on a terminal unless NO_COLOR is set.
 fn tell(label: &str, colour: u8, message: &str) {
     let coloured = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let label = if coloured { format!("\x1b[1;{colour}m{label}:\x1b[0m") } else { format!("{label}:") };
-    let lines: Vec<String> = message.lines().map(output::plain).collect();
+    let lines: Vec<String> = message.lines().map(laguerre::output::plain).collect();
     // With standard error closed there is no one left to tell.
     let _ = writeln!(std::io::stderr(), "{label} {}", lines.join("\n"));
 }

@@ -1,10 +1,9 @@
-//! Turns arguments into a model, measures and times, with defaults for those left out.
+//! Turns arguments into a model, times and options.
 
-use crate::Result;
 use crate::args::{Query, Source};
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use laguerre::{Measure, Model, ModelFile, Options, catalog, parse_values};
-use std::time::{Duration, Instant};
+use crate::outcome::Result;
+use crate::progress;
+use laguerre::{ModelFile, Options, parse_values};
 
 /// A parameter's name and values, from `NAME=VALUES`.
 pub fn assignment(flag: &str, text: &str) -> Result<(String, Vec<f64>)> {
@@ -40,71 +39,28 @@ impl Source {
     }
 }
 
-pub fn example_text(name: &str) -> Result<String> {
-    Ok(ModelFile::example(name)?.text().unwrap_or_default().to_owned())
-}
-
-/// Each example's name, family and title.
-pub fn examples() -> Result<Vec<[String; 3]>> {
-    let describe = |(name, _): &(&str, &str)| {
-        let file = ModelFile::example(name)?;
-        Ok([*name, file.model()?.family(), file.title().unwrap_or_default()].map(String::from))
-    };
-    catalog::EXAMPLES.iter().map(describe).collect()
-}
-
 impl Query {
-    /// The measures as typed, each once.
-    pub fn labels(&self, file: &ModelFile, model: &Model) -> Result<Vec<String>> {
-        let mut labels = if self.measures.is_empty() { file.default_measures()? } else { self.measures.clone() };
-        if labels.is_empty() {
-            let usual: &[&str] = if model.family() == "blocks" {
-                &["availability"]
-            } else {
-                &["availability", "reliability", "failures", "mttf"]
-            };
-            labels = usual.iter().map(|&label| label.to_owned()).collect();
+    /// The times that were given, if any.
+    pub fn times(&self) -> Result<Vec<f64>> {
+        let Some(text) = &self.times else { return Ok(Vec::new()) };
+        let times = parse_values(text).map_err(|error| format!("--times: {error}"))?;
+        match times.iter().find(|&&time| time < 0.0) {
+            Some(time) => Err(format!("--times: {time} is negative").into()),
+            None => Ok(times),
         }
-        let mut seen = std::collections::HashSet::new();
-        labels.retain(|label| seen.insert(label.clone()));
-        Ok(labels)
-    }
-
-    pub fn times(&self, file: &ModelFile, model: &Model) -> Result<Vec<f64>> {
-        let times = match &self.times {
-            Some(times) => parse_values(times).map_err(|error| format!("--times: {error}"))?,
-            None => file.default_times()?,
-        };
-        if let Some(time) = times.iter().find(|&&time| time < 0.0) {
-            return Err(format!("--times: {time} is negative").into());
-        }
-        let horizon = || model.typical_horizon();
-        Ok(if times.is_empty() { parse_values(&format!("0:{:e}:{:e}", horizon(), horizon() / 10.0))? } else { times })
     }
 
     pub fn options(&self) -> Options {
-        Options::default().tolerance(self.tolerance).runs(self.runs).seed(self.seed)
+        Options::default().tolerance(self.tolerance).runs(self.runs).seed(self.seed).watch(progress::bar())
     }
 }
 
-pub fn measures(file: &ModelFile, labels: &[String]) -> laguerre::Result<Vec<Measure>> {
-    labels.iter().map(|label| file.measure(label)).collect()
-}
-
-/// A function to tell progress to. It draws a bar once the work has lasted a moment, if standard error is a terminal,
-/// and clears it when dropped.
-pub fn progress(what: &'static str) -> impl Fn(usize, usize) + Send + Sync + 'static {
-    let (began, bar) = (Instant::now(), std::sync::OnceLock::new());
-    move |done, total| {
-        if began.elapsed() > Duration::from_millis(300) {
-            let bar = bar.get_or_init(|| {
-                let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {msg}, {eta} left")
-                    .unwrap_or_else(|_| ProgressStyle::default_bar());
-                ProgressBar::with_draw_target(Some(total as u64), ProgressDrawTarget::stderr())
-                    .with_style(style)
-                    .with_message(what)
-            });
-            bar.set_position(done as u64);
-        }
-    }
+/// The command as a shell would take it.
+pub fn command_line() -> String {
+    let quote = |word: String| {
+        let is_plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_=.,:/+".contains(c));
+        if is_plain { word } else { format!("'{}'", word.replace('\'', "'\\''")) }
+    };
+    let words = std::env::args_os().skip(1).map(|word| quote(word.to_string_lossy().into_owned()));
+    ["laguerre".to_owned()].into_iter().chain(words).collect::<Vec<_>>().join(" ")
 }

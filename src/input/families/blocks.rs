@@ -1,9 +1,9 @@
 //! The keys of `model = "blocks"`.
 
-use super::{Family, Reader};
 use crate::error::{Error, Result, unknown, whole};
 use crate::input::document::Item;
 use crate::input::expression::{Argument, Expr};
+use crate::input::reader::{Family, Reader};
 use crate::model::{Blocks, Model, Structure};
 
 pub(super) const FAMILY: Family = Family { name: "blocks", keys: &["structure", "components"], has_level: false, read };

@@ -1,9 +1,9 @@
 //! The keys of `model = "states"`.
 
-use super::{Family, Reader};
 use crate::distribution::Law;
 use crate::error::Result;
 use crate::input::document::{Content, Item};
+use crate::input::reader::{Family, Reader};
 use crate::model::{Model, States, Transition};
 
 pub(super) const FAMILY: Family =

@@ -1,11 +1,11 @@
 //! The keys of `model = "sumita-shanthikumar"`.
 
-use super::{Family, Reader};
 use crate::distribution::Law;
 use crate::error::{Error, Result};
 use crate::input::document::{Content, Item};
-use crate::input::table::Layout;
+use crate::input::reader::{Family, Reader};
 use crate::model::{ByLevel, Model, SumitaShanthikumar};
+use crate::table::Layout;
 use ndarray::Array2;
 
 pub(super) const FAMILY: Family = Family {

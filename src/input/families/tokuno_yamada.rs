@@ -1,8 +1,8 @@
 //! The keys of `model = "tokuno-yamada"`.
 
-use super::{Family, Reader};
 use crate::error::Result;
 use crate::input::document::Item;
+use crate::input::reader::{Family, Reader};
 use crate::model::{Model, TokunoYamada};
 
 pub(super) const FAMILY: Family = Family {

@@ -1,9 +1,9 @@
 //! A structure as a reduced ordered binary decision diagram (Bryant, 1986), which is exact when components repeat.
 
-use super::Gate;
 use crate::error::Result;
 use crate::estimate::Estimate;
 use crate::limits;
+use crate::machine::Gate;
 use crate::numeric::graph::reachable;
 use std::collections::HashMap;
 
@@ -69,7 +69,7 @@ impl Builder {
 
     fn gate(&mut self, gate: &Gate) -> Result<usize> {
         let (k, parts) = match gate {
-            &Gate::Component(component) => return Ok(self.node(Node { component, if_up: UP, if_down: DOWN })),
+            &Gate::Part(component) => return Ok(self.node(Node { component, if_up: UP, if_down: DOWN })),
             Gate::AtLeast(k, parts) => (*k, parts),
         };
         // `needs[j]` is the diagram for at least j of the parts after the current one.

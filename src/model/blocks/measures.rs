@@ -1,21 +1,22 @@
 //! The measures of a block diagram, from those of its components.
 
 use super::decision::Chances;
-use super::{Component, Diagram};
+use super::diagram::{Component, Diagram};
 use crate::distribution::Law;
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
-use crate::model::common::{System, from_law};
-use crate::model::engine::{Engine, Event, Quantity};
-use crate::model::evaluate::Evaluator;
-use crate::model::formula::{Curve, Formula, POSITIVE, PROBABILITY, Range};
-use crate::model::{Measure, Measures, foreign};
-use crate::numeric::mesh::{Bump, integrate};
+use crate::machine::{
+    Assembly, Curve, Engine, Evaluator, Event, Figure, Formula, POSITIVE, PROBABILITY, Quantity, Question, Range,
+    Routes, System, from_law, surely,
+};
+use crate::model::{Family, Measure, Measures};
+use crate::numeric::mesh::{Peak, integrate};
 use crate::renewal::timing::brought_forward;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-pub(crate) struct Prepared<'a> {
+struct Prepared<'a> {
+    assembly: Arc<Assembly>,
     diagram: &'a Diagram,
     engine: &'a dyn Engine,
     /// The distinct components, each solved once, and which of them each component is.
@@ -23,8 +24,36 @@ pub(crate) struct Prepared<'a> {
     kind_of: Arc<[usize]>,
 }
 
+impl Family for Diagram {
+    fn name(&self) -> &'static str {
+        "blocks"
+    }
+
+    fn exponential_twin(&self) -> Result<Arc<dyn Family>> {
+        let mut twin = self.clone();
+        for law in twin.components.iter_mut().flat_map(|c| c.repair.iter_mut().chain([&mut c.lifetime])) {
+            *law = law.exponential_twin()?;
+        }
+        Ok(Arc::new(twin))
+    }
+
+    fn usual_measures(&self) -> &'static [&'static str] {
+        &["availability"]
+    }
+
+    fn span(&self) -> f64 {
+        // A few lifetimes of the middle component.
+        let lives = crate::numeric::sorted_distinct(self.components.iter().map(|c| c.lifetime.typical()).collect());
+        3.0 * lives[lives.len() / 2]
+    }
+
+    fn prepare<'a>(&'a self, evaluator: &'a Evaluator, _: f64, _: &[Measure]) -> Result<Box<dyn Measures + 'a>> {
+        Ok(Box::new(self.prepared(evaluator)))
+    }
+}
+
 impl Diagram {
-    pub fn prepare<'a>(&'a self, evaluator: &Evaluator<'a>) -> Prepared<'a> {
+    fn prepared<'a>(&'a self, evaluator: &Evaluator<'a>) -> Prepared<'a> {
         let (mut kinds, mut last): (Vec<(&Component, System)>, HashMap<u64, usize>) = (Vec::new(), HashMap::new());
         let alike = |a: &Component, b: &Component| {
             a.lifetime.same_as(&b.lifetime)
@@ -37,12 +66,12 @@ impl Diagram {
             let key = (component.lifetime.mean() + component.repair.as_ref().map_or(0.0, |law| law.mean())).to_bits();
             last.get(&key).copied().filter(|&k| alike(kinds[k].0, component)).unwrap_or_else(|| {
                 last.insert(key, kinds.len());
-                kinds.push((component, component.system()));
+                kinds.push((component, System::new(component.machine(), surely(0))));
                 kinds.len() - 1
             })
         };
         let kind_of = self.components.iter().map(kind).collect();
-        Prepared { diagram: self, engine: evaluator.engine, kinds, kind_of }
+        Prepared { assembly: Arc::new(self.assembly()), diagram: self, engine: evaluator.engine, kinds, kind_of }
     }
 
     /// Whether no repair can put off the system's first failure, since each repairable component is one that it needs.
@@ -61,9 +90,9 @@ impl Diagram {
     /// The integral of that from t on.
     fn life_left(&self, t: f64) -> Estimate {
         let lifetimes = || self.components.iter().map(|c| &c.lifetime);
-        let bumps: Vec<Bump> = lifetimes().flat_map(|law| brought_forward(law.bumps(), t)).collect();
+        let peaks: Vec<Peak> = lifetimes().flat_map(|law| brought_forward(law.peaks(), t)).collect();
         let breaks: Vec<f64> = lifetimes().flat_map(|law| law.breakpoints()).map(|b| b - t).collect();
-        let integral = integrate(f64::INFINITY, &breaks, &bumps, 1, |y, out| out[0] = self.unrepaired(t + y).value);
+        let integral = integrate(f64::INFINITY, &breaks, &peaks, 1, |y, out| out[0] = self.unrepaired(t + y).value);
         Estimate::relative(
             integral.values[0],
             integral.error + 1e-14 + 8.0 * f64::EPSILON * self.components.len() as f64,
@@ -89,22 +118,19 @@ fn unrepaired(law: &Law, ahead: f64) -> [Formula; 3] {
 impl Prepared<'_> {
     /// The component's chances of being up and down, and its rate of failing.
     fn alternating(&self, component: &Component, system: &System) -> [Formula; 3] {
-        if component.repair.is_none() && self.engine.trusts_laws() {
-            return unrepaired(&component.lifetime, 0.0);
-        }
-        let [up, down] = [true, false].map(|up| system.probability(system.machine.indicator(up)));
-        [up, down, system.formula(Quantity::Rate(Event::Failure), POSITIVE)]
+        let by_laws = || component.repair.is_none().then(|| unrepaired(&component.lifetime, 0.0));
+        Routes::new(self.engine).by_laws(by_laws).or_else(|| {
+            let [up, down] = [true, false].map(|up| system.probability(system.machine.indicator(up)));
+            [up, down, system.formula(Quantity::Rate(Event::Failure), POSITIVE)]
+        })
     }
 
-    fn probability(&self, of_up: bool, parts: impl Fn(&Component, &System) -> Result<[Formula; 3]>) -> Result<Formula> {
-        let parts =
-            self.kinds.iter().map(|(component, system)| parts(component, system)).collect::<Result<Vec<_>>>()?;
+    fn probability(&self, of_up: bool, parts: impl Fn(&Component, &System) -> [Formula; 3]) -> Formula {
+        let parts = self.kinds.iter().map(|(component, system)| parts(component, system));
         let (decision, kind_of) = (self.diagram.decision.clone(), self.kind_of.clone());
-        Ok(Formula::compose(
-            parts.into_iter().flat_map(|[up, down, _]| [up, down]).collect(),
-            PROBABILITY,
-            move |_, values| decision.probability(of_up, |i| (values[2 * kind_of[i]], values[2 * kind_of[i] + 1])),
-        ))
+        Formula::compose(parts.flat_map(|[up, down, _]| [up, down]).collect(), PROBABILITY, move |_, values| {
+            decision.probability(of_up, |i| (values[2 * kind_of[i]], values[2 * kind_of[i] + 1]))
+        })
     }
 
     fn failure_rate(&self, parts: impl Fn(&Component, &System) -> [Formula; 3]) -> Formula {
@@ -132,77 +158,76 @@ impl Prepared<'_> {
             ))
         };
         let system = self.diagram.product(past_failure).map_err(|error| refuse(error.message()))?;
-        if self.engine.refines() && !crate::model::laguerre::regenerates(&system.machine, &system.start) {
+        if !self.engine.covers(&system.machine, &system.start) {
             return Err(refuse("it depends on the ages of several components whose laws are not exponential"));
         }
         Ok(system)
     }
 
-    fn exact_curve(&self, measure: &Measure) -> Result<Curve> {
-        let is_simple = self.engine.trusts_laws() && self.diagram.repairs_come_too_late();
+    /// A measure of the first failure or the next one, if no repair can put that off.
+    fn without_repairs(&self, question: Question) -> Option<Formula> {
+        let reliability = || self.probability(true, |c, _| unrepaired(&c.lifetime, 0.0));
+        Some(match question {
+            _ if !self.diagram.repairs_come_too_late() => return None,
+            Question::Reliability => reliability(),
+            Question::Hazard => self.failure_rate(|c, _| unrepaired(&c.lifetime, 0.0)).over(reliability(), POSITIVE),
+            Question::IntervalReliability(x) => self.probability(true, |component, system| {
+                let [up, down, density] = unrepaired(&component.lifetime, x);
+                if component.repair.is_none() {
+                    return [up, down, density];
+                }
+                // The system needs this component, so its chance of being down is never asked for.
+                [system.curve(question, self.engine), Formula::direct(PROBABILITY, |_| Estimate::exact(0.0)), density]
+            }),
+            Question::MeanAvailableTime if !self.is_repaired() => {
+                let diagram = self.diagram.clone();
+                Formula::direct(POSITIVE, move |t| diagram.life_left(t)).over(reliability(), POSITIVE)
+            }
+            _ => return None,
+        })
+    }
+
+    /// A curve from the components' own, or from the machine of them all.
+    fn by_components(&self, measure: &Measure, question: Question) -> Result<Curve> {
         let alternating = |component: &Component, system: &System| self.alternating(component, system);
-        let reliability = || self.probability(true, |c, _| Ok(unrepaired(&c.lifetime, 0.0)));
-        Ok(Curve::from(match *measure {
-            Measure::Availability => self.probability(true, |c, s| Ok(alternating(c, s)))?,
-            Measure::Unavailability => self.probability(false, |c, s| Ok(alternating(c, s)))?.keeping_digits(),
-            Measure::Failures if !self.is_repaired() => self.probability(false, |c, s| Ok(alternating(c, s)))?,
-            Measure::Failures if self.diagram.components.iter().all(|c| c.lifetime.atoms().is_empty()) => {
+        Ok(Curve::from(match question {
+            Question::Availability => self.probability(true, alternating),
+            Question::Unavailability => self.probability(false, alternating).keeping_digits(),
+            Question::Failures if !self.is_repaired() => self.probability(false, alternating),
+            Question::Failures if self.diagram.components.iter().all(|c| c.lifetime.atoms().is_empty()) => {
                 return Ok(Curve::Integral { of: Box::new(self.failure_rate(alternating).into()), average: false });
             }
-            Measure::Failures => {
+            Question::Failures => {
                 return Err(Error::unsupported(
                     "failures of a diagram needs lifetimes with densities, and one has fixed values; use --method simulation",
                 ));
             }
-            Measure::Reliability if is_simple => reliability()?,
-            Measure::Hazard if is_simple => {
-                self.failure_rate(|c, _| unrepaired(&c.lifetime, 0.0)).over(reliability()?, POSITIVE)
+            _ => {
+                let past_failure = !matches!(question, Question::Reliability | Question::Hazard);
+                Routes::new(self.engine).by_laws(|| self.without_repairs(question).map(Ok)).or_else(|| {
+                    self.together(measure, past_failure).map(|system| system.curve(question, self.engine))
+                })?
             }
-            Measure::IntervalReliability { x } if is_simple => self.probability(true, |component, system| {
-                let [up, down, density] = unrepaired(&component.lifetime, x);
-                if component.repair.is_none() {
-                    return Ok([up, down, density]);
-                }
-                // The system needs this component, so its chance of being down is never asked for.
-                Ok([
-                    system.curve(measure, self.engine)?,
-                    Formula::direct(PROBABILITY, |_| Estimate::exact(0.0)),
-                    density,
-                ])
-            })?,
-            Measure::MeanAvailableTime if is_simple && !self.is_repaired() => {
-                let diagram = self.diagram.clone();
-                Formula::direct(POSITIVE, move |t| diagram.life_left(t)).over(reliability()?, POSITIVE)
-            }
-            Measure::Reliability | Measure::Hazard => self.together(measure, false)?.curve(measure, self.engine)?,
-            Measure::IntervalReliability { .. } | Measure::MeanAvailableTime => {
-                self.together(measure, true)?.curve(measure, self.engine)?
-            }
-            _ => return Err(foreign(measure)),
         }))
     }
 }
 
 impl Measures for Prepared<'_> {
     fn curve(&self, measure: &Measure) -> Result<Curve> {
-        if self.engine.samples() {
-            Ok(self.diagram.simulated().curve(measure, self.engine)?.into())
-        } else {
-            self.exact_curve(measure)
-        }
+        let question = measure.question()?;
+        Routes::new(self.engine)
+            .of_whole(&self.assembly, |whole| Ok(whole.curve(question, self.engine).into()))
+            .or_else(|| self.by_components(measure, question))
     }
 
     fn number(&self, measure: &Measure) -> Result<Estimate> {
         match measure {
-            Measure::Mttf if self.engine.samples() => self.diagram.simulated().number(measure, self.engine),
-            Measure::Mttf if self.engine.trusts_laws() && self.diagram.repairs_come_too_late() => {
-                Ok(self.diagram.life_left(0.0))
-            }
-            Measure::Mttf => self.together(measure, false)?.number(measure, self.engine),
+            Measure::Mttf => Routes::new(self.engine)
+                .of_whole(&self.assembly, |whole| whole.number(Figure::Mttf, self.engine))
+                .by_laws(|| self.diagram.repairs_come_too_late().then(|| Ok(self.diagram.life_left(0.0))))
+                .or_else(|| self.together(measure, false)?.number(Figure::Mttf, self.engine)),
             Measure::SteadyAvailability => {
-                let share = |system: &System, up| {
-                    self.engine.limit(&system.machine, &system.start, &system.machine.indicator(up))
-                };
+                let share = |system: &System, up| system.limit(&system.machine.indicator(up), self.engine);
                 let shares = self
                     .kinds
                     .iter()
@@ -223,7 +248,7 @@ impl Measures for Prepared<'_> {
                 }
                 Ok(self.diagram.decision.probability(true, |i| shares[self.kind_of[i]]).within(PROBABILITY))
             }
-            _ => Err(foreign(measure)),
+            _ => Err(measure.foreign()),
         }
     }
 }

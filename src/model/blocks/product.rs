@@ -1,11 +1,9 @@
 //! A block diagram as one machine, for measures that depend on its whole history.
 
-use super::Diagram;
+use super::diagram::Diagram;
 use crate::error::{Error, Result};
-use crate::model::common::System;
-use crate::model::machine::{Edge, Machine, State, surely};
+use crate::machine::{Edge, Machine, State, System, surely};
 use std::collections::HashMap;
-use std::sync::Arc;
 
 /// Combinations of failed components past which the machine is not built: its LU factors are nearly dense.
 const MOST_STATES: usize = 2_100;
@@ -50,29 +48,6 @@ impl Diagram {
             .flat_map(|c| ["lifetime", "repair"].map(|law| format!("{}.{law}", c.name)))
             .collect();
         let machine = Machine { states, names: sets.iter().map(describe).collect(), clock_names, ..Machine::default() };
-        Ok(System { machine: Arc::new(machine), start: surely(0) })
-    }
-
-    /// The machine through which simulation runs the diagram itself.
-    pub(super) fn simulated(&self) -> System {
-        let states = [true, false].map(|up| State { up, edges: Vec::new() }).to_vec();
-        System {
-            machine: Arc::new(Machine { states, diagram: Some(Arc::new(self.clone())), ..Machine::default() }),
-            start: surely(0),
-        }
-    }
-}
-
-impl super::Component {
-    /// The component alone.
-    pub(super) fn system(&self) -> System {
-        let edges = |law: Option<&crate::Law>, to| {
-            law.filter(|law| !law.is_never()).map(|law| Edge::new(law.clone(), surely(to))).into_iter().collect()
-        };
-        let states = vec![
-            State { up: true, edges: edges(Some(&self.lifetime), 1) },
-            State { up: false, edges: edges(self.repair.as_ref(), 0) },
-        ];
-        System { machine: Arc::new(Machine { states, ..Machine::default() }), start: surely(0) }
+        Ok(System::new(machine, surely(0)))
     }
 }

@@ -1,43 +1,52 @@
 //! The measures of section 2 of the 1984 paper.
 
-use super::General;
-use crate::error::{Error, Result};
-use crate::estimate::Estimate;
+use super::general::{General, Level};
+use crate::error::{Error, ErrorKind, Result};
+use crate::estimate::{Estimate, Target};
 use crate::limits;
-use crate::model::common::System;
-use crate::model::engine::{Event, Horizon, Quantity};
-use crate::model::evaluate::Evaluator;
-use crate::model::formula::{Curve, Formula, POSITIVE, PROBABILITY};
-use crate::model::laguerre::Laguerre;
-use crate::model::machine::{Machine, Slack, Until, branch};
-use crate::model::{Condition, Measure, Measures};
+use crate::machine::{
+    Branch, Curve, Evaluator, Event, Formula, Horizon, Machine, POSITIVE, PROBABILITY, Quantity, Slack, System, Until,
+    branch,
+};
+use crate::model::{Condition, Family, Measure, Measures};
 use crate::numeric::greatest;
-use crate::renewal::{Branch, Target};
 use std::sync::Arc;
 
-pub(crate) struct Prepared<'a> {
+struct Prepared<'a> {
     model: &'a General,
     system: System,
     evaluator: &'a Evaluator<'a>,
 }
 
-impl General {
-    pub fn prepare<'a>(&'a self, evaluator: &'a Evaluator) -> Result<Prepared<'a>> {
-        let (start, slack) = self.present(evaluator).map_err(|error| {
-            if error.kind() == crate::ErrorKind::Unsupported { error } else { error.at_key("observed") }
-        })?;
-        let machine = Arc::new(Machine { slack, ..self.machine(None)? });
-        Ok(Prepared { model: self, system: System { machine, start }, evaluator })
+impl Family for General {
+    fn name(&self) -> &'static str {
+        "sumita-shanthikumar"
     }
 
+    fn exponential_twin(&self) -> Result<Arc<dyn Family>> {
+        Ok(Arc::new(self.twin()?))
+    }
+
+    fn span(&self) -> f64 {
+        self.typical_span()
+    }
+
+    fn prepare<'a>(&'a self, evaluator: &'a Evaluator, _: f64, _: &[Measure]) -> Result<Box<dyn Measures + 'a>> {
+        let (start, slack) = self.present(evaluator).map_err(|error| match error.kind() {
+            ErrorKind::Unsupported | ErrorKind::Cancelled => error,
+            _ => error.at_key("observed"),
+        })?;
+        let system = System::new(Machine { slack, ..self.machine(None)? }, start);
+        Ok(Box::new(Prepared { model: self, system, evaluator }))
+    }
+}
+
+impl General {
     /// The errors present at the start or, given (CD), at the observed time (2.5).
     pub(super) fn present(&self, evaluator: &Evaluator) -> Result<(Branch, Slack)> {
         let Some((time, failures)) = self.observed else { return Ok((self.start.clone(), Slack::default())) };
-        // A sample cannot be conditioned on one instant, so simulation starts from the Laguerre method's answer.
-        let exact = Laguerre::default();
-        let evaluator =
-            Evaluator { engine: if evaluator.engine.samples() { &exact } else { evaluator.engine }, ..*evaluator };
-        let system = System { machine: Arc::new(self.machine(Some(failures))?), start: self.start.clone() };
+        let evaluator = Evaluator { engine: evaluator.conditioning, ..*evaluator };
+        let system = System::new(self.machine(Some(failures))?, self.start.clone());
         let entry = |n: usize| {
             system.formula(Quantity::Rate(Event::Entry(2 * self.levels.len() * failures + n)), POSITIVE).into()
         };
@@ -90,7 +99,7 @@ impl Prepared<'_> {
                     && condition.errors.is_none_or(|n| n == i % levels),
             )
         });
-        let system = System { machine, start: self.system.start.clone() };
+        let system = System::new(machine, self.system.start.clone());
         let Some(age) = condition.age_at_most else { return Ok(system.probability(weights)) };
         // Those that are older were in the same stay at t - age, and have not moved since.
         let older = Quantity::Residual { weights: weights.clone(), until: Until::Move, horizon: Horizon::Beyond(age) };
@@ -109,9 +118,8 @@ impl Prepared<'_> {
         self.system.start.iter().for_each(|&(n, p)| errors[n] = p);
         for _ in 0..failures {
             let before = std::mem::replace(&mut errors, vec![0.0; levels.len()]);
-            let cycles = |level: &super::Level| {
-                !level.lifetime.is_never() && !level.repair.as_ref().is_some_and(|law| law.is_never())
-            };
+            let cycles =
+                |level: &Level| !level.lifetime.is_never() && !level.repair.as_ref().is_some_and(|law| law.is_never());
             for (level, p) in levels.iter().zip(before).filter(|(level, _)| cycles(level)) {
                 level.next.iter().for_each(|&(n, q)| errors[n] += p * q);
             }
@@ -131,7 +139,7 @@ impl Measures for Prepared<'_> {
                 let errors = self.system.machine.weights(|i, _| (i % levels) as f64);
                 self.system.formula(Quantity::Occupancy(errors), (0.0, (levels - 1) as f64))
             }
-            _ => self.system.curve(measure, self.evaluator.engine)?,
+            _ => self.system.curve(measure.question()?, self.evaluator.engine),
         }))
     }
 
@@ -144,7 +152,7 @@ impl Measures for Prepared<'_> {
             Measure::FailuresToDebug { m } => self.failures_to_debug(m),
             Measure::DebuggingTimeMean => Ok(debugging()?[0]),
             Measure::DebuggingTimeVariance => Ok(debugging()?[1]),
-            _ => self.system.number(measure, self.evaluator.engine),
+            _ => self.system.number(measure.figure()?, self.evaluator.engine),
         }
     }
 }

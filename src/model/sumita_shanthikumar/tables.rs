@@ -1,13 +1,13 @@
 //! The textbook computation of the 1984 paper, with its Tables 4.1 to 4.3.
 
-use super::General;
+use super::general::{General, Level};
 use crate::distribution::Law;
 use crate::distribution::coefficients::{Moments, convolve_moments};
+use crate::engine::Laguerre;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::evaluate::Evaluator;
-use crate::model::laguerre::Laguerre;
-use crate::model::{Family, Model};
+use crate::machine::Evaluator;
+use crate::model::Model;
 use crate::numeric::times;
 use crate::transform::{Basis, Series};
 
@@ -70,7 +70,7 @@ impl Both {
 impl Model {
     /// The 1984 paper's tables for a Sumita-Shanthikumar model, following `failures` failures with `terms` terms.
     pub fn moment_tables(&self, failures: usize, terms: usize, times: &[f64]) -> Result<MomentTables> {
-        let Family::General(model) = &*self.0 else {
+        let Some(model) = self.as_family::<General>() else {
             return Err(Error::unsupported("the moment tables are for the sumita-shanthikumar family"));
         };
         let basis = Basis::plain(terms)?;
@@ -88,7 +88,7 @@ impl Model {
 impl General {
     fn tables(&self, basis: Basis, failures: usize, times: &[f64]) -> Result<MomentTables> {
         let (unit, zero) = (Both(Series::unit(basis), [1.0, 0.0, 0.0]), Both::of(&Law::never(), basis)?);
-        let laws = |level: &super::Level| {
+        let laws = |level: &Level| {
             Ok((
                 Both::of(&level.lifetime, basis)?,
                 level.repair.as_ref().map_or(Ok(unit.clone()), |law| Both::of(law, basis))?,
@@ -98,7 +98,8 @@ impl General {
         let mut entry = vec![zero.clone(); laws.len()];
         // The derivatives (3.8) of the probabilities of being up, summed over the failures, and of all of them.
         let (mut up, mut all) = (entry.clone(), zero.clone());
-        for &(n, p) in self.present(&Evaluator { engine: &Laguerre::default(), tolerance: 1e-10 })?.0.iter() {
+        let engine = &Laguerre::default();
+        for &(n, p) in self.present(&Evaluator { engine, conditioning: engine, tolerance: 1e-10 })?.0.iter() {
             entry[n].add(p, &unit);
             up[n].add(-p, &unit);
         }

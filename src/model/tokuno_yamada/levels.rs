@@ -5,7 +5,7 @@ use crate::distribution::Law;
 use crate::error::{Result, probability};
 use crate::limits;
 use crate::model::ByLevel;
-use crate::renewal::long_run::damped_moments;
+use crate::renewal::damped_moments;
 use crate::renewal::timing::{Race, Timing};
 use std::sync::Arc;
 
@@ -40,7 +40,7 @@ impl Level {
                 transform(&self.lifetime)
             }
             Some((other, _)) => {
-                let race = Timing::Wave(Arc::new(Race::new(&[self.lifetime.clone(), other.clone()], &[], &[0.0])));
+                let race = Timing::General(Arc::new(Race::new(&[self.lifetime.clone(), other.clone()], &[], &[0.0])));
                 let moments = damped_moments(&race, rate);
                 moments[1][0].max(1e-300) / (moments[1][0] + rate * moments[0][0])
             }

@@ -1,14 +1,12 @@
 //! The states and transitions of a growth model.
 
+use super::builder::{Switch, TokunoYamada};
 use super::levels::Level;
-use super::{Switch, TokunoYamada};
 use crate::distribution::Law;
 use crate::error::Result;
 use crate::limits;
+use crate::machine::{Edge, Machine, State, System, Weights, branch, surely};
 use crate::model::Mode;
-use crate::model::common::System;
-use crate::model::machine::{Edge, Machine, State, Weights, branch, surely};
-use std::sync::Arc;
 
 /// The part that a state plays within its level.
 #[derive(Clone, Copy, PartialEq)]
@@ -74,7 +72,7 @@ impl Layout {
     /// The system on `levels`, whose last one corrects no more faults. It starts at each with these probabilities.
     pub fn system(&self, levels: &[Level], start: &[f64], truncation: f64) -> Result<System> {
         limits::check("states", levels.len() * self.roles.len(), limits::STATES)?;
-        let mut machine = Machine { growth: Some(Arc::new((self.clone(), levels.to_vec()))), ..Machine::default() };
+        let mut machine = Machine::default();
         machine.slack.truncation = truncation;
         for (k, level) in levels.iter().enumerate() {
             for &role in &self.roles {
@@ -84,7 +82,7 @@ impl Layout {
             }
         }
         let start = start.iter().enumerate().map(|(k, &p)| (self.state(k.min(levels.len() - 1), Role::Working), p));
-        Ok(System { machine: Arc::new(machine), start: branch(start) })
+        Ok(System::new(machine, branch(start)))
     }
 
     fn edges(&self, level: &Level, k: usize, above: usize, role: Role) -> Result<Vec<Edge>> {

@@ -1,15 +1,13 @@
 //! The measures of the thesis and of the 2007 paper.
 
+use super::builder::{Switch, TokunoYamada};
 use super::levels::{Level, TRUNCATION};
 use super::machine::Layout;
-use super::{Switch, TokunoYamada};
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
-use crate::model::common::System;
-use crate::model::engine::{Engine, Event, Horizon, Quantity};
-use crate::model::evaluate::Evaluator;
-use crate::model::formula::{ANY, Curve, Formula, POSITIVE, PROBABILITY};
-use crate::model::machine::{Until, Weights};
+use crate::machine::{
+    ANY, Curve, Engine, Evaluator, Event, Formula, Horizon, POSITIVE, PROBABILITY, Quantity, System, Until, Weights,
+};
 use crate::model::{Condition, Measure, Measures, Mode};
 use std::sync::Arc;
 
@@ -43,7 +41,7 @@ fn needs(measure: &str, section: &str) -> Error {
 }
 
 impl TokunoYamada {
-    pub(crate) fn prepare<'a>(
+    pub(crate) fn prepared<'a>(
         &'a self,
         evaluator: &Evaluator<'a>,
         horizon: f64,
@@ -189,8 +187,8 @@ impl Measures for Prepared<'_> {
             | Measure::DisappointmentInUse
             | Measure::DisappointmentUnderRestoration => self.service(measure)?,
             Measure::MeanAvailableTime => self.system.mean_available_time(true),
-            Measure::Reliability | Measure::Hazard => self.without_modes()?.curve(measure, self.engine)?,
-            _ => self.system.curve(measure, self.engine)?,
+            Measure::Reliability | Measure::Hazard => self.without_modes()?.curve(measure.question()?, self.engine),
+            _ => self.system.curve(measure.question()?, self.engine),
         }))
     }
 
@@ -204,7 +202,7 @@ impl Measures for Prepared<'_> {
                 Ok(if up.value == 0.0 { Estimate::exact(f64::INFINITY) } else { down.over(up) })
             }
             Measure::SteadyAvailability => self.model.steady_availability(&self.start, self.engine),
-            _ => self.without_modes()?.number(measure, self.engine),
+            _ => self.without_modes()?.number(measure.figure()?, self.engine),
         }
     }
 }

@@ -1,19 +1,17 @@
 //! Long-run availability: at one level, and as the level grows without end.
 
 use super::TokunoYamada;
+use crate::engine::Laguerre;
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall};
 use crate::limits;
-use crate::model::Measure;
-use crate::model::engine::Engine;
-use crate::model::formula::PROBABILITY;
-use crate::model::laguerre::Laguerre;
+use crate::machine::{Engine, Figure, PROBABILITY};
 
 impl TokunoYamada {
     /// The long-run shares of time up and down if the level stayed at n (4.45).
     pub(super) fn shares_at(&self, n: usize) -> Result<[Estimate; 2]> {
         let system = self.layout(false).system(&[self.level(n)?], &[1.0], 0.0)?;
-        let share = |up| Laguerre::default().limit(&system.machine, &system.start, &system.machine.indicator(up));
+        let share = |up| system.limit(&system.machine.indicator(up), &Laguerre::default());
         Ok([share(true)?.within(PROBABILITY), share(false)?.within(PROBABILITY)])
     }
 
@@ -37,7 +35,7 @@ impl TokunoYamada {
             return self
                 .layout(false)
                 .system(&self.levels_up_to(top)?, start, 0.0)?
-                .number(&Measure::SteadyAvailability, engine);
+                .number(Figure::SteadyAvailability, engine);
         }
         if let Some(faults) = self.faults {
             return Ok(self.shares_at(faults)?[0]);

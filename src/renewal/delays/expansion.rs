@@ -1,12 +1,13 @@
 //! Chooses the monomials in the combs that are treated exactly.
 
 use super::Delays;
-use crate::distribution::delay::{coincide, convolve_atoms};
+use crate::distribution::atoms::{coincide, convolve_atoms};
+use crate::estimate::Target;
 use crate::numeric::graph::reachable;
 use crate::numeric::greatest;
-use crate::renewal::guard::ALL_DELAYS;
+use crate::renewal::Point;
+use crate::renewal::blind_spots::ALL_DELAYS;
 use crate::renewal::network::{Network, Plan};
-use crate::renewal::{Point, Target};
 use std::collections::BTreeMap;
 
 /// Monomials past which an expansion stops.
@@ -47,14 +48,15 @@ impl Expansion {
         times.sort_by(f64::total_cmp);
         // A kink just after the last time would still slow the series there.
         let horizon = times[times.len() - 1] * if order == ALL_DELAYS { 1.0 + 1e-12 } else { 1.3 };
-        let term_cost = 8.0 * network.cost(plan, 288);
+        let term_cost = 8.0 * network.cost(plan, crate::renewal::window::ORDINARY_TERMS);
         let mut reads: Vec<Vec<usize>> = vec![Vec::new(); network.stays()];
-        for (tap, _) in plan.passes.iter().flat_map(|pass| &pass.reads) {
-            reads[tap.stay].extend(tap.signal.iter().flat_map(|signal| &delays.of_timing[signal.timing]));
+        for (addend, _) in plan.passes.iter().flat_map(|pass| &pass.reads) {
+            reads[addend.stay].extend(addend.signal.iter().flat_map(|signal| &delays.of_timing[signal.timing]));
         }
         let constant = Term { parents: Vec::new(), degree: 0, weight: 1.0, atoms: vec![(0.0, 1.0)] };
         let mut expansion = Self { terms: vec![constant], order: 0, complete_until: f64::INFINITY };
-        let starts: Vec<usize> = plan.passes.iter().flat_map(|pass| pass.sources.iter().map(|tap| tap.stay)).collect();
+        let starts: Vec<usize> =
+            plan.passes.iter().flat_map(|pass| pass.sources.iter().map(|addend| addend.stay)).collect();
         let (mut frontier, mut points) = (vec![(Vec::new(), 0, starts)], times.len());
         loop {
             let mut candidates: BTreeMap<Vec<usize>, Candidate> = BTreeMap::new();

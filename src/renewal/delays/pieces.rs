@@ -1,11 +1,14 @@
 //! Splits each signal into a smooth part and delayed smooth parts.
 
 use crate::distribution::Law;
-use crate::distribution::delay::{Comb, Part};
-use crate::numeric::mesh::Bump;
+use crate::distribution::atoms::Comb;
+use crate::distribution::delay::Part;
+use crate::error::Result;
+use crate::numeric::mesh::Peak;
+use crate::progress::Watch;
 use crate::renewal::Process;
 use crate::renewal::signals::{Expanded, Frame, Signals, expand_functions};
-use crate::renewal::timing::{Timing, Wave, brought_forward};
+use crate::renewal::timing::{AgeFunctions, Timing, brought_forward};
 use std::collections::HashMap;
 
 /// Breakpoints in a race past which it is left whole.
@@ -36,8 +39,8 @@ impl Delays {
         let of_timing = (process.timings.iter())
             .map(|timing| match timing {
                 Timing::Single(law) => law.parts().into_iter().filter_map(|part| part.comb).map(&mut number).collect(),
-                Timing::Wave(wave) if wave.can_continue() && wave.breaks().len() <= MOST_BREAKS => {
-                    wave.breaks().iter().map(|&at| number([(at, 1.0)].into())).collect()
+                Timing::General(functions) if functions.can_continue() && functions.breaks().len() <= MOST_BREAKS => {
+                    functions.breaks().iter().map(|&at| number([(at, 1.0)].into())).collect()
                 }
                 _ => Vec::new(),
             })
@@ -52,18 +55,23 @@ impl Delays {
     }
 
     /// The undelayed part of every signal, and the delayed pieces.
-    pub(super) fn expand<'a>(&self, process: &'a Process, frame: Frame) -> (Signals<'a>, Delayed) {
-        let mut signals = Signals::of_some(process, frame, |timing| self.of_timing[timing].is_empty());
+    pub(super) fn expand<'a>(
+        &self,
+        process: &'a Process,
+        frame: Frame,
+        watch: &Watch,
+    ) -> Result<(Signals<'a>, Delayed)> {
+        let mut signals = Signals::of_some(process, frame, watch, |timing| self.of_timing[timing].is_empty())?;
         let mut delayed: Delayed = process.timings.iter().map(|_| Vec::new()).collect();
         for (i, timing) in process.timings.iter().enumerate().filter(|(i, _)| !self.of_timing[*i].is_empty()) {
             (signals.timings[i], delayed[i]) = match timing {
                 Timing::Single(law) => split_law(law, frame),
-                Timing::Wave(wave) => split_wave(wave.as_ref(), frame),
+                Timing::General(functions) => split_general(functions.as_ref(), frame),
                 Timing::Exponential(_) => continue,
             };
             signals.timings[i].error += delayed[i].iter().map(|piece| piece.error).sum::<f64>();
         }
-        (signals, delayed)
+        Ok((signals, delayed))
     }
 }
 
@@ -96,19 +104,20 @@ fn split_law(law: &Law, frame: Frame) -> (Expanded, Vec<Expanded>) {
 }
 
 /// At each break, the piece is the formula that holds after it less the one that held before.
-fn split_wave(wave: &dyn Wave, frame: Frame) -> (Expanded, Vec<Expanded>) {
-    let (breaks, signals) = (wave.breaks(), wave.signals());
+fn split_general(functions: &dyn AgeFunctions, frame: Frame) -> (Expanded, Vec<Expanded>) {
+    let (breaks, signals) = (functions.breaks(), functions.signals());
     let after = |k: usize| breaks.get(k + 1).map_or(2.0 * breaks[k] + 1.0, |next| 0.5 * (breaks[k] + next));
     let none = vec![Vec::new(); signals];
-    let undelayed = expand_functions(frame, &none, &[], wave.bumps(), |t, out| wave.evaluate(t, Some(-1.0), out));
-    let atoms: Vec<Vec<(f64, f64)>> = (0..signals).map(|signal| wave.atoms(signal)).collect();
+    let undelayed =
+        expand_functions(frame, &none, &[], functions.peaks(), |t, out| functions.evaluate(t, Some(-1.0), out));
+    let atoms: Vec<Vec<(f64, f64)>> = (0..signals).map(|signal| functions.atoms(signal)).collect();
     let mut before = vec![0.0; signals];
     let piece = |(k, &at): (usize, &f64)| {
         let here = |atoms: &Vec<(f64, f64)>| atoms.iter().filter(|a| a.0 == at).map(|a| (0.0, a.1)).collect();
-        let bumps: Vec<Bump> = brought_forward(wave.bumps(), at).collect();
-        expand_functions(frame, &atoms.iter().map(here).collect::<Vec<_>>(), &[], &bumps, |t, out| {
-            wave.evaluate(at + t, Some(after(k)), out);
-            wave.evaluate(at + t, Some(k.checked_sub(1).map_or(-1.0, after)), &mut before);
+        let peaks: Vec<Peak> = brought_forward(functions.peaks(), at).collect();
+        expand_functions(frame, &atoms.iter().map(here).collect::<Vec<_>>(), &[], &peaks, |t, out| {
+            functions.evaluate(at + t, Some(after(k)), out);
+            functions.evaluate(at + t, Some(k.checked_sub(1).map_or(-1.0, after)), &mut before);
             out.iter_mut().zip(&before).for_each(|(now, before)| *now -= before);
         })
     };

@@ -3,10 +3,11 @@
 use super::{Delays, Expansion};
 use crate::error::Result;
 use crate::renewal::Signal;
+use crate::renewal::cost;
+use crate::renewal::equation::RenewalEquation;
 use crate::renewal::network::{Network, Plan};
-use crate::renewal::signals::{self, Frame};
-use crate::renewal::solve::Whole;
-use crate::renewal::windows::{Solved, Source};
+use crate::renewal::signals::Frame;
+use crate::renewal::window::{Solvable, Solved};
 use crate::transform::Basis;
 use crate::transform::convolve::product;
 use crate::transform::filter::size;
@@ -20,10 +21,10 @@ pub(in crate::renewal) struct Terms<'a> {
     pub expansion: &'a Expansion,
 }
 
-impl Source for Terms<'_> {
+impl Solvable for Terms<'_> {
     fn solve(&self, frame: Frame) -> Result<Solved> {
         let Self { network, plan, delays, expansion } = *self;
-        let (signals, delayed) = delays.expand(network.process, frame);
+        let (signals, delayed) = delays.expand(network.process, frame, network.watch)?;
         let factors = network.factorise(&signals)?;
         let count = plan.integrations.len();
         let mut outputs = vec![vec![0.0; frame.terms()]; count * expansion.terms.len()];
@@ -46,15 +47,17 @@ impl Source for Terms<'_> {
                                 .for_each(|&(stay, weight)| network.add_column(&mut x, stay, weight, &flow));
                         }
                     }
-                    for (tap, output) in &pass.reads {
-                        for flow in
-                            tap.signal.iter().flat_map(|&signal| through(&solutions[parent], tap.stay, signal, comb))
+                    for (addend, output) in &pass.reads {
+                        for flow in addend
+                            .signal
+                            .iter()
+                            .flat_map(|&signal| through(&solutions[parent], addend.stay, signal, comb))
                         {
-                            outputs[*output].iter_mut().zip(flow).for_each(|(sum, c)| *sum += tap.weight * c);
+                            outputs[*output].iter_mut().zip(flow).for_each(|(sum, c)| *sum += addend.weight * c);
                         }
                     }
                 }
-                network.recurse(&signals, &factors, false, &mut x);
+                network.recurse(&signals, &factors, false, &mut x)?;
                 network.read(&signals, &x, &pass.reads, outputs);
                 solutions.push(x);
                 let stale = expansion.terms.partition_point(|earlier| earlier.degree + 1 < term.degree);
@@ -64,13 +67,13 @@ impl Source for Terms<'_> {
         for (series, &integrations) in outputs.iter_mut().zip(plan.integrations.iter().cycle()) {
             (0..integrations).for_each(|_| frame.integrate(series));
         }
-        Ok(Solved { outputs, bias: signals.error(), ..Solved::default() })
+        Ok(Solved { outputs, quadrature_error: signals.error(), ..Solved::default() })
     }
 
     fn cost(&self, basis: &Basis) -> f64 {
         let pieces = self.delays.of_timing.iter().map(Vec::len).max().unwrap_or(0) as f64;
         let each = 1.5 * self.network.cost(self.plan, basis.terms);
-        (1.0 + pieces) * signals::cost(self.network.process, basis) + self.expansion.terms.len() as f64 * each
+        (1.0 + pieces) * cost::of_expansion(self.network.process, basis) + self.expansion.terms.len() as f64 * each
     }
 
     fn width(&self) -> usize {
@@ -82,11 +85,11 @@ impl Source for Terms<'_> {
 
 /// The whole process less its delayed terms.
 pub(in crate::renewal) struct Rest<'a> {
-    pub whole: &'a Whole<'a>,
+    pub whole: &'a RenewalEquation<'a>,
     pub terms: &'a Terms<'a>,
 }
 
-impl Source for Rest<'_> {
+impl Solvable for Rest<'_> {
     fn solve(&self, frame: Frame) -> Result<Solved> {
         let mut rest = self.whole.solve(frame)?;
         // The rest is only asked for at times after 0.
@@ -110,7 +113,7 @@ impl Source for Rest<'_> {
             }
             monomials.push(monomial);
         }
-        rest.bias += terms.bias;
+        rest.quadrature_error += terms.quadrature_error;
         Ok(rest)
     }
 

@@ -1,0 +1,13 @@
+//! What a caller does with a model.
+
+mod check;
+mod options;
+mod release;
+mod solve;
+mod sweep;
+
+pub use check::{Check, Comparison, Difference, Opinion};
+pub use options::{Method, Options};
+pub use release::{Objective, Release};
+pub use solve::{Solution, Value};
+pub use sweep::{Caption, Parametric, Run, Study, Sweep};

@@ -1,0 +1,76 @@
+//! One random history of an assembly, seen through its outline.
+
+use super::walk::{MachineWalk, Walk, earliest};
+use crate::distribution::Random;
+use crate::machine::{Assembly, Branch, Edge, Event, Machine, surely};
+
+pub(super) struct AssemblyWalk<'a> {
+    assembly: &'a Assembly,
+    outline: &'a Machine,
+    parts: Vec<MachineWalk<'a>>,
+    parts_up: Vec<bool>,
+    /// Where each part starts.
+    first_state: Branch,
+    state: usize,
+    /// The part that moves first, unless the outline has come to rest.
+    next: Option<usize>,
+}
+
+impl<'a> AssemblyWalk<'a> {
+    pub fn new(assembly: &'a Assembly, outline: &'a Machine) -> Self {
+        let parts = assembly.parts.iter().map(MachineWalk::new).collect();
+        Self { assembly, outline, parts, parts_up: Vec::new(), first_state: surely(0), state: Assembly::UP, next: None }
+    }
+
+    fn find_next(&mut self) {
+        self.next = Some(earliest(self.parts.len(), |i| self.parts[i].next_time()));
+    }
+}
+
+impl<'a> Walk<'a> for AssemblyWalk<'a> {
+    fn restart(&mut self, _: &Branch, random: &mut Random) {
+        for part in &mut self.parts {
+            part.restart(&self.first_state, random);
+        }
+        self.parts_up = self.parts.iter().map(MachineWalk::is_up).collect();
+        self.state = Assembly::UP;
+        self.find_next();
+    }
+
+    fn state(&self) -> usize {
+        self.state
+    }
+
+    fn next_time(&self) -> f64 {
+        self.next.map_or(f64::INFINITY, |part| self.parts[part].next_time())
+    }
+
+    fn step(&mut self, random: &mut Random) -> Option<&'a Edge> {
+        let moving = self.next?;
+        self.parts[moving].step(random);
+        self.parts_up[moving] = self.parts[moving].is_up();
+        // A repair cannot bring the system down, nor a failure bring it up.
+        if self.parts_up[moving] != (self.state == Assembly::UP) {
+            self.state = if self.assembly.gate.is_up(&self.parts_up) { Assembly::UP } else { Assembly::DOWN };
+        }
+        if self.outline.stopped_by.as_ref().is_some_and(|until| self.outline.is_over(until, self.state)) {
+            (self.state, self.next) = (self.outline.states.len() - 1, None);
+        } else {
+            self.find_next();
+        }
+        None
+    }
+
+    /// Each part's rate, if the system is up and would go down with it.
+    fn rate(&self, event: &Event, t: f64) -> f64 {
+        let (mut up, mut rate) = (self.parts_up.clone(), 0.0);
+        for (i, part) in self.parts.iter().enumerate().filter(|(_, part)| self.state == Assembly::UP && part.is_up()) {
+            up[i] = false;
+            if !self.assembly.gate.is_up(&up) {
+                rate += part.rate(event, t);
+            }
+            up[i] = true;
+        }
+        rate
+    }
+}

@@ -1,0 +1,155 @@
+//! Reads the quantities of a request from one history.
+
+use super::budget::Budget;
+use super::tally::Tally;
+use super::walk::Walk;
+use crate::distribution::{Law, Random};
+use crate::error::Result;
+use crate::machine::{Branch, Edge, Horizon, Quantity, Request, surely};
+use crate::numeric::{greatest, times};
+
+/// A move that is meant to fall on a requested time counts as made by then, whatever the rounding of its sum.
+const SLIP: f64 = 1.0 - 1e-13;
+
+/// The outputs of one start, followed through histories.
+pub(super) struct Reader<'a> {
+    request: &'a Request<'a>,
+    times: &'a [f64],
+    /// The number of each quantity.
+    wanted: &'a [usize],
+    walk: Box<dyn Walk<'a> + 'a>,
+    /// Stands for the move of an assembly's part, whose effect shows in the state alone.
+    unnamed: Edge,
+    /// Each move: when, by which edge, and to which state. The first is the start.
+    history: Vec<(f64, Option<&'a Edge>, usize)>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(request: &'a Request<'a>, times: &'a [f64], wanted: &'a [usize], walk: Box<dyn Walk<'a> + 'a>) -> Self {
+        Self { request, times, wanted, walk, unnamed: Edge::new(Law::never(), surely(0)), history: Vec::new() }
+    }
+
+    fn advance(&mut self, random: &mut Random, budget: &mut Budget) -> Result<()> {
+        let (now, before) = (self.walk.next_time(), self.walk.state());
+        let edge = self.walk.step(random);
+        if edge.is_some() || self.walk.state() != before {
+            self.history.push((now, edge, self.walk.state()));
+        }
+        budget.spend()
+    }
+
+    /// Runs one history, and adds to a row of tallies, one a time, for each quantity.
+    pub fn run(
+        &mut self,
+        start: &Branch,
+        random: &mut Random,
+        budget: &mut Budget,
+        tallies: &mut [Tally],
+    ) -> Result<()> {
+        let (request, count) = (self.request, self.times.len());
+        self.walk.restart(start, random);
+        self.history.clear();
+        self.history.push((0.0, None, self.walk.state()));
+        for (k, &t) in self.times.iter().enumerate() {
+            while self.walk.next_time() * SLIP <= t {
+                self.advance(random, budget)?;
+            }
+            for (row, &wanted) in self.wanted.iter().enumerate() {
+                if let Quantity::Rate(event) = &*request.wanted[wanted].quantity {
+                    tallies[row * count + k].add(self.walk.rate(event, t));
+                }
+            }
+        }
+        let (last, at_last) = (self.times[count - 1], self.history.len() - 1);
+        for (&wanted, tallies) in self.wanted.iter().zip(tallies.chunks_mut(count)) {
+            let wanted = &request.wanted[wanted];
+            // A wait that is open at the last time is followed for as long as it matters.
+            if let Quantity::Residual { weights, until, horizon } = &*wanted.quantity {
+                let reach = match *horizon {
+                    Horizon::Beyond(x) => x,
+                    Horizon::Discounted(rate) if rate == 0.0 && weights[self.history[at_last].2] == 0.0 => 0.0,
+                    Horizon::Discounted(rate) => 40.0 / rate,
+                };
+                let mut checked = at_last;
+                loop {
+                    let ended = (checked + 1..self.history.len())
+                        .any(|m| request.machine.ends(until, self.edge(m), self.history[m].2));
+                    checked = self.history.len() - 1;
+                    if ended || !self.walk.next_time().is_finite() || self.walk.next_time() * SLIP > last + reach {
+                        break;
+                    }
+                    self.advance(random, budget)?;
+                }
+            }
+            self.read(&wanted.quantity, wanted.integrated, tallies);
+        }
+        Ok(())
+    }
+
+    fn edge(&self, step: usize) -> &Edge {
+        self.history[step].1.unwrap_or(&self.unnamed)
+    }
+
+    fn read(&self, quantity: &Quantity, integrated: bool, tallies: &mut [Tally]) {
+        let (machine, history) = (self.request.machine, &self.history);
+        let (mut step, mut total, mut ending) = (0, 0.0, 0);
+        // The value at t within a step, and its integral from the step's beginning.
+        let mut within = |step: usize, t: f64| {
+            let (from, _, state) = history[step];
+            let (weight, until, horizon) = match quantity {
+                Quantity::Occupancy(weights) => return (weights[state], weights[state] * (t - from)),
+                Quantity::Residual { weights, until, horizon } if weights[state] != 0.0 => {
+                    (weights[state], until, *horizon)
+                }
+                _ => return (0.0, 0.0),
+            };
+            while ending < history.len()
+                && (ending <= step || !machine.ends(until, self.edge(ending), history[ending].2))
+            {
+                ending += 1;
+            }
+            let end = history.get(ending).map_or(f64::INFINITY, |step| step.0);
+            let (value, integral) = match horizon {
+                Horizon::Beyond(x) => (f64::from(end * SLIP > t + x), ((end - x).min(t) - from).max(0.0)),
+                Horizon::Discounted(0.0) => (end - t, times(t - from, end - 0.5 * (t + from))),
+                Horizon::Discounted(rate) => {
+                    let left = (-rate * (end - t)).exp_m1();
+                    (-left / rate, (t - from + (1.0 + left) * (-rate * (t - from)).exp_m1() / rate) / rate)
+                }
+            };
+            (weight * value, weight * integral)
+        };
+        for (&t, tally) in self.times.iter().zip(tallies).filter(|_| !matches!(quantity, Quantity::Rate(_))) {
+            while let Some(&(at, _, to)) = history.get(step + 1).filter(|next| next.0 * SLIP <= t) {
+                total += match quantity {
+                    Quantity::Count(event) => event.weight(machine, history[step].2, self.edge(step + 1), to),
+                    _ if integrated => within(step, at).1,
+                    _ => 0.0,
+                };
+                step += 1;
+            }
+            let (value, integral) = within(step, t);
+            tally.add(total + if integrated { integral } else { value });
+        }
+    }
+}
+
+/// How far one history's value could be from another's, even if no such history is seen.
+pub(super) fn range(quantity: &Quantity, integrated: bool, t: f64) -> f64 {
+    let span = |weights: &[f64]| greatest(weights.iter().copied()) + greatest(weights.iter().map(|w| -w));
+    let range = match quantity {
+        Quantity::Count(_) => 1.0,
+        Quantity::Rate(_) => {
+            if t > 0.0 {
+                1.0 / t
+            } else {
+                0.0
+            }
+        }
+        Quantity::Occupancy(weights) | Quantity::Residual { weights, horizon: Horizon::Beyond(_), .. } => span(weights),
+        Quantity::Residual { weights, horizon: Horizon::Discounted(rate), .. } => {
+            span(weights) * if *rate > 0.0 { 1.0 / rate } else { t }
+        }
+    };
+    range * if integrated { t } else { 1.0 }
+}

@@ -1,0 +1,175 @@
+//! Expands a machine into a Markov chain, whose state is the machine's together with the phase of each running law.
+
+use crate::distribution::phases::Phases;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::machine::{Branch, Event, Machine, Until};
+use crate::numeric::graph::reachable;
+use crate::progress::Watch;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+/// Phases in one law past which it is not expanded.
+const MOST_PHASES: usize = 10_000;
+
+type Sparse = Vec<(usize, f64)>;
+
+struct Move {
+    to: usize,
+    rate: f64,
+    /// The machine's edge that this fires, unless it only changes a phase.
+    edge: Option<usize>,
+}
+
+pub(super) struct Chain<'a> {
+    machine: &'a Machine,
+    pub state_of: Vec<usize>,
+    moves: Vec<Vec<Move>>,
+}
+
+/// Rates between distinct states, and each state's rate of leaving them all.
+pub(super) struct Generator {
+    pub rows: Vec<Sparse>,
+    pub leaks: Vec<f64>,
+}
+
+struct Builder<'a> {
+    machine: &'a Machine,
+    /// The phases of each law, with the moves sorted by the phase that they leave.
+    laws: HashMap<usize, Rc<Phases>>,
+    /// Each chain state: the machine's state and a phase for each of its edges.
+    states: Vec<(usize, Vec<usize>)>,
+    numbers: HashMap<(usize, Vec<usize>), usize>,
+}
+
+impl Builder<'_> {
+    fn law(&mut self, state: usize, edge: usize) -> Result<Rc<Phases>> {
+        let law = &self.machine.states[state].edges[edge].law;
+        if let Some(known) = self.laws.get(&law.identity()) {
+            return Ok(known.clone());
+        }
+        let mut phases = law.form().phases(MOST_PHASES).ok_or_else(|| {
+            Error::unsupported(
+                "uniformization needs exponential, Erlang or phase-type laws, or sums and mixtures of them",
+            )
+        })?;
+        phases.moves.sort_by_key(|m| m.0);
+        Ok(self.laws.entry(law.identity()).or_insert(Rc::new(phases)).clone())
+    }
+
+    /// The chain states in which the machine's `state` is entered, given the phases that are `kept`.
+    fn enter(&mut self, state: usize, kept: &[(usize, usize)]) -> Result<Sparse> {
+        let mut entries = vec![(Vec::new(), 1.0)];
+        for edge in 0..self.machine.states[state].edges.len() {
+            let law = self.law(state, edge)?;
+            let kept = kept.iter().find(|kept| kept.0 == edge).map(|kept| [(kept.1, 1.0)]);
+            let choices = kept.as_ref().map_or(&law.initial[..], |kept| kept).iter().filter(|choice| choice.1 > 0.0);
+            entries = choices
+                .flat_map(|&(phase, q)| {
+                    entries.iter().map(move |(phases, p)| ([&phases[..], &[phase]].concat(), p * q))
+                })
+                .collect();
+            limits::check("states in the phase expansion", entries.len(), limits::STATES)?;
+        }
+        entries.into_iter().map(|(phases, p)| Ok((self.number(state, phases)?, p))).collect()
+    }
+
+    fn number(&mut self, state: usize, phases: Vec<usize>) -> Result<usize> {
+        limits::check("states in the phase expansion", self.states.len(), limits::STATES)?;
+        Ok(*self.numbers.entry((state, phases)).or_insert_with_key(|key| {
+            self.states.push(key.clone());
+            self.states.len() - 1
+        }))
+    }
+
+    fn moves(&mut self, state: usize, phases: &[usize]) -> Result<Vec<Move>> {
+        let (machine, mut moves) = (self.machine, Vec::new());
+        let edges = &machine.states[state].edges;
+        for (e, (edge, &phase)) in edges.iter().zip(phases).enumerate() {
+            let law = self.law(state, e)?;
+            let from_phase = &law.moves[law.moves.partition_point(|m| m.0 < phase)..];
+            for &(_, next, rate) in from_phase.iter().take_while(|m| m.0 == phase) {
+                let mut phases = phases.to_vec();
+                phases[e] = next;
+                moves.push(Move { to: self.number(state, phases)?, rate, edge: None });
+            }
+            for &(to, p) in edge.to.iter().filter(|_| law.exits[phase] > 0.0) {
+                let kept = edges
+                    .iter()
+                    .zip(phases)
+                    .filter_map(|(running, &phase)| Some((machine.carried(running, edge, to)?, phase)));
+                let entries = self.enter(to, &kept.collect::<Vec<_>>())?;
+                moves.extend(entries.into_iter().map(|(to, q)| Move {
+                    to,
+                    rate: law.exits[phase] * p * q,
+                    edge: Some(e),
+                }));
+            }
+        }
+        Ok(moves)
+    }
+}
+
+impl<'a> Chain<'a> {
+    /// The chain that can be reached from `starts`, and those starts in it.
+    pub fn expand(machine: &'a Machine, starts: &[Branch], watch: &Watch) -> Result<(Self, Vec<Sparse>)> {
+        let mut builder = Builder { machine, laws: HashMap::new(), states: Vec::new(), numbers: HashMap::new() };
+        let mut lifted = vec![Vec::new(); starts.len()];
+        for (start, lifted) in starts.iter().zip(&mut lifted) {
+            for &(state, p) in start.iter() {
+                lifted.extend(builder.enter(state, &[])?.into_iter().map(|(i, q)| (i, p * q)));
+            }
+        }
+        let (mut moves, mut count) = (Vec::new(), 0);
+        while let Some((state, phases)) = builder.states.get(moves.len()).cloned() {
+            watch.report("states", moves.len(), builder.states.len())?;
+            let row = builder.moves(state, &phases)?;
+            count += row.len();
+            limits::check("transitions in the phase expansion", count, limits::TRANSITIONS)?;
+            moves.push(row);
+        }
+        Ok((Self { machine, state_of: builder.states.iter().map(|state| state.0).collect(), moves }, lifted))
+    }
+
+    pub fn lift(&self, weights: &[f64]) -> Vec<f64> {
+        self.state_of.iter().map(|&state| weights[state]).collect()
+    }
+
+    /// Each state's rate of some events.
+    pub fn rates(&self, event: &Event) -> Vec<f64> {
+        let of = |state: usize, m: &Move| {
+            m.edge.map_or(0.0, |e| {
+                m.rate * event.weight(self.machine, state, &self.machine.states[state].edges[e], self.state_of[m.to])
+            })
+        };
+        self.moves.iter().zip(&self.state_of).map(|(moves, &state)| moves.iter().map(|m| of(state, m)).sum()).collect()
+    }
+
+    /// The generator, from which the moves that end a wait leak.
+    pub fn generator(&self, until: Option<&Until>) -> Generator {
+        let mut generator = Generator { rows: Vec::new(), leaks: Vec::new() };
+        for (i, (moves, &state)) in self.moves.iter().zip(&self.state_of).enumerate() {
+            let ends = |m: &&Move| {
+                until.zip(m.edge).is_some_and(|(until, e)| {
+                    self.machine.ends(until, &self.machine.states[state].edges[e], self.state_of[m.to])
+                })
+            };
+            generator.leaks.push(moves.iter().filter(ends).map(|m| m.rate).sum());
+            generator
+                .rows
+                .push(moves.iter().filter(|m| !ends(m) && m.to != i && m.rate > 0.0).map(|m| (m.to, m.rate)).collect());
+        }
+        generator
+    }
+}
+
+impl Generator {
+    pub fn reached_from(&self, roots: impl IntoIterator<Item = usize>) -> Vec<bool> {
+        reachable(self.rows.len(), roots, |i| self.rows[i].iter().map(|to| to.0))
+    }
+}
+
+/// A sparse vector times a dense one.
+pub(super) fn dot(start: &[(usize, f64)], values: &[f64]) -> f64 {
+    start.iter().map(|&(i, p)| p * values[i]).sum()
+}

@@ -1,0 +1,217 @@
+//! Carries a vector through time: step by step, or for a small stiff chain by repeated squaring.
+
+use super::chain::{Generator, dot};
+use crate::error::{Error, ErrorKind, Result};
+use crate::estimate::Estimate;
+use crate::numeric::greatest;
+use crate::progress::Watch;
+use ndarray::{Array1, Array2};
+
+/// Multiplications past which the method gives up.
+const MOST_WORK: f64 = 1e10;
+/// What the Poisson sums leave out, relative to the largest reward.
+const TRUNCATION: f64 = 1e-24;
+
+/// Steps between looks at the clock, which costs as much as a step of a small chain.
+const STEPS_PER_REPORT: usize = 16;
+
+/// The uniformised chain I + Q / rate, with a last state that collects what leaks.
+pub(super) struct Transient {
+    size: usize,
+    rate: f64,
+    entries: Vec<(usize, usize, f64)>,
+    backwards: bool,
+    watch: Watch,
+}
+
+/// The last step that matters when `mean` are expected.
+fn last_step(mean: f64) -> usize {
+    (mean + 11.0 * mean.sqrt() + 40.0) as usize
+}
+
+/// The first step that matters, and the Poisson probabilities from there, built outwards from the mode.
+fn poisson(mean: f64) -> (usize, Vec<f64>) {
+    let (first, mode) = ((mean - 11.0 * mean.sqrt() - 40.0).max(0.0) as usize, mean as usize);
+    let mut weights = vec![1.0; last_step(mean) + 1 - first];
+    (first..mode).rev().for_each(|k| weights[k - first] = weights[k + 1 - first] * (k + 1) as f64 / mean);
+    (mode + 1..=last_step(mean)).for_each(|k| weights[k - first] = weights[k - 1 - first] * mean / k as f64);
+    let total: f64 = weights.iter().sum();
+    (first, weights.into_iter().map(|w| w / total).collect())
+}
+
+impl Transient {
+    pub fn new(generator: &Generator, backwards: bool, watch: &Watch) -> Self {
+        let size = generator.rows.len();
+        let totals: Vec<f64> = generator
+            .rows
+            .iter()
+            .zip(&generator.leaks)
+            .map(|(row, leak)| leak + row.iter().map(|to| to.1).sum::<f64>())
+            .collect();
+        let rate = Some(greatest(totals.iter().copied())).filter(|&rate| rate > 0.0).unwrap_or(1e-100);
+        let mut entries = vec![(size, size, 1.0)];
+        for (i, row) in generator.rows.iter().enumerate() {
+            let rates = row.iter().copied().chain([(i, rate - totals[i]), (size, generator.leaks[i])]);
+            entries.extend(rates.filter(|to| to.1 > 0.0).map(|(j, r)| (i, j, r / rate)));
+        }
+        Self { size: size + 1, rate, entries, backwards, watch: watch.clone() }
+    }
+
+    fn report(&self, step: usize, steps: usize) -> Result<()> {
+        if step.is_multiple_of(STEPS_PER_REPORT) { self.watch.report("steps", step, steps) } else { Ok(()) }
+    }
+
+    fn step(&self, vector: &[f64], backwards: bool) -> Vec<f64> {
+        let mut next = vec![0.0; self.size];
+        for &(i, j, p) in &self.entries {
+            let (from, to) = if backwards { (j, i) } else { (i, j) };
+            next[to] += p * vector[from];
+        }
+        next
+    }
+
+    /// The vector after `mean` expected steps and, if that is at most one, its integral.
+    fn advance(&self, mut vector: Vec<f64>, mean: f64, backwards: bool) -> Result<[Array1<f64>; 2]> {
+        let ((first, weights), mut sums) = (poisson(mean), [Array1::zeros(self.size), Array1::zeros(self.size)]);
+        for k in 0..first + weights.len() {
+            self.report(k, first + weights.len())?;
+            let weight = k.checked_sub(first).map_or(0.0, |k| weights[k]);
+            let later = if mean <= 1.0 { weights[k + 1..].iter().sum() } else { 0.0 };
+            let view = ndarray::aview1(&vector);
+            sums[0].scaled_add(weight, &view);
+            sums[1].scaled_add(later / self.rate, &view);
+            vector = self.step(&vector, backwards);
+        }
+        Ok(sums)
+    }
+
+    /// Whether squaring is the way to reach `end`.
+    fn squares(&self, end: f64, times: usize, readers: usize) -> Result<bool> {
+        let (steps, size) = (self.rate * end, self.size as f64);
+        let stepping = (steps + 60.0) * (self.entries.len() + self.size + 20 * readers + 20) as f64;
+        let squaring = steps.max(2.0).log2() * size * size * (0.3 * size + 2.0 * times as f64)
+            + 60.0 * (size + times as f64) * self.entries.len() as f64;
+        let can_square = size <= 600.0 && steps < 1e30 && squaring < MOST_WORK;
+        if !can_square && stepping > MOST_WORK {
+            let steps = format!("{steps:.1e} steps on {} states is past the limit of uniformization", self.size - 1);
+            return Err(Error::new(ErrorKind::Limit, steps));
+        }
+        // Rounding grows with the number of steps, so squaring is also the more accurate.
+        Ok(can_square && (squaring < stepping || steps > 2e4))
+    }
+
+    /// The transition matrix over 2^k expected steps and its integral, for each k needed to reach `end`.
+    fn powers(&self, end: f64) -> Result<Vec<[Array2<f64>; 2]>> {
+        let mut first = [(); 2].map(|()| Array2::zeros((self.size, self.size)));
+        for i in 0..self.size {
+            let rows = self.advance((0..self.size).map(|j| f64::from(i == j)).collect(), 1.0, false)?;
+            first.iter_mut().zip(rows).for_each(|(matrix, row)| matrix.row_mut(i).assign(&row));
+        }
+        let (mut powers, count) = (vec![first], (self.rate * end).max(1.0).log2() as usize + 1);
+        while powers.len() < count {
+            self.watch.report("squarings", powers.len(), count)?;
+            let [matrix, integral] = &powers[powers.len() - 1];
+            let mut square = matrix.dot(matrix);
+            square.rows_mut().into_iter().for_each(|mut row| row /= row.sum());
+            powers.push([square, integral + matrix.dot(integral)]);
+        }
+        Ok(powers)
+    }
+
+    fn by_powers(&self, powers: &[[Array2<f64>; 2]], vector: Vec<f64>, t: f64) -> Result<[Array1<f64>; 2]> {
+        let steps = self.rate * t;
+        let [mut now, mut integral] = self.advance(vector, steps.fract(), self.backwards)?;
+        for (_, [matrix, over]) in powers.iter().enumerate().filter(|(k, _)| (steps as u128) >> k & 1 == 1) {
+            let apply = |m: &Array2<f64>| if self.backwards { m.dot(&now) } else { now.dot(m) };
+            integral += &apply(over);
+            now = apply(matrix);
+        }
+        Ok([now, integral])
+    }
+
+    /// The relative rounding error at time t.
+    fn rounding(&self, t: f64, squares: bool) -> f64 {
+        let steps = self.rate * t;
+        f64::EPSILON
+            * (32.0
+                + if squares { (8.0 + 2.0 * (self.size as f64).sqrt()) * (2.0 + steps).log2() } else { 2.0 * steps })
+    }
+
+    /// The whole vector at time t, and its relative error.
+    pub fn vector_at(&self, mut vector: Vec<f64>, t: f64) -> Result<(Vec<f64>, f64)> {
+        vector.push(0.0);
+        let squares = self.squares(t, 1, self.size / 10)?;
+        let [now, _] = if squares {
+            self.by_powers(&self.powers(t)?, vector, t)?
+        } else {
+            self.advance(vector, self.rate * t, self.backwards)?
+        };
+        Ok((now.to_vec(), self.rounding(t, squares)))
+    }
+
+    /// For each reader and time, its product with the vector and the integral of that.
+    pub fn readings(
+        &self,
+        start: &[(usize, f64)],
+        readers: &[&[(usize, f64)]],
+        times: &[f64],
+    ) -> Result<Vec<Vec<[Estimate; 2]>>> {
+        let (end, mut vector) = (greatest(times.iter().copied()), vec![0.0; self.size]);
+        start.iter().for_each(|&(i, p)| vector[i] += p);
+        let squares = self.squares(end, times.len(), readers.len())?;
+        let values: Vec<Vec<[f64; 2]>> = if squares {
+            let powers = self.powers(end)?;
+            let at = |&t: &f64| Ok(self.by_powers(&powers, vector.clone(), t)?.map(|v| v.to_vec()));
+            let vectors = times.iter().map(at).collect::<Result<Vec<_>>>()?;
+            readers
+                .iter()
+                .map(|reader| vectors.iter().map(|both| [dot(reader, &both[0]), dot(reader, &both[1])]).collect())
+                .collect()
+        } else {
+            self.by_steps(vector, readers, times, end)?
+        };
+        let size =
+            |entries: &[(usize, f64)]| (greatest(entries.iter().map(|e| e.1.abs())), entries.iter().any(|e| e.1 < 0.0));
+        let with_errors = |(values, reader): (Vec<[f64; 2]>, &&[(usize, f64)])| {
+            // Sums of one sign keep their relative accuracy; others only that of their largest term.
+            let (largest, signed) = (size(reader).0 * size(start).0.max(1.0), size(reader).1 || size(start).1);
+            let estimate = |value: f64, t: f64, span: f64| {
+                let scale = if signed { largest * span } else { value };
+                Estimate::new(
+                    value,
+                    self.rounding(t, squares) * scale + if t > 0.0 { TRUNCATION * largest * span } else { 0.0 },
+                )
+            };
+            values.iter().zip(times).map(|(v, &t)| [estimate(v[0], t, 1.0), estimate(v[1], t, t)]).collect()
+        };
+        Ok(values.into_iter().zip(readers).map(with_errors).collect())
+    }
+
+    fn by_steps(
+        &self,
+        mut vector: Vec<f64>,
+        readers: &[&[(usize, f64)]],
+        times: &[f64],
+        end: f64,
+    ) -> Result<Vec<Vec<[f64; 2]>>> {
+        // For each reader and step: the product, and the sum of the products before it.
+        let mut steps: Vec<Vec<[f64; 2]>> = vec![Vec::new(); readers.len()];
+        let last = last_step(self.rate * end);
+        for step in 0..=last {
+            self.report(step, last)?;
+            for (steps, reader) in steps.iter_mut().zip(readers) {
+                steps.push([dot(reader, &vector), steps.last().map_or(0.0, |last| last[0] + last[1])]);
+            }
+            vector = self.step(&vector, self.backwards);
+        }
+        let mut values = vec![Vec::with_capacity(times.len()); readers.len()];
+        for &t in times {
+            let (first, weights) = poisson(self.rate * t);
+            for (values, steps) in values.iter_mut().zip(&steps) {
+                let mix = |k: usize| weights.iter().zip(&steps[first..]).map(|(w, step)| w * step[k]).sum::<f64>();
+                values.push([mix(0), mix(1) / self.rate]);
+            }
+        }
+        Ok(values)
+    }
+}

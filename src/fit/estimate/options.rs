@@ -1,0 +1,109 @@
+//! What to fit.
+
+use crate::error::{Error, Result, unknown};
+use crate::table::simplified;
+
+/// A family of laws, or of growth models.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Family {
+    /// Parameter `rate`.
+    Exponential,
+    /// Parameters `shape` and `scale`.
+    Weibull,
+    /// Parameters `shape` and `rate`.
+    Gamma,
+    /// Parameters `mu` and `sigma`.
+    Lognormal,
+    /// Parameters `mean` and `shape`.
+    InverseGaussian,
+    /// Parameters `shape` and `scale`.
+    Loglogistic,
+    /// Parameters `shape` and `scale`.
+    Lomax,
+    /// A rate that each corrected fault multiplies by a constant: `initial_rate` and `ratio`.
+    Geometric,
+    /// A rate in proportion to the faults left: `faults` and `rate_per_fault`.
+    JelinskiMoranda,
+}
+
+impl Family {
+    /// The families of laws, which are ranked when none is named.
+    pub const LAWS: &[Self] = &[
+        Self::Exponential,
+        Self::Weibull,
+        Self::Gamma,
+        Self::Lognormal,
+        Self::InverseGaussian,
+        Self::Loglogistic,
+        Self::Lomax,
+    ];
+
+    /// The name on the command line and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exponential => "exponential",
+            Self::Weibull => "weibull",
+            Self::Gamma => "gamma",
+            Self::Lognormal => "lognormal",
+            Self::InverseGaussian => "inverse_gaussian",
+            Self::Loglogistic => "loglogistic",
+            Self::Lomax => "lomax",
+            Self::Geometric => "geometric",
+            Self::JelinskiMoranda => "jelinski-moranda",
+        }
+    }
+
+    pub(super) fn is_growth(self) -> bool {
+        !Self::LAWS.contains(&self)
+    }
+}
+
+impl std::str::FromStr for Family {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let all = || Self::LAWS.iter().chain(&[Self::Geometric, Self::JelinskiMoranda]).copied();
+        all()
+            .find(|family| simplified(family.name()) == simplified(name))
+            .ok_or_else(|| unknown("family", name, all().map(Self::name)))
+    }
+}
+
+/// What to fit.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct FitOptions {
+    pub(super) family: Option<Family>,
+    pub(super) repair_family: Option<Family>,
+    pub(super) perfect_debugging: f64,
+    pub(super) background_rate: f64,
+}
+
+impl Default for FitOptions {
+    fn default() -> Self {
+        Self { family: None, repair_family: None, perfect_debugging: 1.0, background_rate: 0.0 }
+    }
+}
+
+impl FitOptions {
+    /// The family for lifetimes and repairs. Without it, the law with the least AIC is taken for each.
+    pub fn family(self, family: Family) -> Self {
+        Self { family: Some(family), ..self }
+    }
+
+    /// Another family for the repairs.
+    pub fn repair_family(self, family: Family) -> Self {
+        Self { repair_family: Some(family), ..self }
+    }
+
+    /// For a growth family, the known probability that a debugging corrects its fault; by default, 1.
+    pub fn perfect_debugging(self, probability: f64) -> Self {
+        Self { perfect_debugging: probability, ..self }
+    }
+
+    /// For geometric lifetimes, a known rate of failures that debugging never removes; by default, 0.
+    pub fn background_rate(self, rate: f64) -> Self {
+        Self { background_rate: rate, ..self }
+    }
+}

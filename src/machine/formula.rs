@@ -1,0 +1,206 @@
+//! Measures as arithmetic on linear quantities.
+
+use super::{Branch, Machine, Quantity, Solver, Wanted};
+use crate::estimate::Estimate;
+use std::sync::Arc;
+
+/// The least and greatest value that a curve can take.
+pub(crate) type Range = (f64, f64);
+pub(crate) const PROBABILITY: Range = (0.0, 1.0);
+pub(crate) const POSITIVE: Range = (0.0, f64::INFINITY);
+pub(crate) const ANY: Range = (f64::NEG_INFINITY, f64::INFINITY);
+
+/// One quantity of a machine from one start.
+#[derive(Clone)]
+pub(crate) struct Source {
+    pub machine: Arc<Machine>,
+    pub start: Branch,
+    pub wanted: Wanted,
+    pub reading: Reading,
+    /// Who computes it, if not the engine.
+    pub solver: Option<Arc<dyn Solver>>,
+}
+
+impl Source {
+    pub fn new(
+        machine: &Arc<Machine>,
+        start: &Branch,
+        solver: Option<Arc<dyn Solver>>,
+        quantity: &Arc<Quantity>,
+    ) -> Self {
+        let wanted = Wanted { quantity: quantity.clone(), integrated: false };
+        Self { machine: machine.clone(), start: start.clone(), wanted, reading: Reading::Now, solver }
+    }
+}
+
+/// When a source is read for the formula's time t.
+#[derive(Clone, Copy)]
+pub(crate) enum Reading {
+    Now,
+    /// This much earlier. It is 0 until more than that has passed.
+    Lagged(f64),
+    /// Only if t is 0.
+    AtZero,
+}
+
+impl Reading {
+    pub fn time(self, t: f64) -> Option<f64> {
+        match self {
+            Self::Now => Some(t),
+            Self::Lagged(lag) => (t > lag && !crate::distribution::atoms::coincide(t, lag)).then_some(t - lag),
+            Self::AtZero => (t == 0.0).then_some(t),
+        }
+    }
+}
+
+type Combine = Arc<dyn Fn(f64, &[Estimate]) -> Estimate + Send + Sync>;
+
+/// A function of time and of some sources' values at that time.
+#[derive(Clone)]
+pub(crate) struct Formula {
+    pub sources: Vec<Source>,
+    combine: Combine,
+    pub range: Range,
+    /// Whether the formula is a fixed linear combination of its sources, so that integrating them integrates it.
+    linear: bool,
+    /// Whether small values are to keep six significant digits.
+    pub keeps_digits: bool,
+}
+
+impl Formula {
+    pub fn of(source: Source, range: Range) -> Self {
+        Self {
+            sources: vec![source],
+            combine: Arc::new(|_, values| values[0]),
+            range,
+            linear: true,
+            keeps_digits: false,
+        }
+    }
+
+    /// A formula that needs no solver.
+    pub fn direct(range: Range, f: impl Fn(f64) -> Estimate + Send + Sync + 'static) -> Self {
+        Self::compose(Vec::new(), range, move |t, _| f(t))
+    }
+
+    /// A function of time and of the values of `parts`.
+    pub fn compose(
+        parts: Vec<Self>,
+        range: Range,
+        f: impl Fn(f64, &[Estimate]) -> Estimate + Send + Sync + 'static,
+    ) -> Self {
+        let sources = parts.iter().flat_map(|part| part.sources.iter().cloned()).collect();
+        let combine = move |t, mut values: &[Estimate]| {
+            let mut of_parts = Vec::with_capacity(parts.len());
+            for part in &parts {
+                let (own, rest) = values.split_at(part.sources.len());
+                of_parts.push(part.value(t, own));
+                values = rest;
+            }
+            f(t, &of_parts)
+        };
+        Self { sources, combine: Arc::new(combine), range, linear: false, keeps_digits: false }
+    }
+
+    /// The sum of `parts`, each times its factor.
+    pub fn sum(parts: Vec<(f64, Self)>, range: Range) -> Self {
+        let linear = parts.iter().all(|part| part.1.linear);
+        // A linear formula's parts may come to be integrated, so their ranges cannot be kept.
+        let (factors, parts): (Vec<f64>, Vec<Self>) = parts
+            .into_iter()
+            .map(|(factor, part)| (factor, Self { range: if linear { ANY } else { part.range }, ..part }))
+            .unzip();
+        Self {
+            linear,
+            ..Self::compose(parts, range, move |_, values| values.iter().zip(&factors).map(|(&v, &f)| v * f).sum())
+        }
+    }
+
+    pub fn within(self, range: Range) -> Self {
+        Self { range, ..self }
+    }
+
+    pub fn keeping_digits(self) -> Self {
+        Self { keeps_digits: true, ..self }
+    }
+
+    pub fn over(self, divisor: Self, range: Range) -> Self {
+        Self::compose(vec![self, divisor], range, |_, values| values[0].over(values[1]))
+    }
+
+    /// The formula read `lag` earlier, and 0 until then.
+    pub fn lagged(mut self, lag: f64) -> Self {
+        self.sources.iter_mut().for_each(|source| source.reading = Reading::Lagged(lag));
+        self
+    }
+
+    pub fn value(&self, t: f64, sources: &[Estimate]) -> Estimate {
+        (self.combine)(t, sources).within(self.range)
+    }
+}
+
+/// A measure over time.
+#[derive(Clone)]
+pub(crate) enum Curve {
+    Formula(Formula),
+    /// An integral from 0, or an average, that has to be taken numerically.
+    Integral {
+        of: Box<Curve>,
+        average: bool,
+    },
+}
+
+impl From<Formula> for Curve {
+    fn from(formula: Formula) -> Self {
+        Self::Formula(formula)
+    }
+}
+
+impl Curve {
+    pub fn range(&self) -> Range {
+        match self {
+            Self::Formula(formula) => formula.range,
+            Self::Integral { of, average: true } => of.range(),
+            Self::Integral { of, .. } => {
+                if of.range().0 >= 0.0 {
+                    POSITIVE
+                } else {
+                    ANY
+                }
+            }
+        }
+    }
+
+    /// The integral from 0 to t, or that over t.
+    pub fn integral(self, average: bool) -> Self {
+        let is_plain = |source: &Source| {
+            !source.wanted.integrated
+                && matches!(*source.wanted.quantity, Quantity::Occupancy(_) | Quantity::Residual { .. })
+        };
+        let plain = match self {
+            Self::Formula(formula) if formula.linear && formula.sources.iter().all(is_plain) => formula,
+            _ => return Self::Integral { of: Box::new(self), average },
+        };
+        let (low, high) = plain.range;
+        let mut integral = Formula { range: ANY, linear: false, ..plain.clone() };
+        integral.sources.iter_mut().for_each(|source| source.wanted.integrated = true);
+        let keeps_digits = plain.keeps_digits && average;
+        let formula = if average {
+            // At t = 0 the average is the value itself.
+            let mut at_zero = plain;
+            for source in at_zero.sources.iter_mut().filter(|source| matches!(source.reading, Reading::Now)) {
+                source.reading = Reading::AtZero;
+            }
+            Formula::compose(vec![integral, at_zero], (low, high), |t, values| {
+                if t > 0.0 { values[0] * (1.0 / t) } else { values[1] }
+            })
+        } else {
+            let scaled = |bound, t| crate::numeric::times(bound, t);
+            let range = if low >= 0.0 { POSITIVE } else { ANY };
+            Formula::compose(vec![integral], range, move |t, values| {
+                values[0].within((scaled(low, t), scaled(high, t)))
+            })
+        };
+        Self::Formula(Formula { keeps_digits, ..formula })
+    }
+}

@@ -1,0 +1,30 @@
+//! The common form of every model, and what can be asked of it. Nothing here knows a family or a method.
+//!
+//! A [`Machine`] is states and transitions that race. A measure is a [`Formula`] in linear [`Quantity`]s of one, which
+//! any [`Engine`] can compute, and the [`Evaluator`] carries the errors through.
+
+mod assembly;
+mod engine;
+mod evaluate;
+mod formula;
+mod from_laws;
+mod quantity;
+mod question;
+mod routes;
+pub(crate) mod search;
+mod solver;
+mod states;
+mod system;
+
+pub(crate) use crate::renewal::{Branch, Point};
+pub(crate) use assembly::{Assembly, Gate};
+pub(crate) use engine::Engine;
+pub(crate) use evaluate::{Evaluator, allowed};
+pub(crate) use formula::{ANY, Curve, Formula, POSITIVE, PROBABILITY, Range};
+pub(crate) use from_laws::from_law;
+pub(crate) use quantity::{Event, Horizon, Quantity, Wanted};
+pub(crate) use question::{Figure, Question};
+pub(crate) use routes::Routes;
+pub(crate) use solver::{Request, Solver};
+pub(crate) use states::{Edge, Machine, Slack, State, Until, Weights, branch, surely};
+pub(crate) use system::System;

@@ -1,0 +1,80 @@
+//! The measures that every system has.
+
+use super::from_laws::first_of;
+use super::{Engine, Event, Formula, Horizon, POSITIVE, PROBABILITY, Quantity, Routes, System, Until};
+use crate::distribution::Law;
+use crate::error::Result;
+use crate::estimate::Estimate;
+
+/// A curve over time.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Question {
+    Availability,
+    Unavailability,
+    Reliability,
+    Hazard,
+    Failures,
+    IntervalReliability(f64),
+    MeanAvailableTime,
+}
+
+/// A single number.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Figure {
+    Mttf,
+    SteadyAvailability,
+}
+
+impl System {
+    pub fn curve(&self, question: Question, engine: &dyn Engine) -> Formula {
+        match question {
+            Question::Availability => self.probability(self.machine.indicator(true)),
+            Question::Unavailability => self.probability(self.machine.indicator(false)).keeping_digits(),
+            Question::Failures => self.formula(Quantity::Count(Event::Failure), POSITIVE),
+            Question::Reliability | Question::Hazard => {
+                Routes::new(engine).by_laws(|| self.first_stay(question)).or_else(|| self.first_failure(question))
+            }
+            Question::IntervalReliability(x) => {
+                let (weights, horizon) = (self.machine.indicator(true), Horizon::Beyond(x));
+                self.formula(Quantity::Residual { weights, until: Until::Failure, horizon }, PROBABILITY)
+            }
+            Question::MeanAvailableTime => self.mean_available_time(false),
+        }
+    }
+
+    pub fn number(&self, figure: Figure, engine: &dyn Engine) -> Result<Estimate> {
+        match figure {
+            Figure::Mttf => Ok(self.wait(&Until::Failure, engine)?[0]),
+            Figure::SteadyAvailability => {
+                let limit = self.limit(&self.machine.indicator(true), engine)?;
+                Ok(self.machine.slack.widen(limit).within(PROBABILITY))
+            }
+        }
+    }
+
+    /// The reliability or its hazard rate, from the system that stops at the first failure.
+    fn first_failure(&self, question: Question) -> Formula {
+        let stopped = self.stopped(&Until::Failure);
+        let reliability = stopped.probability(stopped.machine.indicator(true));
+        match question {
+            Question::Hazard => stopped.formula(Quantity::Rate(Event::Failure), POSITIVE).over(reliability, POSITIVE),
+            _ => reliability,
+        }
+    }
+
+    /// The same from the laws of the first stay, if its every end is a failure.
+    fn first_stay(&self, question: Question) -> Option<Formula> {
+        let machine = &self.machine;
+        let mut races: Vec<(f64, Vec<Law>)> = Vec::new();
+        for &(state, p) in self.start.iter().filter(|start| machine.states[start.0].up) {
+            let edges = &machine.states[state].edges;
+            if !edges.iter().all(|edge| edge.to.iter().all(|to| machine.is_failure(state, edge, to.0))) {
+                return None;
+            }
+            races.push((p, edges.iter().map(|edge| edge.law.clone()).collect()));
+        }
+        let (slack, is_hazard) = (machine.slack, question == Question::Hazard);
+        let range = if is_hazard { POSITIVE } else { PROBABILITY };
+        Some(Formula::direct(range, move |t| slack.widen(first_of(&races, is_hazard, t))))
+    }
+}

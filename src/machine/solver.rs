@@ -1,0 +1,38 @@
+//! What is asked of a machine, and the trait that answers.
+
+use super::{Branch, Machine, Point, Until, Wanted, Weights};
+use crate::error::Result;
+use crate::estimate::Estimate;
+
+/// Values wanted of one machine. Each output is a start and a quantity, by their numbers.
+pub(crate) struct Request<'a> {
+    pub machine: &'a Machine,
+    pub starts: Vec<Branch>,
+    pub wanted: Vec<Wanted>,
+    pub outputs: Vec<(usize, usize)>,
+    pub points: Vec<Point>,
+}
+
+impl Request<'_> {
+    /// The points' times, sorted and without repeats.
+    pub fn times(&self) -> Vec<f64> {
+        crate::numeric::sorted_distinct(self.points.iter().map(|point| point.time).collect())
+    }
+
+    /// Each point's value from `table(output, number of its time)`.
+    pub fn look_up(&self, times: &[f64], table: impl Fn(usize, usize) -> Estimate) -> Vec<Estimate> {
+        self.points.iter().map(|point| table(point.output, times.partition_point(|&t| t < point.time))).collect()
+    }
+}
+
+/// Computes the linear quantities of machines.
+pub(crate) trait Solver: Send + Sync {
+    /// An estimate for each point.
+    fn curves(&self, request: &Request) -> Result<Vec<Estimate>>;
+
+    /// The mean and variance of a wait from the start.
+    fn wait(&self, machine: &Machine, start: &Branch, until: &Until) -> Result<[Estimate; 2]>;
+
+    /// The long-run average of weights that are at most 1.
+    fn limit(&self, machine: &Machine, start: &Branch, weights: &Weights) -> Result<Estimate>;
+}

@@ -1,0 +1,82 @@
+//! What a model family provides.
+
+use super::Measure;
+use super::closed_form::{ClosedForm, TwoStates};
+use crate::error::{Error, Result};
+use crate::estimate::Estimate;
+use crate::machine::{Curve, Engine, Evaluator, Figure, Question};
+use crate::progress::Watch;
+use std::any::Any;
+use std::sync::Arc;
+
+/// A checked model of one family.
+pub(crate) trait Family: Any + Send + Sync {
+    /// The family's name, as a model file gives it.
+    fn name(&self) -> &'static str;
+
+    /// The same model with every law replaced by the exponential one of the same mean.
+    fn exponential_twin(&self) -> Result<Arc<dyn Family>>;
+
+    /// About the time by which the model has shown its behaviour.
+    fn span(&self) -> f64;
+
+    /// The measures to compute when none is asked for.
+    fn usual_measures(&self) -> &'static [&'static str] {
+        &["availability", "reliability", "failures", "mttf"]
+    }
+
+    /// Makes ready for `measures`, at times up to `horizon`.
+    fn prepare<'a>(
+        &'a self,
+        evaluator: &'a Evaluator,
+        horizon: f64,
+        measures: &[Measure],
+    ) -> Result<Box<dyn Measures + 'a>>;
+
+    /// The engine of the family's published formulas. Any family may hold a unit with two states.
+    fn closed_form(&self, watch: Watch) -> Box<dyn Engine + '_> {
+        Box::new(ClosedForm { published: &TwoStates, watch })
+    }
+}
+
+/// A family's measures, ready for one solve.
+pub(crate) trait Measures {
+    /// The curve of a measure, other than an average or integral of another.
+    fn curve(&self, measure: &Measure) -> Result<Curve>;
+
+    /// A single number, other than a crossing or peak of a curve.
+    fn number(&self, measure: &Measure) -> Result<Estimate>;
+}
+
+impl Measure {
+    /// The measure as one of the curves that every system has. It is an error if it belongs to some family.
+    pub(super) fn question(&self) -> Result<Question> {
+        Ok(match *self {
+            Self::Availability => Question::Availability,
+            Self::Unavailability => Question::Unavailability,
+            Self::Reliability => Question::Reliability,
+            Self::Hazard => Question::Hazard,
+            Self::Failures => Question::Failures,
+            Self::IntervalReliability { x } => Question::IntervalReliability(x),
+            Self::MeanAvailableTime => Question::MeanAvailableTime,
+            _ => return Err(self.foreign()),
+        })
+    }
+
+    /// The same for single numbers.
+    pub(super) fn figure(&self) -> Result<Figure> {
+        Ok(match *self {
+            Self::Mttf => Figure::Mttf,
+            Self::SteadyAvailability => Figure::SteadyAvailability,
+            _ => return Err(self.foreign()),
+        })
+    }
+
+    /// The error for a measure that a family does not have.
+    pub(super) fn foreign(&self) -> Error {
+        Error::invalid(format!(
+            "this model family has no measure `{}`; `laguerre list measures` lists them by family",
+            self.name()
+        ))
+    }
+}

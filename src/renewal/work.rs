@@ -1,0 +1,73 @@
+//! Counts of work: what was done, and what may still be.
+
+use crate::transform::Basis;
+
+/// Counts of the work done by the Laguerre method. Unlike times, they are the same on every machine.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Work {
+    /// LU factorisations: one for each window tried.
+    pub factorisations: usize,
+    /// The sum of the lengths of those windows' series.
+    pub terms: usize,
+    /// The length of the longest series.
+    pub longest_series: usize,
+}
+
+/// What a solve found out besides its values.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Report {
+    pub work: Work,
+    pub moment_error: f64,
+}
+
+impl Report {
+    pub fn absorb(&mut self, other: Self) {
+        self.work.factorisations += other.work.factorisations;
+        self.work.terms += other.work.terms;
+        self.work.longest_series = self.work.longest_series.max(other.work.longest_series);
+        self.moment_error = self.moment_error.max(other.moment_error);
+    }
+
+    pub(super) fn note(&mut self, basis: &Basis, moment_error: f64) {
+        let work = Work { factorisations: 1, terms: basis.terms, longest_series: basis.terms };
+        self.absorb(Self { work, moment_error });
+    }
+}
+
+/// The cost that may still be spent.
+pub(super) struct Budget {
+    left: f64,
+}
+
+impl Budget {
+    pub fn new(left: f64) -> Self {
+        Self { left }
+    }
+
+    pub fn left(&self) -> f64 {
+        self.left
+    }
+
+    /// Spends `cost` if that much is left, and says whether it was.
+    #[must_use]
+    pub fn try_spend(&mut self, cost: f64) -> bool {
+        let is_affordable = cost <= self.left;
+        if is_affordable {
+            self.left -= cost;
+        }
+        is_affordable
+    }
+
+    /// Sets a share aside for one task.
+    pub fn lend(&mut self, share: f64) -> Self {
+        let lent = share * self.left;
+        self.left -= lent;
+        Self::new(lent)
+    }
+
+    /// Takes back what a task did not spend.
+    pub fn take_back(&mut self, lent: Self) {
+        self.left += lent.left;
+    }
+}
