@@ -1,4 +1,4 @@
-//! A value with a bound on its error, and arithmetic that carries the bound along.
+//! A value with an estimate of its error, and arithmetic that carries the error along.
 
 use std::ops::{Add, Mul, Sub};
 
@@ -29,6 +29,9 @@ impl std::fmt::Display for Shortfall {
         })
     }
 }
+
+/// Divisors are probabilities. A quotient by one below this is put down to conditioning.
+const UNLIKELY: f64 = 1e-3;
 
 /// A computed value. NaN stands for one that is undefined, and never leaves the crate.
 #[derive(Clone, Copy, Debug, Default)]
@@ -92,7 +95,7 @@ impl Estimate {
         let error =
             (self.error + crate::numeric::times(value.abs(), divisor.error)) / margin + f64::EPSILON * value.abs();
         let cause = self.cause.max(divisor.cause);
-        Self { value, error, cause: if margin < 1e-3 { cause.max(Shortfall::Conditioning) } else { cause } }
+        Self { value, error, cause: if margin < UNLIKELY { cause.max(Shortfall::Conditioning) } else { cause } }
     }
 
     pub fn sqrt(self) -> Self {

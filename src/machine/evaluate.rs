@@ -14,6 +14,20 @@ use std::sync::Arc;
 const SIX_DIGITS: f64 = 5e-7;
 const SMALLEST: f64 = 1e-12;
 
+/// The share of the tolerance that sources are first asked for. The rest is for the formula's arithmetic.
+const FIRST_SHARE: f64 = 0.5;
+/// When they are asked again, they aim at this share of what would just do.
+const SECOND_SHARE: f64 = 0.4;
+/// A value that is further than this from its tolerance has a divisor that is not yet known. Its error then says little
+/// of what is needed, so the sources are asked for no more than this share of the relative tolerance.
+const FAR_OFF: f64 = 1e-6;
+const RELATIVE_SHARE: f64 = 0.1;
+/// Values of sources that are held at a time.
+const VALUES_AT_ONCE: usize = 4_000_000;
+/// Rough nanoseconds for a small request, and for one source in a formula.
+const REQUEST_COST: f64 = 6e5;
+const SOURCE_COST: usize = 50;
+
 /// The error that `target` allows an estimate.
 pub(crate) fn allowed(target: Target, keeps_digits: bool, estimate: &Estimate) -> f64 {
     let size = estimate.value.abs();
@@ -58,7 +72,7 @@ impl Evaluator<'_> {
         let sources: usize = formulas.iter().map(|formula| formula.sources.len()).sum();
         let mut values = vec![Vec::with_capacity(times.len()); formulas.len()];
         // Long grids go in parts, to bound memory.
-        for times in times.chunks((4_000_000 / sources.max(1)).max(1)) {
+        for times in times.chunks((VALUES_AT_ONCE / sources.max(1)).max(1)) {
             values.iter_mut().zip(self.formulas(&formulas, times, target)?).for_each(|(all, part)| all.extend(part));
         }
         let mut values = values.into_iter();
@@ -71,8 +85,8 @@ impl Evaluator<'_> {
         curves.iter().map(evaluate).collect()
     }
 
-    fn formulas(&self, formulas: &[&Formula], times: &[f64], target: Target) -> Result<Vec<Vec<Estimate>>> {
-        let first = Target { absolute: 0.5 * target.absolute, relative: 0.5 * target.relative };
+    fn formulas<'a>(&self, formulas: &[&'a Formula], times: &[f64], target: Target) -> Result<Vec<Vec<Estimate>>> {
+        let first = Target { absolute: FIRST_SHARE * target.absolute, relative: FIRST_SHARE * target.relative };
         // For each formula, a row of its sources' values for each time.
         let mut tables: Vec<Vec<Estimate>> =
             formulas.iter().map(|f| vec![Estimate::exact(0.0); f.sources.len() * times.len()]).collect();
@@ -95,7 +109,7 @@ impl Evaluator<'_> {
             let steps: Vec<usize> = (0..times.len()).collect();
             let one = |(formula, table): (&&Formula, &Vec<Estimate>)| {
                 let width = formula.sources.len();
-                map_by_work(&steps, (50 * width * times.len()) as f64, |&k| {
+                map_by_work(&steps, (SOURCE_COST * width * times.len()) as f64, |&k| {
                     formula.value(times[k], &table[k * width..][..width])
                 })
             };
@@ -105,22 +119,14 @@ impl Evaluator<'_> {
         if !self.engine.refines() {
             return Ok(values);
         }
-        needs.retain_mut(|need| {
+        let tightened = |need: &Need<'a>| {
             let (formula, source) = (formulas[need.slot.0], tables[need.slot.0][need.slot.1]);
             let value = values[need.slot.0][need.slot.1 / formula.sources.len()];
-            let share = allowed(target, formula.keeps_digits, &value) / value.error;
-            let least = 0.1 * target.relative * source.value.abs();
-            need.target = Target {
-                absolute: (0.4 * share * source.error).max(if share < 1e-6 && !formula.keeps_digits {
-                    least
-                } else {
-                    0.0
-                }),
-                relative: 0.0,
-            };
             // A source that missed the first target has had all the work that it will get.
-            share < 1.0 && source.error > 0.0 && first.is_met_by(&source)
-        });
+            let target = tighter_target(formula, target, &value, &source).filter(|_| first.is_met_by(&source))?;
+            Some(Need { target, ..*need })
+        };
+        let needs: Vec<Need> = needs.iter().filter_map(tightened).collect();
         if needs.is_empty() {
             return Ok(values);
         }
@@ -159,7 +165,7 @@ impl Evaluator<'_> {
             done += run.len();
         }
         let answers =
-            map_by_work(&requests, 6e5 * requests.len() as f64, |(request, solver, _)| solver.curves(request));
+            map_by_work(&requests, REQUEST_COST * requests.len() as f64, |(request, solver, _)| solver.curves(request));
         let mut estimates = vec![Estimate::UNKNOWN; needs.len()];
         for ((request, _, places), answer) in requests.iter().zip(answers) {
             places.iter().zip(answer?).for_each(|(&i, estimate)| estimates[i] = request.machine.slack.widen(estimate));
@@ -203,6 +209,16 @@ impl Evaluator<'_> {
         };
         Ok(fit.integrals(times).into_iter().zip(times).map(estimate).collect())
     }
+}
+
+/// What to ask of a `source` so that the formula's `value` meets its target, unless it does or cannot be helped.
+fn tighter_target(formula: &Formula, target: Target, value: &Estimate, source: &Estimate) -> Option<Target> {
+    let allowed_over_actual = allowed(target, formula.keeps_digits, value) / value.error;
+    let mut absolute = SECOND_SHARE * allowed_over_actual * source.error;
+    if allowed_over_actual < FAR_OFF && !formula.keeps_digits {
+        absolute = absolute.max(RELATIVE_SHARE * target.relative * source.value.abs());
+    }
+    (allowed_over_actual < 1.0 && source.error > 0.0).then_some(Target { absolute, relative: 0.0 })
 }
 
 /// Pushes an item and returns its number.

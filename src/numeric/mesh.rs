@@ -6,6 +6,12 @@ use std::sync::LazyLock;
 pub(crate) const NODES: usize = 32;
 /// Panels past which a mesh stops refining and reports what is left as error.
 const MOST_SPLITS: usize = 3_000;
+/// The rounding of a function's value, and of a node, in epsilons. It is empirical.
+const VALUE_ROUNDING: f64 = 16.0;
+/// The margin on the fall of coefficients that is extrapolated beyond those sampled. It is empirical.
+const EXTRAPOLATION_MARGIN: f64 = 10.0;
+/// A panel whose error is this share of the whole integral is not worth splitting: it is half an epsilon.
+const NEGLIGIBLE: f64 = 1e-16;
 
 /// The Gauss-Legendre rule on [-1, 1].
 pub(crate) struct Rule {
@@ -75,7 +81,7 @@ impl Rule {
     }
 
     /// The size of the Legendre coefficients of four degrees from `from`.
-    pub fn band(&self, from: usize, values: &[f64]) -> f64 {
+    pub fn magnitude(&self, from: usize, values: &[f64]) -> f64 {
         (from..from + 4).map(|k| self.coefficient(k, values).abs()).fold(0.0, f64::max)
     }
 }
@@ -154,16 +160,21 @@ pub(crate) fn seed(edges: &[f64], breaks: &[f64], peaks: &[Peak]) -> Vec<(f64, f
 
 /// The error of the Gauss rule for `values`, per unit of width.
 fn rule_error(low: f64, high: f64, values: &[f64]) -> f64 {
-    let tail = RULE.band(NODES - 4, values);
+    let tail = RULE.magnitude(NODES - 4, values);
     // Rounding the nodes moves the values by this much, however narrow the panel.
     let (bottom, top) = values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), &v| (a.min(v), b.max(v)));
-    let noise = f64::EPSILON * (16.0 * top.abs().max(bottom.abs()) + 16.0 * (top - bottom) * high / (high - low));
+    let noise = f64::EPSILON
+        * (VALUE_ROUNDING * top.abs().max(bottom.abs()) + VALUE_ROUNDING * (top - bottom) * high / (high - low));
     if tail <= noise {
         return 0.0;
     }
     // The rule is exact to twice the degree sampled, so coefficients that are falling will have fallen further. Next
     // to 0, a faint singularity may only just have come to the fore, and no such promise holds.
-    tail * if low == 0.0 { 1.0 } else { (10.0 * (tail / RULE.band(NODES - 12, values)).powi(2)).min(1.0) }
+    tail * if low == 0.0 {
+        1.0
+    } else {
+        (EXTRAPOLATION_MARGIN * (tail / RULE.magnitude(NODES - 12, values)).powi(2)).min(1.0)
+    }
 }
 
 impl Mesh {
@@ -198,7 +209,7 @@ impl Mesh {
                 let worst = super::greatest(panel.values.chunks(NODES).zip(&totals).map(relative));
                 let middle = cut(low, high);
                 let can_split = splits < MOST_SPLITS && high - low > 1e-14 * high && high > 1e-150 && worst.is_finite();
-                if worst > 1e-16 && can_split {
+                if worst > NEGLIGIBLE && can_split {
                     splits += 1;
                     pending.extend([(low, middle), (middle, high)].into_iter().filter_map(&mut make));
                 } else {

@@ -6,6 +6,13 @@ use crate::error::Result;
 /// Pieces past which refinement stops and what is left is reported as error.
 const MOST_PIECES: usize = 1_500;
 
+/// Coefficients that keep more than this share of their size over the upper half of the degrees fall slowly, as those
+/// of a kink do.
+const SLOW_FALL: f64 = 1e-3;
+/// The error over the last coefficients: about their number for a slow fall, and a geometric sum for a fast one.
+const SLOW_TAIL: f64 = 30.0;
+const FAST_TAIL: f64 = 2.0;
+
 /// A value and a bound on its error.
 pub(crate) type Sample = (f64, f64);
 
@@ -115,11 +122,11 @@ impl Piece {
             let function = &function[index * NODES..][..NODES];
             let values: Vec<f64> = function.iter().map(|s| s.0).collect();
             let noise = super::greatest(function.iter().map(|s| s.1 + 8.0 * f64::EPSILON * s.0.abs()));
-            let tail = RULE.band(NODES - 4, &values);
+            let tail = RULE.magnitude(NODES - 4, &values);
             // Coefficients that fall slowly have a long tail still to come.
-            let slow = tail > 1e-3 * RULE.band(NODES / 2 - 4, &values) && tail > noise;
+            let slow = tail > SLOW_FALL * RULE.magnitude(NODES / 2 - 4, &values) && tail > noise;
             settled &= tail <= noise || tail.is_nan();
-            piece.error = piece.error.max(noise + tail * if slow { 30.0 } else { 2.0 });
+            piece.error = piece.error.max(noise + tail * if slow { SLOW_TAIL } else { FAST_TAIL });
             if tail.is_nan() {
                 piece.error = f64::INFINITY;
             }

@@ -11,7 +11,7 @@ use super::damping::Damping;
 use super::scan::Scan;
 use super::timing::Timing;
 use super::window::Window;
-use super::{Job, Process, Reward};
+use super::{Addend, Job, Process, Reward};
 use crate::estimate::{Estimate, Shortfall};
 use crate::numeric::mesh::Peak;
 use crate::numeric::{greatest, least};
@@ -52,8 +52,32 @@ pub(super) struct Features {
     /// Those that are left when every fixed duration has been taken out.
     pulses_without_atoms: Option<Pulses>,
     lattice: Option<Lattice>,
-    /// For each output, the most that one stay or event adds to it.
-    steps: Vec<f64>,
+    /// One for each output.
+    steps: Vec<Step>,
+}
+
+/// What one stay or event adds to an output.
+#[derive(Clone, Copy)]
+struct Step {
+    /// The greatest weight of a signal.
+    weight: f64,
+    /// How many more times the output is integrated than a probability or a count is. A density has -1.
+    smoothness: i32,
+}
+
+impl Step {
+    fn of(process: &Process, reward: &Reward) -> Self {
+        let is_ending = |addend: &Addend| addend.signal.is_some_and(|s| s.index >= process.timings[s.timing].phases());
+        Self {
+            weight: greatest(reward.addends.iter().map(|addend| addend.weight.abs())),
+            smoothness: reward.integrations as i32 - i32::from(reward.addends.iter().any(is_ending)),
+        }
+    }
+
+    /// How far unseen ringing may take the output from `value` at time t. The peaks of a density have no bound.
+    fn swing(&self, value: f64, t: f64) -> f64 {
+        if self.smoothness < 0 { f64::INFINITY } else { value.abs().max(self.weight * t.powi(self.smoothness)) }
+    }
 }
 
 /// A nearly fixed duration followed by a short one makes a pulse, which is as high as a jump but far fainter in the band.
@@ -90,8 +114,7 @@ impl Features {
             Timing::Single(_) => LAW_ROUNDING,
             Timing::General(_) => PRODUCT_ROUNDING,
         };
-        let step = |reward: &Reward| greatest(reward.addends.iter().map(|addend| addend.weight.abs()));
-        let steps: Vec<f64> = job.rewards.iter().map(step).collect();
+        let steps: Vec<Step> = job.rewards.iter().map(|reward| Step::of(process, reward)).collect();
         Self {
             damping: Damping::of(process),
             kernel_rounding: greatest(used().map(rounding)),
@@ -157,6 +180,7 @@ impl Lattice {
 
     /// The greatest step that unresolved atoms can make in a probability at time t.
     fn step_at(&self, t: f64, exact_delays: usize) -> f64 {
+        // The fewest uses of the law that reach t and are not taken out exactly, less a first one that nothing blurs.
         let uses = (t / self.longest).ceil().max(exact_delays as f64 + 1.0) - f64::from(self.at_start);
         // If nothing blurs the lattice, its mass still spreads over more points, as the root of the number of uses.
         let spreading = if self.transmitted < 1.0 { 1.0 } else { uses.max(1.0).powf(-0.5) };
@@ -184,13 +208,17 @@ impl BlindSpots<'_> {
         Some(self.ringing(t)).filter(|frequency| frequency.is_finite()).unwrap_or(0.0)
     }
 
+    /// The number of cycles over which an error in the kernel adds up.
+    pub fn cycles(&self, window: &Window) -> f64 {
+        (window.end / self.features.damping.shortest_cycle).min(MOST_CYCLES * (window.terms as f64).powf(1.5))
+    }
+
     /// The relative error from rounding in the kernel, which loses or gains a little probability in every cycle.
     pub fn accumulated_rounding(&self, window: &Window) -> f64 {
-        let Features { damping, kernel_rounding, narrowness, .. } = self.features;
-        let terms = window.terms as f64;
-        let cycles = (window.end / damping.shortest_cycle).min(MOST_CYCLES * terms.powf(1.5));
-        // It also shifts each cycle a little. The shifts add as a random walk, and show for as long as the curve
-        // keeps steep sides.
+        let Features { kernel_rounding, narrowness, .. } = self.features;
+        let (terms, cycles) = (window.terms as f64, self.cycles(window));
+        // It also shifts each cycle. The shifts add as a random walk, and are multiplied by the slope of the curve's
+        // sides, which is `narrowness`. The sides flatten after narrowness^2 cycles, and no series is steeper than N.
         let drift = (cycles.sqrt().min(*narrowness) * narrowness).min(terms);
         f64::EPSILON * kernel_rounding * (cycles + DRIFT_WEIGHT * drift)
     }
@@ -201,6 +229,7 @@ impl BlindSpots<'_> {
         let Some(pulses) = (if self.exact_delays == ALL_DELAYS { pulses_without_atoms } else { pulses }) else {
             return 1.0;
         };
+        // The window resolves the duration, but not its spread.
         let looks_like_a_jump = pulses.spread * resolution < 1.0 && pulses.latest * resolution > 1.0;
         if looks_like_a_jump && pulses.earliest < PULSE_REACH * t {
             // Two opposite jumps a width w apart cancel, at frequency f, to f w times one of them.
@@ -216,17 +245,17 @@ impl BlindSpots<'_> {
         // An expansion in delays repeats the outputs for each of its terms.
         let step = steps[output % steps.len()];
         if RESOLUTION_SLACK * resolution < self.ringing(t) {
-            let whole_swing = estimate.value.abs().max(step);
+            let whole_swing = step.swing(estimate.value, t);
             return estimate.widened(whole_swing, Shortfall::Oscillation).because(Shortfall::Oscillation);
         }
         if damping.needs_scan(t) {
-            estimate = estimate.widened(DROPPED_MARGIN * self.scan.dropped * size, Shortfall::Rounding);
+            estimate = estimate.widened(DROPPED_MARGIN * self.scan.dropped(size), Shortfall::Rounding);
         }
         if let Some(lattice) = lattice
             && resolution < lattice.frequency
             && self.exact_delays != ALL_DELAYS
         {
-            estimate = estimate.widened(step * lattice.step_at(t, self.exact_delays), Shortfall::Resolution);
+            estimate = estimate.widened(step.weight * lattice.step_at(t, self.exact_delays), Shortfall::Resolution);
         }
         estimate
     }

@@ -3,7 +3,8 @@
 //! The filter removes an oscillation that it cannot resolve and leaves no trace of it, so a clockwork system would
 //! seem to converge to its mean. Variance puts an end to ringing: by the central limit theorem, the amplitude at
 //! angular frequency w is about exp(-w^2 V / 2) once the stays so far have variance V. So by time t only frequencies
-//! below a bound can be alive, and a window that resolves those has missed nothing.
+//! below a bound can be alive, and a window that resolves those is taken to have missed nothing. The normal approximation is a
+//! heuristic, which the margins below make safe for the laws that the honesty test tries.
 
 use super::Process;
 use super::timing::Timing;
@@ -24,7 +25,7 @@ const CYCLES_ALWAYS_SEEN: f64 = 5.0;
 /// A cycle that may take no time is given this share of its longest duration.
 const INSTANT_CYCLE: f64 = 1e-3;
 /// The bound asks for w t = sqrt(2 DEAD t / variance rate) radians. Up to this ratio of time to variance rate, that
-/// is the 147 radians of an ordinary window. Later it asks too much, and a scan finds what is really there.
+/// is about the 141 radians at the end of an ordinary window. Later it asks too much, and a scan finds what is really there.
 const ORDINARY_REACH: f64 = 300.0;
 /// The same ratio for the 65 radians that the scan's first window sees at its start.
 const SCAN_REACH: f64 = 58.0;

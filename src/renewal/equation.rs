@@ -26,8 +26,8 @@ impl Solvable for RenewalEquation<'_> {
             let mut x = network.load(&signals, &pass.sources);
             network.recurse(&signals, &factors, plan.backwards, &mut x)?;
             network.read(&signals, &x, &pass.reads, &mut solved.outputs);
-            // All passes share the coefficients and the factors, so one checks them. With a negative tilt the
-            // moments that the check takes would not converge.
+            // All passes share the coefficients and the factors, so one checks them. A window with a negative tilt is
+            // not checked, since its moments may not converge. It only ever follows an ordinary one that was.
             if let Frame::Window(basis) = frame
                 && index == 0
                 && basis.damping > 0.0

@@ -1,16 +1,21 @@
-//! The error of a value that is read from a series. This is the only place where one is made.
+//! The error of a value that is read from a series. It is an estimate, not a bound.
 //!
-//! It is the sum of four parts:
+//! For a value f of a curve with size S and band B, it is the sum of four parts:
 //!
-//! 1. **Rounding** in summing the series, from the size of the curve and the length of the series: [`Reading::rounding`].
-//! 2. **The kernel's error**: the laws' quadrature, any mismatch in the moment check, and rounding that builds up from
-//!    cycle to cycle. These are relative errors, and so are multiplied by the size of the curve.
-//! 3. **Truncation**, from the band. A smooth curve has next to nothing near the filter's cut-off, and whatever it has
-//!    there stands for what lies beyond.
-//! 4. **What the window cannot see** at all, which [`BlindSpots`] knows from the model.
+//! 1. **Rounding** in summing the series: R, from [`Reading::rounding`]. If the curve is a difference, S includes what
+//!    was subtracted.
+//! 2. **The kernel's error**, times S + |f|. It has a measured share, from the laws' quadrature and the moment check,
+//!    and rounding that builds up from cycle to cycle.
+//! 3. **Truncation**: 30 B, or more where a narrow pulse may be. A smooth curve has next to nothing near the filter's
+//!    cut-off, and whatever it has there stands for what lies beyond.
+//! 4. **What the window cannot see** at all: ringing, and evenly spaced atoms.
 //!
-//! The largest part gives the estimate its cause, and so tells the search what to try next. The constants marked
-//! empirical were set on models with known answers, and the honesty test (`tests/all/honesty.rs`) watches them.
+//! [`BlindSpots`] supplies whatever in parts 2 to 4 must be known from the model. A part becomes the estimate's cause,
+//! and so tells the search what to try next, if it exceeds all the earlier parts together; unresolved ringing always
+//! does. Outside this file, a value at t = 0 has only its own rounding, and two tries that contradict each other
+//! widen the error ([`better`](crate::estimate::better)).
+//!
+//! The constants marked empirical were set on models with known answers, and `tests/all/honesty.rs` watches them.
 
 use super::blind_spots::BlindSpots;
 use super::window::{Solved, Window};
@@ -18,13 +23,16 @@ use crate::estimate::{Estimate, Shortfall};
 use crate::numeric::times;
 use crate::transform::filter::{Filter, Reading};
 
-/// At a jump, the truth is 19 times the band's amplitude from the filtered value; at a milder singularity, less.
+/// At a jump, the truth is pi / ln(1 / 0.85) = 19 times the band from the filtered value, where 0.85 is the ratio of
+/// the two filters' lengths. At a milder singularity it is less, and the rest is a margin. An infinite one is not covered.
 const TRUNCATION_PER_BAND: f64 = 30.0;
-/// The band is a sum of the same coefficients, and rounds too. Up to this many times the rounding of the value, it
-/// is put down to rounding, so that the search does not lengthen a series that has converged. It is empirical.
+/// The band is a sum of the same coefficients, and rounds too. A truncation error up to this many times R is put
+/// down to rounding, so that the search does not lengthen a series that has converged. It is empirical.
 const BAND_ROUNDING: f64 = 2.0;
 /// A moment mismatch up to this is the check's own rounding, and beyond it is counted as error. It is empirical.
 const MOMENT_ROUNDING: f64 = 1e-12;
+/// A quadrature error up to this is the rounding of its nodes. Beyond it, the mesh has failed to resolve a law.
+const QUADRATURE_ROUNDING: f64 = 1e-12;
 /// Quadrature and the moment check measure an error over the whole window, and at one time it may be larger. This
 /// margin is empirical.
 const POINTWISE_MARGIN: f64 = 10.0;
@@ -39,6 +47,8 @@ pub(super) struct Inversion<'a> {
     filter: Filter,
     /// Part 2, as a share of the curve.
     kernel_error: f64,
+    /// The further share that is due to a law or a check that failed.
+    kernel_fault: f64,
 }
 
 impl<'a> Inversion<'a> {
@@ -46,7 +56,9 @@ impl<'a> Inversion<'a> {
         let unexplained_mismatch = (solved.moment_error - MOMENT_ROUNDING).max(0.0);
         let measured = POINTWISE_MARGIN * (solved.quadrature_error + unexplained_mismatch);
         let kernel_error = measured + blind_spots.accumulated_rounding(&window);
-        Self { window, solved, blind_spots, filter: Filter::new(window.terms), kernel_error }
+        // Unlike rounding, a failed quadrature errs the same way in every cycle.
+        let kernel_fault = (solved.quadrature_error - QUADRATURE_ROUNDING).max(0.0) * blind_spots.cycles(&window);
+        Self { window, solved, blind_spots, filter: Filter::new(window.terms), kernel_error, kernel_fault }
     }
 
     /// One output at `times`.
@@ -64,6 +76,8 @@ impl<'a> Inversion<'a> {
         let rounding = reading.rounding(self.window.terms);
         let from_kernel = times(self.kernel_error, reading.size + reading.value.abs());
         let mut estimate = Estimate::new(reading.value, rounding + from_kernel);
+        estimate =
+            estimate.widened(times(self.kernel_fault, reading.size + reading.value.abs()), Shortfall::Resolution);
 
         let truncation = TRUNCATION_PER_BAND * reading.band;
         let unresolved = (truncation - BAND_ROUNDING * rounding).max(0.0);

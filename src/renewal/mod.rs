@@ -12,7 +12,7 @@
 //! | `solve` | The order in which methods are tried. |
 //! | `search` | Which windows are tried, and what is tried next for a value that misses its target. |
 //! | `equation` | One window: `signals` expands the laws, `network` and `history` recurse, `moment_check` checks. |
-//! | `error` | **The one rule that gives a value its error**. |
+//! | `error` | **The rule that gives a value its error**. |
 //! | `blind_spots`, `damping`, `scan` | What a window cannot see, and so must be told. |
 //! | `delays` | Fixed delays, taken out exactly. |
 //! | `long_run` | Means and limits, which need no series. |
@@ -31,9 +31,12 @@
 //! | window | A Laguerre basis scaled to serve the times up to its *end*, down to about a tenth of that. |
 //! | tilt | A window's exponential damping, times its end. |
 //! | frame | A window, or the two-term expansion that serves t = 0. |
-//! | resolution | The highest angular frequency that a window passes at some time. |
-//! | band | What a curve holds just below that frequency: the difference between two filters. |
-//! | size | The root mean square of a curve over its window. |
+//! | resolution | The angular frequency of the middle Laguerre function at some time. The filter passes about that much. |
+//! | band | The amplitude of what a curve holds around that frequency: the difference between two filters. |
+//! | size | The L2 norm of the damped series over the root of the window's end, undamped to the time of a reading. |
+//! | pass | One run of the recursion, for one start or, backwards, for one reward. Its *sources* are the right-hand side. |
+//! | atom | A time that has a probability of its own, as a fixed duration does. A *lattice* is many, evenly spaced. |
+//! | cycle | Two stays that follow one another, as a lifetime and its repair. A *pulse* is the mark of a short one on a curve. |
 //! | peak | A place where a law's probability is concentrated, as a centre and a spread. |
 //! | ringing | Oscillation of a curve whose cycles all take nearly the same time. |
 //! | cost, budget | Counts of operations, scaled to about a nanosecond each. They are the same on every machine. |

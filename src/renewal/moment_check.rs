@@ -43,7 +43,8 @@ pub(crate) fn damped_moments(timing: &Timing, c: f64) -> Vec<Moments> {
 }
 
 /// The check is made at the window's own damping plus this many times b / N. Coefficient n then has a weight of
-/// about exp(-44 n / N): the last has none, so that truncation does not show, and all the others have some.
+/// about exp(-44 n / N): the last has none, so that truncation does not show. So the check tests mainly the early
+/// coefficients, and finds a wrong law or recursion; those near the filter's cut-off are left to the band.
 const EXTRA_DAMPING: f64 = 11.0;
 /// Moments smaller than this are compared as if they were this large, so that none is divided by 0.
 const LEAST_SIZE: f64 = 1e-30;

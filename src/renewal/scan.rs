@@ -31,13 +31,13 @@ pub(super) struct Scan {
     /// The end of each window, and the highest frequency that may be alive within it.
     frequencies: Vec<(f64, f64)>,
     /// The largest oscillation that was let go, as a share of its curve's size.
-    pub dropped: f64,
+    dropped: f64,
 }
 
 impl Scan {
-    /// Follows the outputs of `source` as far as `horizon`, or until `budget` runs out.
+    /// Follows the outputs of `problem` as far as `horizon`, or until `budget` runs out.
     pub fn run(
-        source: &dyn Solvable,
+        problem: &dyn Solvable,
         damping: &Damping,
         horizon: f64,
         budget: &mut Budget,
@@ -51,10 +51,10 @@ impl Scan {
             let mut window = first;
             let is_loud = loop {
                 let is_free = window.terms == QUIET_TERMS;
-                if !(is_free || (window.can_hold(source) && budget.try_spend(source.cost(&window.basis())))) {
+                if !(is_free || (window.can_hold(problem) && budget.try_spend(problem.cost(&window.basis())))) {
                     return Ok(scan);
                 }
-                let level = loudness(source, &window, start, report)?;
+                let level = loudness(problem, &window, start, report)?;
                 if level > LOUD {
                     break true;
                 }
@@ -72,6 +72,11 @@ impl Scan {
         Ok(scan)
     }
 
+    /// The amplitude of the oscillation that was let go, in a curve of this size.
+    pub fn dropped(&self, size: f64) -> f64 {
+        if size > 0.0 { self.dropped * size.max(LEAST_SIZE) } else { 0.0 }
+    }
+
     /// The highest frequency that may be alive at time t. It is infinite if the scan lost track before then.
     pub fn highest_frequency(&self, t: f64) -> f64 {
         self.frequencies.iter().find(|(end, _)| t <= *end).map_or(f64::INFINITY, |&(_, frequency)| frequency)
@@ -79,9 +84,9 @@ impl Scan {
 }
 
 /// The most that any output holds in the band, beyond rounding, from `start` on. It is a share of the output's size.
-fn loudness(source: &dyn Solvable, window: &Window, start: f64, report: &mut Report) -> Result<f64> {
+fn loudness(problem: &dyn Solvable, window: &Window, start: f64, report: &mut Report) -> Result<f64> {
     let basis = window.basis();
-    let solved = source.solve(Frame::Window(basis))?;
+    let solved = problem.solve(Frame::Window(basis))?;
     report.note(&basis, solved.moment_error);
     let share = |k: u32| f64::from(k) / f64::from(READINGS - 1);
     let times: Vec<f64> = (0..READINGS).map(|k| start * (SPAN as f64).powf(share(k))).collect();

@@ -32,8 +32,14 @@ const HOPELESS_TILT: f64 = 1e6;
 const IMPROVEMENT: f64 = 0.7;
 /// A relative error below this that a longer series does not lower is rounding, whatever it looks like.
 const NOISE_LEVEL: f64 = 1e-11;
-/// The rounding of a value in proportion to itself, in epsilons a term. No tilt changes it.
+/// The least rounding of a value in proportion to itself, in epsilons a term: what [`Reading::rounding`] charges for
+/// the value, and a little for its part in the size. No tilt changes it.
+///
+/// [`Reading::rounding`]: crate::transform::filter::Reading::rounding
 const OWN_ROUNDING: f64 = 0.8;
+/// A tilt is tried only for an error this many times that floor, and a target no smaller than this share of it.
+const ROOM_TO_GAIN: f64 = 2.0;
+const WITHIN_REACH: f64 = 0.1;
 /// A first try is free up to this many times the usual length, and beyond it must be paid for.
 const FREE_LENGTH: usize = 4;
 /// Windows that hold more numbers than this are solved one at a time, to bound memory.
@@ -57,7 +63,7 @@ enum Remedy {
 
 /// The search for some points' values.
 pub(super) struct Search<'a> {
-    pub source: &'a dyn Solvable,
+    pub problem: &'a dyn Solvable,
     pub blind_spots: &'a BlindSpots<'a>,
     pub points: &'a [Point],
 }
@@ -85,11 +91,13 @@ impl Search<'_> {
         if points.is_empty() {
             return Ok(());
         }
-        let solved = self.source.solve(Frame::Origin)?;
+        let solved = self.problem.solve(Frame::Origin)?;
         for &i in points {
             let just_after_zero = solved.outputs[self.points[i].output][1];
-            let is_singular = just_after_zero > SINGULAR.sqrt();
-            best[i] = Estimate::relative(if is_singular { f64::INFINITY } else { just_after_zero }, 0.0);
+            // The root leaves room for the stand-in for infinity to have been multiplied by small weights.
+            let is_singular = just_after_zero.abs() > SINGULAR.sqrt();
+            let value = if is_singular { f64::INFINITY.copysign(just_after_zero) } else { just_after_zero };
+            best[i] = Estimate::relative(value, 0.0);
         }
         Ok(())
     }
@@ -100,7 +108,7 @@ impl Search<'_> {
         let mut round = self.cover(points, WIDEST, ORDINARY_TILT, |_| 0.0);
         for attempt in &mut round {
             let usual = usual_terms(attempt.window.end / self.earliest(attempt));
-            limits::check("coefficients in one window", usual * self.source.width(), limits::COEFFICIENTS)?;
+            limits::check("coefficients in one window", usual * self.problem.width(), limits::COEFFICIENTS)?;
             if attempt.window.terms > FREE_LENGTH * usual && !budget.try_spend(self.cost(attempt)) {
                 attempt.window.terms = usual;
             }
@@ -124,10 +132,10 @@ impl Search<'_> {
 
     /// It is infinite for a window past the limits.
     fn cost(&self, Attempt { points, window }: &Attempt) -> f64 {
-        if !window.can_hold(self.source) {
+        if !window.can_hold(self.problem) {
             return f64::INFINITY;
         }
-        self.source.cost(&window.basis()) + READING_COST * (window.terms * (points.len() + FILTER_COST)) as f64
+        self.problem.cost(&window.basis()) + READING_COST * (window.terms * (points.len() + FILTER_COST)) as f64
     }
 
     fn earliest(&self, attempt: &Attempt) -> f64 {
@@ -157,14 +165,14 @@ impl Search<'_> {
     }
 
     fn evaluate_all(&self, round: &[Attempt]) -> Vec<Result<(Vec<Estimate>, f64)>> {
-        let is_large = round.iter().any(|attempt| attempt.window.terms * self.source.width() > SOLVED_ALONE);
+        let is_large = round.iter().any(|attempt| attempt.window.terms * self.problem.width() > SOLVED_ALONE);
         let shared_work = if is_large { 0.0 } else { round.iter().map(|attempt| self.cost(attempt)).sum() };
         map_by_work(round, shared_work, |attempt| self.evaluate(attempt))
     }
 
     /// An estimate of each of the attempt's points, and the mismatch of its moment check.
     fn evaluate(&self, attempt: &Attempt) -> Result<(Vec<Estimate>, f64)> {
-        let solved = self.source.solve(Frame::Window(attempt.window.basis()))?;
+        let solved = self.problem.solve(Frame::Window(attempt.window.basis()))?;
         let inversion = Inversion::new(attempt.window, &solved, self.blind_spots);
         let mut estimates = Vec::with_capacity(attempt.points.len());
         for points in attempt.points.chunk_by(|&a, &b| self.points[a].output == self.points[b].output) {
@@ -216,9 +224,8 @@ fn remedy(window: &Window, point: &Point, new: &Estimate, best: &Estimate, error
             (is_ordinary || is_promising).then_some(Remedy::MoreTerms)
         }
         Shortfall::Rounding => {
-            // It is not worth trying if the error is near the floor, or the target far below it.
             let floor = OWN_ROUNDING * f64::EPSILON * window.terms as f64 * best.value.abs();
-            let has_room = best.error > 2.0 * floor && point.target.allowed(best.value) > 0.1 * floor;
+            let has_room = best.error > ROOM_TO_GAIN * floor && point.target.allowed(best.value) > WITHIN_REACH * floor;
             let has_helped = new.error < IMPROVEMENT * error_before;
             (has_room && (is_ordinary || has_helped)).then_some(Remedy::LessRounding)
         }

@@ -107,9 +107,9 @@ impl Solver<'_> {
         let weighted = |stay: usize| network.process.occupancy(stay, ((stay + 1) as f64 * GOLDEN_RATIO).fract());
         job.outputs.push((0, job.rewards.len()));
         job.rewards.push(Reward { addends: (0..network.stays()).flat_map(weighted).collect(), integrations: 0 });
-        let source = RenewalEquation { network, plan: network.plan(&job, true) };
+        let problem = RenewalEquation { network, plan: network.plan(&job, true) };
         let mut budget = self.budget.lend(SCAN_SHARE);
-        let scan = Scan::run(&source, &self.features.damping, horizon, &mut budget, self.report)?;
+        let scan = Scan::run(&problem, &self.features.damping, horizon, &mut budget, self.report)?;
         self.budget.take_back(budget);
         Ok(scan)
     }
@@ -127,7 +127,7 @@ impl Solver<'_> {
             None => self.scan_whole_process()?,
         };
         let blind_spots = BlindSpots { features: &self.features, scan: self.scan.insert(scan), exact_delays };
-        let search = Search { source: part.unwrap_or(&self.equation), blind_spots: &blind_spots, points };
+        let search = Search { problem: part.unwrap_or(&self.equation), blind_spots: &blind_spots, points };
         let mut budget = self.budget.lend(share);
         let estimates = search.run(&mut budget, self.report)?;
         self.budget.take_back(budget);
@@ -196,7 +196,7 @@ impl Solver<'_> {
         let scan = Scan::run(terms, &self.features.damping, horizon, &mut budget, self.report)?;
         let blind_spots = BlindSpots { features: &self.features, scan: &scan, exact_delays: ALL_DELAYS };
         let values =
-            Search { source: terms, blind_spots: &blind_spots, points: &shifted }.run(&mut budget, self.report)?;
+            Search { problem: terms, blind_spots: &blind_spots, points: &shifted }.run(&mut budget, self.report)?;
         self.budget.take_back(budget);
         let mut sums = vec![Estimate::exact(0.0); points.len()];
         for (&(i, mass), value) in weights.iter().zip(values) {

@@ -4,7 +4,7 @@ use super::signals::Frame;
 use crate::error::Result;
 use crate::limits;
 use crate::transform::Basis;
-use crate::transform::filter::frequency;
+use crate::transform::filter::{MIDDLE, frequency};
 
 /// The tilt of an ordinary window. Less lets the curve's future leak into the series; more magnifies rounding at the
 /// window's end, by exp(tilt).
@@ -28,21 +28,21 @@ impl Window {
         Basis::tilted(self.end, self.terms, self.tilt)
     }
 
-    /// The highest angular frequency that passes the filter at time t.
+    /// About the highest angular frequency that passes the filter at time t.
     pub fn resolution(&self, t: f64) -> f64 {
         self.terms as f64 * resolution_per_term(self.end, t)
     }
 
-    /// Whether the series of `source` stay within the limits on length and memory.
-    pub fn can_hold(&self, source: &dyn Solvable) -> bool {
-        self.terms <= limits::TERMS && self.terms * source.width() <= limits::COEFFICIENTS
+    /// Whether the series of `problem` stay within the limits on length and memory.
+    pub fn can_hold(&self, problem: &dyn Solvable) -> bool {
+        self.terms <= limits::TERMS && self.terms * problem.width() <= limits::COEFFICIENTS
     }
 }
 
-/// The resolution at time t of a window that ends at `end`, over its length. The filter passes the first half of
+/// The resolution at time t of a window that ends at `end`, over its length. The filter passes about the first half of
 /// the terms, so this is the local frequency of Laguerre function N / 2.
 pub(super) fn resolution_per_term(end: f64, t: f64) -> f64 {
-    Basis::SCALE_PER_TERM / end * frequency(0.5, Basis::SCALE_PER_TERM * t / end)
+    Basis::SCALE_PER_TERM / end * frequency(MIDDLE, Basis::SCALE_PER_TERM * t / end)
 }
 
 /// The least length from `terms` that the kernels take. An absurd one is cut to what still overflows nothing.
@@ -59,7 +59,7 @@ pub(super) fn usual_terms(ratio: f64) -> usize {
 #[derive(Default)]
 pub(super) struct Solved {
     pub outputs: Vec<Vec<f64>>,
-    /// For each output, the size of what was subtracted to get it, if anything was.
+    /// For each output that is the rest of an expansion in delays, the damped size of what was subtracted to get it.
     pub cancelled: Vec<f64>,
     /// The relative error of the laws' coefficients.
     pub quadrature_error: f64,

@@ -9,6 +9,8 @@ const SHORTER: f64 = 0.85;
 /// empirical: a steeper filter spreads a singularity further in time, and a gentler one is not 0 by the last term.
 const HALF_WAY: f64 = 0.75;
 const STEEPNESS: f64 = 24.0;
+/// The share of the series at which the band is centred, and up to which the filter passes nearly everything.
+pub(crate) const MIDDLE: f64 = 0.5;
 /// Past its turning point a Laguerre function no longer oscillates. Its squared frequency is held at this.
 const LEAST_SQUARED_FREQUENCY: f64 = 0.01;
 
@@ -23,7 +25,7 @@ pub(crate) struct Reading {
     pub value: f64,
     /// The local amplitude of what the function holds between the two filters' cut-offs.
     pub band: f64,
-    /// The root mean square of the damped function, undamped to this time. Rounding is proportional to it.
+    /// The [`size`] of the damped function, undamped to this time. Rounding is proportional to it.
     pub size: f64,
 }
 
@@ -53,7 +55,7 @@ pub(crate) fn frequency(n: f64, x: f64) -> f64 {
     (n / x - 0.25).max(LEAST_SQUARED_FREQUENCY).sqrt()
 }
 
-/// The root mean square, over its window, of the damped function with these coefficients.
+/// The L2 norm of the damped function with these coefficients, over the root of its window's end.
 pub(crate) fn size(basis: &Basis, sharp: &[f64]) -> f64 {
     // By Parseval's identity. The coefficients are scaled by the largest, so that their squares do not underflow.
     let daggers = daggers(basis, sharp);
@@ -103,7 +105,7 @@ impl Filter {
         let size = size(basis, sharp);
         let reading = |([value, band, slope], &t): ([f64; 3], &f64)| {
             let (x, growth) = (basis.scale * t, (basis.damping * t).exp());
-            let other_phase = slope / (x * frequency(0.5 * terms, x));
+            let other_phase = slope / (x * frequency(MIDDLE * terms, x));
             Reading { value: growth * value, band: growth * band.hypot(other_phase), size: growth * size }
         };
         functions::sums(&rows, basis.scale, times).into_iter().zip(times).map(reading).collect()

@@ -13,6 +13,10 @@ use std::collections::BTreeMap;
 /// Radians of the fastest Laguerre function across one panel. The 32-point rule integrates up to about 60.
 const RADIANS: f64 = 40.0;
 
+/// The error from rounding the nodes, in epsilons for each unit of narrowness. It is empirical: the errors at the
+/// nodes mostly cancel.
+const NODE_ROUNDING: f64 = 0.05;
+
 /// Functions on a panel from which a table and a matrix product pay.
 const SHARED_FROM: usize = 6;
 
@@ -33,7 +37,7 @@ pub(crate) fn node_factor(basis: &Basis, y: f64) -> f64 {
 pub(crate) fn node_rounding(basis: &Basis, peaks: &[Peak]) -> f64 {
     let seen = peaks.iter().filter(|b| b.centre < basis.reach());
     // A peak narrower than the series can resolve acts as an atom.
-    0.05 * f64::EPSILON * Peak::narrowness(seen).min(basis.terms as f64)
+    NODE_ROUNDING * f64::EPSILON * Peak::narrowness(seen).min(basis.terms as f64)
 }
 
 /// The mesh for `functions` functions of time, given point by point.
