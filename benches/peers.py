@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measure laguerre beside its peers, check that the answers agree, and print the ratios.
 
-    python3 benches/peers.py [unit] [growth] [dense] [banded] [convolution]
+    python3 benches/peers.py [unit] [replacement] [growth] [dense] [banded] [convolution]
 
 The peers are installed into target/peers on first use. They are timed warm, in this process; laguerre's solves are
 timed in a fresh process each, by the `seconds` that it reports. Both get two threads, and every figure is a median.
@@ -100,6 +100,26 @@ def unit() -> None:
     theirs, expected = warm(peer, 15)
     ours, values, _ = solve((ROOT / "docs/examples/weibull-lognormal.toml").read_text(), GRID, 51)
     compare("Weibull and lognormal unit, RePyability", ours, theirs, abs(values - expected).max(), 1e-5)
+
+
+def replacement() -> None:
+    import surpyval
+    from repyability import RepairableRBD
+
+    days = np.arange(0, 8761, 24.0)
+
+    def peer() -> Array:
+        sigma = np.sqrt(np.log(2))
+        pump = {
+            "reliability": surpyval.Weibull.from_params([1000, 2.5]),
+            "repairability": surpyval.LogNormal.from_params([np.log(24) - sigma**2 / 2, sigma]),
+            "preventive": {"interval": 500, "duration": surpyval.ExactEventTime.from_params([4])},
+        }
+        return np.asarray(RepairableRBD([("in", "pump"), ("pump", "out")], {"pump": pump}).point_availability(days))
+
+    theirs, expected = warm(peer, 15)
+    ours, values, _ = solve((ROOT / "docs/examples/age-replacement.toml").read_text(), "0:8760:24", 51)
+    compare("Age replacement, RePyability", ours, theirs, abs(values - expected).max(), 1e-4)
 
 
 def growth() -> None:
@@ -219,7 +239,7 @@ def convolution() -> None:
 
 
 def main() -> None:
-    workloads = {work.__name__: work for work in (unit, growth, dense, banded, convolution)}
+    workloads = {work.__name__: work for work in (unit, replacement, growth, dense, banded, convolution)}
     if unknown := set(sys.argv[1:]) - set(workloads):
         sys.exit(f"unknown workload {unknown.pop()}; choose from {', '.join(workloads)}")
     subprocess.run(["cargo", "build", "--quiet", "--release"], cwd=ROOT, check=True)

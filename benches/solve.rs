@@ -5,7 +5,8 @@
 use criterion::Criterion;
 use laguerre::ndarray::Array2;
 use laguerre::{
-    Blocks, ByLevel, Law, Measure, Model, Options, Result, Structure, SumitaShanthikumar, TokunoYamada, parse_values,
+    Blocks, ByLevel, Law, Measure, Model, ModelFile, Options, Result, Structure, SumitaShanthikumar, TokunoYamada,
+    parse_values,
 };
 
 fn growth() -> Result<Model> {
@@ -55,6 +56,7 @@ fn main() -> Result<()> {
     bench("weibull-lognormal", &grid, &|| Model::repairable(Law::weibull(1.5, 100.0)?, Law::lognormal(1.0, 0.8)?));
     bench("growth-55", &grid, &growth);
     bench("fixed-repair", &grid, &|| Model::repairable(Law::exponential(0.1)?, Law::deterministic(2.0)?));
+    bench("age-replacement", &parse_values("0:8760:24")?, &|| ModelFile::example("age-replacement")?.model());
     bench("blocks-200", &grid, &blocks);
     bench("dense-500", &grid, &|| dense(500));
     bench("banded-5000", &two, &|| banded(5_000));

@@ -98,6 +98,20 @@ impl Estimate {
         Self { value, error, cause: if margin < UNLIKELY { cause.max(Shortfall::Conditioning) } else { cause } }
     }
 
+    /// (1 - p)^n for a probability p, and 1 less that. Both keep their digits when p is tiny and n large.
+    pub fn chances_of_none_and_any(self, trials: f64) -> [Self; 2] {
+        let ln_none = |p: f64| crate::numeric::times(trials, (-p.clamp(0.0, 1.0)).ln_1p());
+        // The slope in p is steepest at the low end of its range.
+        let lowest = (self.value - self.error).max(0.0);
+        let error = crate::numeric::times(self.error, trials * (1.0 - lowest).powf((trials - 1.0).max(0.0)));
+        let rounding = 2.0 * f64::EPSILON * (1.0 + ln_none(self.value).abs().min(f64::MAX.ln()));
+        [ln_none(self.value).exp(), -ln_none(self.value).exp_m1()].map(|value| Self {
+            value,
+            error: error + rounding * value,
+            ..self
+        })
+    }
+
     pub fn sqrt(self) -> Self {
         let value = self.value.max(0.0).sqrt();
         let (above, below) = ((self.value + self.error).max(0.0).sqrt(), (self.value - self.error).max(0.0).sqrt());
@@ -162,6 +176,10 @@ pub(crate) struct Target {
 }
 
 impl Target {
+    pub fn times(self, share: f64) -> Self {
+        Self { absolute: share * self.absolute, relative: share * self.relative }
+    }
+
     pub fn allowed(&self, value: f64) -> f64 {
         self.absolute.max(self.relative * value.abs())
     }

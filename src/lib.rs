@@ -56,7 +56,8 @@ pub use estimate::Shortfall;
 pub use input::{ModelFile, catalog, parse_values};
 pub use model::sumita_shanthikumar::tables::{MomentComparison, MomentTables};
 pub use model::{
-    Blocks, ByLevel, Condition, Measure, Mode, Model, States, Structure, SumitaShanthikumar, TokunoYamada, Transition,
+    Blocks, ByLevel, Component, Condition, Measure, Mode, Model, States, Structure, SumitaShanthikumar, TokunoYamada,
+    Transition,
 };
 pub use progress::Progress;
 pub use renewal::Work;

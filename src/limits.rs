@@ -14,6 +14,8 @@ pub const PHASES: usize = 200;
 pub const COMPONENTS: usize = 2_000;
 /// Nodes in the decision diagram of a block diagram.
 pub const DIAGRAM_NODES: usize = 2_000_000;
+/// Tests or replacements of one component, where each has to be followed.
+pub const DATES: usize = 100_000;
 /// Times in one solve.
 pub const TIMES: usize = 1_000_001;
 /// Values in one result: times, by measures, by sweep points.

@@ -1,6 +1,7 @@
 //! What a caller does with a model.
 
 mod check;
+mod jumps;
 mod options;
 mod release;
 mod solve;

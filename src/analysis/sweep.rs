@@ -70,6 +70,8 @@ pub struct Sweep {
     times: Vec<f64>,
     varied: Vec<(String, Vec<f64>)>,
     with_twin: bool,
+    /// Whether each run also has the times that its curves need to be drawn.
+    is_for_drawing: bool,
 }
 
 /// One model solved.
@@ -123,9 +125,9 @@ impl Study {
         self.sweep.with_twin
     }
 
-    /// The same study at other times.
-    pub fn at_times(&self, source: &dyn Parametric, times: &[f64]) -> Result<Self> {
-        self.sweep.clone().times(times).solve(source, &self.options)
+    /// The same study at other times, to which each run adds those that show its jumps. They are in its solution.
+    pub fn for_drawing(&self, source: &dyn Parametric, times: &[f64]) -> Result<Self> {
+        Sweep { is_for_drawing: true, ..self.sweep.clone() }.times(times).solve(source, &self.options)
     }
 }
 
@@ -183,6 +185,14 @@ impl Sweep {
             let solve = || {
                 let model = if *point == points[0] { first.clone() } else { source.model_at(&settings)? };
                 let model = if is_twin { model.exponential_twin()? } else { model };
+                if self.is_for_drawing {
+                    return model.solve_under(
+                        &measures,
+                        &model.times_to_draw(&measures, &times, &watch)?,
+                        options,
+                        &watch,
+                    );
+                }
                 model.solve_under(&measures, &times, options, &watch)
             };
             let solution = solve().map_err(|error| source.place(error).under(&settings))?;

@@ -57,39 +57,4 @@ impl Part {
             smooth,
         })
     }
-
-    /// Whether [`continued`] has a formula for this part.
-    pub fn can_continue(&self) -> bool {
-        self.integrations == 0 || self.smooth.is_none()
-    }
-
-    /// The part's cdf and density at age t, without its comb.
-    pub fn undelayed(&self, t: f64) -> (f64, f64) {
-        let monomial = |k: u32| (1..=k).map(|j| t / f64::from(j)).product::<f64>();
-        let (cdf, density) = match &self.smooth {
-            Some(law) if self.integrations == 0 => (law.cdf(t), law.density(t)),
-            // Only the values at 0 are asked of a smooth law that is integrated as well.
-            Some(_) => (0.0, 0.0),
-            None => (monomial(self.integrations), self.integrations.checked_sub(1).map_or(0.0, monomial)),
-        };
-        (self.weight * cdf, self.weight * density)
-    }
-}
-
-/// Survival and density at t by the formulas that hold at `anchor`, continued past any breakpoints in between.
-pub(crate) fn continued(parts: &[Part], t: f64, anchor: f64) -> (f64, f64) {
-    if let [Part { comb: None, smooth: Some(law), .. }] = parts {
-        return (law.survival(t), law.density(t));
-    }
-    let (mut survival, mut density) = (1.0, 0.0);
-    for part in parts {
-        let begun =
-            part.comb.as_ref().map_or(&[(0.0, 1.0)][..], |comb| &comb[..comb.partition_point(|a| a.0 <= anchor)]);
-        for &(delay, mass) in begun {
-            let (cdf, slope) = part.undelayed((t - delay).max(0.0));
-            survival -= mass * cdf;
-            density += mass * slope;
-        }
-    }
-    (survival, density)
 }

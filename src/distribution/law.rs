@@ -40,6 +40,8 @@ pub(crate) enum Form {
     Spline(Vec<(u32, Comb)>),
     Mixture(Vec<(f64, Law)>),
     Sum(Law, Law),
+    /// What is left of this law at some age.
+    Aged(Law),
     /// A built-in law that is smooth for t > 0 and has one hump.
     Smooth,
     Custom,
@@ -81,6 +83,7 @@ impl Law {
         match self.form() {
             Form::Custom => true,
             Form::Mixture(parts) => parts.iter().any(|part| part.1.has_custom_part()),
+            Form::Aged(law) => law.has_custom_part(),
             Form::Sum(a, b) => a.has_custom_part() || b.has_custom_part(),
             _ => false,
         }
@@ -93,6 +96,11 @@ impl Law {
 
     pub(crate) fn is_never(&self) -> bool {
         self.rate() == Some(0.0)
+    }
+
+    /// Whether it always ends at once.
+    pub(crate) fn is_instant(&self) -> bool {
+        self.survival(0.0) == 0.0
     }
 
     /// The exponential law with the same mean.
@@ -129,7 +137,7 @@ impl Law {
                 sums
             }
             Form::Smooth => vec![between(0.16, 0.84, 2.0)],
-            Form::PhaseType(_) | Form::Custom => {
+            Form::PhaseType(_) | Form::Aged(_) | Form::Custom => {
                 let humps = [0.02, 0.16, 0.5, 0.84, 0.98].array_windows().map(|&[p, q]| between(p, q, 1.0));
                 humps.chain(self.atoms().iter().map(|atom| Peak { centre: atom.0, spread: 0.0 })).collect()
             }

@@ -1,5 +1,6 @@
 //! Lifetime and repair-time laws: one trait, and one file for each law.
 
+mod aged;
 pub(crate) mod atoms;
 pub(crate) mod coefficients;
 pub(crate) mod delay;
@@ -8,6 +9,7 @@ mod empirical;
 mod erlang;
 mod exponential;
 mod gamma;
+mod gompertz;
 mod inverse_gaussian;
 mod law;
 mod loglogistic;
@@ -16,6 +18,7 @@ mod lomax;
 mod mixture;
 mod phase_type;
 pub(crate) mod phases;
+mod quadrature;
 mod random;
 mod sum;
 mod triangular;

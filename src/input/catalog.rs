@@ -32,6 +32,7 @@ pub const MEASURES: &[Entry] = &[
     entry("integral", "of", "all", "The integral of a curve over [0, t]."),
     entry("mttf", "", "all", "The mean time to the first failure."),
     entry("steady_availability", "", "all", "The long-run share of time that the system is up."),
+    entry("steady_unavailability", "", "all", "The long-run share of time that the system is down, to six significant digits."),
     entry("time_when", "of, value", "all", "The first time, within the span of the times, at which a curve crosses a value."),
     entry("time_of_peak", "of", "all", "The time, within the span of the times, at which a curve is greatest."),
     entry("probability", "up, failures, errors, age_at_most, mode, corrected, state", "all but blocks", "The probability of a condition on the state."),
@@ -57,6 +58,9 @@ pub const MEASURES: &[Entry] = &[
     entry("first_passage_variance", "n", "tokuno-yamada", "The variance of the time until n faults have been corrected."),
     entry("inherent_availability", "n", "tokuno-yamada", "Mean up time over mean cycle time at level n."),
     entry("maintenance_factor", "n", "tokuno-yamada", "Mean down time over mean up time at level n."),
+    entry("cost", "", "states and blocks", "The expected total cost in [0, t]."),
+    entry("cost_rate", "", "states and blocks", "The long-run cost for each unit of time."),
+    entry("discounted_cost", "rate", "states and blocks", "The expected total cost over all time, with a cost at t weighted by exp(-rate t)."),
     entry("reward", "", "states", "The expected reward of the current state."),
 ];
 
@@ -71,6 +75,7 @@ pub const LAWS: &[Entry] = &[
     entry("inverse_gaussian", "mean, shape", "all", "A first passage time; fits many repair times."),
     entry("loglogistic", "shape, scale", "all", "A power-law tail; the scale is the median."),
     entry("lomax", "shape, scale", "all", "Pareto type II; the mean is infinite up to shape 1."),
+    entry("gompertz", "shape, rate", "all", "A hazard that grows exponentially: survival exp(-shape (exp(rate t) - 1))."),
     entry("truncated_normal", "mu, sigma", "all", "A normal law, given that it is positive."),
     entry("deterministic", "value", "all", "A fixed time."),
     entry("uniform", "min, max", "all", "Any time in a range."),
@@ -78,6 +83,7 @@ pub const LAWS: &[Entry] = &[
     entry("empirical", "values; file", "all", "Measurements, as a list or a table; a file may have column, sheet and decimal."),
     entry("phase_type", "initial, generator", "all", "The time until a Markov chain is absorbed."),
     entry("mixture", "weights, of", "all", "One of several laws, chosen at random."),
+    entry("aged", "law, age", "all", "What is left of a law, given that it has lasted this long."),
     entry("sum", "law, law, ...", "all", "Steps that follow one another."),
 ];
 
@@ -110,6 +116,8 @@ pub const EXAMPLES: &[(&str, &str)] = examples![
     "intermittent-use",
     "two-units-one-crew",
     "rejuvenation",
+    "age-replacement",
+    "proof-test",
     "unit-redundancy",
     "component-redundancy",
     "web-tier",

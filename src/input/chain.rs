@@ -49,7 +49,7 @@ fn assemble(rows: &Rows, labels: Labels, up: &str) -> Result<Model> {
             shorten(&names().collect::<Vec<_>>().join(", "), 300)
         )));
     }
-    let mut states = vec![State { up: !labelled_are_up, edges: Vec::new() }; rows.len()];
+    let mut states = vec![State::new(!labelled_are_up, Vec::new()); rows.len()];
     find(name.trim_matches('"'))
         .ok_or_else(|| unknown("label", name, names()))?
         .iter()

@@ -157,6 +157,10 @@ impl<'a> Item<'a> {
         if let Content::Text(text) = &self.node.content { Ok(text) } else { self.wrong("text in quotes") }
     }
 
+    pub fn flag(&self) -> Result<bool> {
+        if let Content::Flag(flag) = self.node.content { Ok(flag) } else { self.wrong("true or false") }
+    }
+
     /// A number, or the expression in a string.
     pub fn expression(&self) -> Result<Expr> {
         match &self.node.content {

@@ -94,6 +94,11 @@ pub(super) fn law(expression: &Expr, level: Option<usize>, files: &Files) -> Res
         .filter(|word| !word.is_empty())
         .chain(["column", "sheet", "decimal"].into_iter().filter(|_| name == "empirical"))
         .collect();
+    if name == "aged" {
+        let arguments = Arguments::new(name, given, &known, 1, "aged(law, age = ...)")?;
+        let age = arguments.require("age", 1)?.number(level)?;
+        return law(arguments.require("law", 0)?, level, files)?.aged(age).map_err(|error| error.context(name));
+    }
     let usage = if given.iter().any(|argument| argument.0.is_none()) { forms() } else { String::new() };
     let arguments = Arguments::new(name, given, &known, 0, &usage)?;
     let built = if matches!(name.as_str(), "empirical" | "phase_type" | "mixture") {
@@ -166,6 +171,7 @@ fn from_numbers(name: &str, given: &[Argument], level: Option<usize>) -> Result<
         ("lognormal", &[("median", median), ("sigma", sigma)]) => Law::lognormal_with_median(median, sigma),
         ("inverse_gaussian", &[("mean", mean), ("shape", shape)]) => Law::inverse_gaussian(mean, shape),
         ("loglogistic", &[("scale", scale), ("shape", shape)]) => Law::loglogistic(shape, scale),
+        ("gompertz", &[("rate", rate), ("shape", shape)]) => Law::gompertz(shape, rate),
         ("lomax", &[("scale", scale), ("shape", shape)]) => Law::lomax(shape, scale),
         ("truncated_normal", &[("mu", mu), ("sigma", sigma)]) => Law::truncated_normal(mu, sigma),
         ("deterministic", &[("value", value)]) => Law::deterministic(value),

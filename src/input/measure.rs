@@ -16,6 +16,9 @@ const PLAIN: &[Measure] = &[
     Measure::MeanAvailableTime,
     Measure::Mttf,
     Measure::SteadyAvailability,
+    Measure::SteadyUnavailability,
+    Measure::Cost,
+    Measure::CostRate,
     Measure::Debugged,
     Measure::RemainingErrors,
     Measure::DebuggingTimeMean,
@@ -83,6 +86,7 @@ fn measure(expression: &Expr, scope: &Scope) -> Result<Measure> {
     let inner = || measure(arguments.require("of", 0)?, scope).map(Box::new);
     Ok(match name.as_str() {
         "interval_reliability" => Measure::IntervalReliability { x: number(0)? },
+        "discounted_cost" => Measure::DiscountedCost { rate: number(0)? },
         "average" => Measure::Average(inner()?),
         "integral" => Measure::Integral(inner()?),
         "time_when" => Measure::TimeWhen { of: inner()?, value: number(1)? },

@@ -33,6 +33,11 @@ impl Reader<'_> {
         item.own(self.bound(item)?.number(None))
     }
 
+    /// The number under a key that may be left out.
+    pub fn number_at(&self, table: &Item, key: &str) -> Result<Option<f64>> {
+        table.get(key).map(|item| self.number(&item)).transpose()
+    }
+
     pub fn count(&self, item: &Item) -> Result<usize> {
         item.own(whole("it", self.number(item)?))
     }

@@ -6,6 +6,10 @@ use super::{Machine, State};
 pub(crate) struct Assembly {
     pub parts: Vec<Machine>,
     pub gate: Gate,
+    /// The cost of a unit of time for which the whole is down.
+    pub downtime_cost: f64,
+    /// A time over which the slowest part goes through its states, and the calendars through their dates.
+    pub cycle: f64,
 }
 
 impl Assembly {
@@ -13,9 +17,11 @@ impl Assembly {
     pub const UP: usize = 0;
     pub const DOWN: usize = 1;
 
-    /// The states that the whole can be in. It has no edges, since the parts make the moves.
+    /// The states that the whole can be in. It has no edges, since the parts make the moves. Being down is no
+    /// failure in itself: a move is one if a part's failure takes the whole down.
     pub fn outline(&self) -> Machine {
-        let states = [true, false].map(|up| State { up, edges: Vec::new() }).to_vec();
+        let down = State { planned: true, cost: self.downtime_cost, ..State::new(false, Vec::new()) };
+        let states = vec![State::new(true, Vec::new()), down];
         Machine { states, ..Machine::default() }
     }
 }

@@ -2,12 +2,12 @@
 //! an error past the tolerance.
 
 use super::formula::Source;
-use super::{Curve, Engine, Formula, Point, Request, Solver};
+use super::{Breaks, Curve, Engine, Formula, Point, Request, Solver};
 use crate::error::Result;
-use crate::estimate::{Estimate, Shortfall, Target, better};
-use crate::numeric::piecewise::Piecewise;
-use crate::numeric::{greatest, least, map_by_work};
+use crate::estimate::{Estimate, Target, better};
+use crate::numeric::map_by_work;
 use std::collections::HashMap;
+use std::hash::Hash;
 use std::sync::Arc;
 
 /// Small values keep this relative accuracy, from `SMALLEST` up.
@@ -75,18 +75,24 @@ impl Evaluator<'_> {
         for times in times.chunks((VALUES_AT_ONCE / sources.max(1)).max(1)) {
             values.iter_mut().zip(self.formulas(&formulas, times, target)?).for_each(|(all, part)| all.extend(part));
         }
-        let mut values = values.into_iter();
-        let evaluate = |curve: &&Curve| match curve {
-            Curve::Formula(_) => Ok(values.next().unwrap_or_default()),
-            Curve::Integral { of, average } => {
-                Ok(self.integral(of, *average, times, target)?.into_iter().map(|e| e.within(curve.range())).collect())
-            }
-        };
-        curves.iter().map(evaluate).collect()
+        let (mut of_formulas, mut all) = (values.into_iter(), Vec::with_capacity(curves.len()));
+        for curve in curves {
+            let values = match curve {
+                Curve::Formula(_) => of_formulas.next().unwrap_or_default(),
+                Curve::Integral { of, average } => self.integral(of, *average, times, target)?,
+                Curve::Sum(parts) => {
+                    let each =
+                        self.curves(&parts.iter().collect::<Vec<_>>(), times, target.times(1.0 / parts.len() as f64))?;
+                    (0..times.len()).map(|k| each.iter().map(|part| part[k]).sum()).collect()
+                }
+            };
+            all.push(values.into_iter().map(|estimate| estimate.within(curve.range())).collect());
+        }
+        Ok(all)
     }
 
     fn formulas<'a>(&self, formulas: &[&'a Formula], times: &[f64], target: Target) -> Result<Vec<Vec<Estimate>>> {
-        let first = Target { absolute: FIRST_SHARE * target.absolute, relative: FIRST_SHARE * target.relative };
+        let first = target.times(FIRST_SHARE);
         // For each formula, a row of its sources' values for each time.
         let mut tables: Vec<Vec<Estimate>> =
             formulas.iter().map(|f| vec![Estimate::exact(0.0); f.sources.len() * times.len()]).collect();
@@ -137,33 +143,8 @@ impl Evaluator<'_> {
         Ok(combine(&tables))
     }
 
-    /// Makes one request of each machine.
     fn ask(&self, needs: &[Need]) -> Result<Vec<Estimate>> {
-        let mut requests: Vec<(Request, &dyn Solver, Vec<usize>)> = Vec::new();
-        let (mut machines, mut starts, mut wanted, mut outputs) =
-            (HashMap::new(), HashMap::new(), HashMap::new(), HashMap::new());
-        let mut done = 0;
-        for run in needs.chunk_by(|a, b| std::ptr::eq(a.source, b.source)) {
-            let Source { machine, start, wanted: what, solver, .. } = run[0].source;
-            let m = *machines.entry(Arc::as_ptr(machine)).or_insert_with(|| {
-                let request = Request {
-                    machine,
-                    starts: Vec::new(),
-                    wanted: Vec::new(),
-                    outputs: Vec::new(),
-                    points: Vec::new(),
-                };
-                append(&mut requests, (request, solver.as_deref().unwrap_or(self.engine), Vec::new()))
-            });
-            let (request, _, places) = &mut requests[m];
-            let s = *starts.entry((m, start.as_ptr())).or_insert_with(|| append(&mut request.starts, start.clone()));
-            let key = (m, Arc::as_ptr(&what.quantity), what.integrated);
-            let w = *wanted.entry(key).or_insert_with(|| append(&mut request.wanted, what.clone()));
-            let output = *outputs.entry((m, s, w)).or_insert_with(|| append(&mut request.outputs, (s, w)));
-            request.points.extend(run.iter().map(|need| Point { output, time: need.time, target: need.target }));
-            places.extend(done..done + run.len());
-            done += run.len();
-        }
+        let requests = self.gather(needs);
         let answers =
             map_by_work(&requests, REQUEST_COST * requests.len() as f64, |(request, solver, _)| solver.curves(request));
         let mut estimates = vec![Estimate::UNKNOWN; needs.len()];
@@ -173,41 +154,59 @@ impl Evaluator<'_> {
         Ok(estimates)
     }
 
-    /// Integrates a piecewise polynomial through the curve.
-    fn integral(&self, of: &Curve, average: bool, times: &[f64], target: Target) -> Result<Vec<Estimate>> {
-        let (first, end) = (least(times.iter().copied().filter(|&t| t > 0.0)), greatest(times.iter().copied()));
-        let at_zero =
-            if average && times.contains(&0.0) { self.curve(of, &[0.0], target)?[0] } else { Estimate::exact(0.0) };
-        if end == 0.0 {
-            return Ok(vec![at_zero; times.len()]);
+    /// Where some curves are not smooth up to `horizon`, as far as it matters at this `target`.
+    pub fn breaks<'a>(&self, curves: &[&'a Curve], horizon: f64, target: Target) -> Result<Breaks> {
+        let formulas: Vec<&Formula> = curves.iter().flat_map(|curve| curve.formulas()).collect();
+        let mut whole = Breaks::default();
+        for own in formulas.iter().flat_map(|formula| &formula.own_breaks) {
+            whole.add(&own(horizon)?, 0.0..horizon, 0.0)?;
         }
-        // Panels shrink towards 0, where a curve may change on a scale that no requested time shows.
-        let mut edges: Vec<f64> =
-            std::iter::successors(Some(end), |&edge| (edge > 1e-6 * first).then_some(edge / 8.0)).collect();
-        edges.push(0.0);
-        let inner = Target {
-            absolute: 0.25 * target.absolute / if average { 1.0 } else { end },
-            relative: 0.1 * target.relative,
-        };
-        let (mut cause, mut odd) = (Shortfall::Rounding, Vec::new());
-        let fit = Piecewise::fit(
-            edges.windows(2).map(|e| (e[1], e[0])).collect(),
-            1e-2 * target.relative * first / end,
-            |points| {
-                let values = self.curve(of, points, inner)?;
-                cause = values.iter().filter(|e| !inner.is_met_by(e)).fold(cause, |cause, e| cause.max(e.cause));
-                odd.extend(points.iter().zip(&values).filter(|(_, e)| !e.value.is_finite()).map(|(&t, e)| (t, *e)));
-                Ok(vec![values.iter().map(|e| (if e.value.is_finite() { e.value } else { 0.0 }, e.error)).collect()])
-            },
-        )?;
-        // Once the curve has been undefined or infinite, so is its integral.
-        let odd = odd.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
-        let estimate = |((value, error), &t): ((f64, f64), &f64)| match odd {
-            _ if t == 0.0 => at_zero,
-            Some((from, odd)) if t >= from => odd,
-            _ => Estimate { value, error, cause } * if average { 1.0 / t } else { 1.0 },
-        };
-        Ok(fit.integrals(times).into_iter().zip(times).map(estimate).collect())
+        let need =
+            |source: &'a Source| Some(Need { time: source.reading.latest(horizon)?, source, target, slot: (0, 0) });
+        let needs: Vec<Need> = formulas.iter().flat_map(|formula| &formula.sources).filter_map(need).collect();
+        for (request, solver, places) in self.gather(&needs) {
+            let mut breaks = solver.breaks(&request)?;
+            breaks.breakpoints.push(0.0);
+            let mut readings: Vec<&Need> = places.iter().map(|&i| &needs[i]).collect();
+            readings.dedup_by_key(|need| need.source.reading);
+            for need in readings {
+                for origin in need.source.reading.origins(horizon)? {
+                    whole.add(&breaks, 0.0..need.time.min(horizon - origin), origin)?;
+                }
+            }
+        }
+        Ok(whole.tidied())
+    }
+
+    /// One request for each machine, with its solver and the numbers of the needs that its points are.
+    fn gather<'a>(&'a self, needs: &[Need<'a>]) -> Vec<(Request<'a>, &'a dyn Solver, Vec<usize>)> {
+        let mut requests: Vec<(Request, &dyn Solver, Vec<usize>)> = Vec::new();
+        let (mut machines, mut starts, mut wanted, mut outputs) =
+            (HashMap::new(), HashMap::new(), HashMap::new(), HashMap::new());
+        let mut done = 0;
+        for run in needs.chunk_by(|a, b| std::ptr::eq(a.source, b.source)) {
+            let Source { machine, start, wanted: what, solver, .. } = run[0].source;
+            let m = *machines.entry(Arc::as_ptr(machine)).or_insert(requests.len());
+            if m == requests.len() {
+                let request = Request {
+                    machine,
+                    starts: Vec::new(),
+                    wanted: Vec::new(),
+                    outputs: Vec::new(),
+                    points: Vec::new(),
+                };
+                requests.push((request, solver.as_deref().unwrap_or(self.engine), Vec::new()));
+            }
+            let (request, _, places) = &mut requests[m];
+            let s = number_of(&mut starts, (m, start.as_ptr()), &mut request.starts, start);
+            let w =
+                number_of(&mut wanted, (m, Arc::as_ptr(&what.quantity), what.integrated), &mut request.wanted, what);
+            let output = number_of(&mut outputs, (m, s, w), &mut request.outputs, &(s, w));
+            request.points.extend(run.iter().map(|need| Point { output, time: need.time, target: need.target }));
+            places.extend(done..done + run.len());
+            done += run.len();
+        }
+        requests
     }
 }
 
@@ -221,8 +220,11 @@ fn tighter_target(formula: &Formula, target: Target, value: &Estimate, source: &
     (allowed_over_actual < 1.0 && source.error > 0.0).then_some(Target { absolute, relative: 0.0 })
 }
 
-/// Pushes an item and returns its number.
-fn append<T>(list: &mut Vec<T>, item: T) -> usize {
-    list.push(item);
-    list.len() - 1
+/// The place in `list` of the item with this key. A new one is added at the end.
+fn number_of<K: Hash + Eq, T: Clone>(known: &mut HashMap<K, usize>, key: K, list: &mut Vec<T>, item: &T) -> usize {
+    let number = *known.entry(key).or_insert(list.len());
+    if number == list.len() {
+        list.push(item.clone());
+    }
+    number
 }

@@ -1,6 +1,7 @@
 //! Measures as arithmetic on linear quantities.
 
-use super::{Branch, Machine, Quantity, Solver, Wanted};
+use super::{Branch, Breaks, Machine, Quantity, Reading, Solver, Wanted};
+use crate::error::Result;
 use crate::estimate::Estimate;
 use std::sync::Arc;
 
@@ -33,27 +34,10 @@ impl Source {
     }
 }
 
-/// When a source is read for the formula's time t.
-#[derive(Clone, Copy)]
-pub(crate) enum Reading {
-    Now,
-    /// This much earlier. It is 0 until more than that has passed.
-    Lagged(f64),
-    /// Only if t is 0.
-    AtZero,
-}
-
-impl Reading {
-    pub fn time(self, t: f64) -> Option<f64> {
-        match self {
-            Self::Now => Some(t),
-            Self::Lagged(lag) => (t > lag && !crate::distribution::atoms::coincide(t, lag)).then_some(t - lag),
-            Self::AtZero => (t == 0.0).then_some(t),
-        }
-    }
-}
-
 type Combine = Arc<dyn Fn(f64, &[Estimate]) -> Estimate + Send + Sync>;
+
+/// Where a function is not smooth, up to some horizon.
+type OwnBreaks = Arc<dyn Fn(f64) -> Result<Breaks> + Send + Sync>;
 
 /// A function of time and of some sources' values at that time.
 #[derive(Clone)]
@@ -65,6 +49,8 @@ pub(crate) struct Formula {
     linear: bool,
     /// Whether small values are to keep six significant digits.
     pub keeps_digits: bool,
+    /// Where it is not smooth, besides where its sources are not.
+    pub own_breaks: Vec<OwnBreaks>,
 }
 
 impl Formula {
@@ -74,6 +60,7 @@ impl Formula {
             combine: Arc::new(|_, values| values[0]),
             range,
             linear: true,
+            own_breaks: Vec::new(),
             keeps_digits: false,
         }
     }
@@ -90,6 +77,7 @@ impl Formula {
         f: impl Fn(f64, &[Estimate]) -> Estimate + Send + Sync + 'static,
     ) -> Self {
         let sources = parts.iter().flat_map(|part| part.sources.iter().cloned()).collect();
+        let own_breaks = parts.iter().flat_map(|part| part.own_breaks.iter().cloned()).collect();
         let combine = move |t, mut values: &[Estimate]| {
             let mut of_parts = Vec::with_capacity(parts.len());
             for part in &parts {
@@ -99,7 +87,7 @@ impl Formula {
             }
             f(t, &of_parts)
         };
-        Self { sources, combine: Arc::new(combine), range, linear: false, keeps_digits: false }
+        Self { sources, combine: Arc::new(combine), range, linear: false, keeps_digits: false, own_breaks }
     }
 
     /// The sum of `parts`, each times its factor.
@@ -128,10 +116,28 @@ impl Formula {
         Self::compose(vec![self, divisor], range, |_, values| values[0].over(values[1]))
     }
 
-    /// The formula read `lag` earlier, and 0 until then.
-    pub fn lagged(mut self, lag: f64) -> Self {
-        self.sources.iter_mut().for_each(|source| source.reading = Reading::Lagged(lag));
+    /// The formula with its sources read at other times than t.
+    pub fn read(mut self, reading: Reading) -> Self {
+        self.sources.iter_mut().for_each(|source| source.reading = reading);
+        self.linear &= matches!(reading, Reading::Lagged(_));
         self
+    }
+
+    /// The integral from 0 of a formula that is one plain source.
+    pub fn integrated(mut self) -> Self {
+        self.sources.iter_mut().for_each(|source| source.wanted.integrated = true);
+        self
+    }
+
+    /// Says where the formula is not smooth, up to any horizon.
+    pub fn with_breaks(mut self, breaks: impl Fn(f64) -> Result<Breaks> + Send + Sync + 'static) -> Self {
+        self.own_breaks.push(Arc::new(breaks));
+        self
+    }
+
+    /// Says that it may jump or have a kink at these times.
+    pub fn breaking_at(self, breakpoints: Vec<f64>) -> Self {
+        self.with_breaks(move |_| Ok(Breaks { breakpoints: breakpoints.clone(), edges: Vec::new() }))
     }
 
     pub fn value(&self, t: f64, sources: &[Estimate]) -> Estimate {
@@ -148,6 +154,7 @@ pub(crate) enum Curve {
         of: Box<Curve>,
         average: bool,
     },
+    Sum(Vec<Curve>),
 }
 
 impl From<Formula> for Curve {
@@ -157,9 +164,21 @@ impl From<Formula> for Curve {
 }
 
 impl Curve {
+    /// The formulas that it is made from.
+    pub fn formulas(&self) -> Vec<&Formula> {
+        match self {
+            Self::Formula(formula) => vec![formula],
+            Self::Integral { of, .. } => of.formulas(),
+            Self::Sum(parts) => parts.iter().flat_map(Self::formulas).collect(),
+        }
+    }
+
     pub fn range(&self) -> Range {
         match self {
             Self::Formula(formula) => formula.range,
+            Self::Sum(parts) => {
+                parts.iter().map(Self::range).fold((0.0, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1))
+            }
             Self::Integral { of, average: true } => of.range(),
             Self::Integral { of, .. } => {
                 if of.range().0 >= 0.0 {
@@ -182,8 +201,7 @@ impl Curve {
             _ => return Self::Integral { of: Box::new(self), average },
         };
         let (low, high) = plain.range;
-        let mut integral = Formula { range: ANY, linear: false, ..plain.clone() };
-        integral.sources.iter_mut().for_each(|source| source.wanted.integrated = true);
+        let integral = Formula { range: ANY, linear: false, ..plain.clone() }.integrated();
         let keeps_digits = plain.keeps_digits && average;
         let formula = if average {
             // At t = 0 the average is the value itself.

@@ -4,26 +4,33 @@
 //! any [`Engine`] can compute, and the [`Evaluator`] carries the errors through.
 
 mod assembly;
+mod calendar;
+mod costs;
 mod engine;
 mod evaluate;
 mod formula;
 mod from_laws;
+mod integral;
 mod quantity;
 mod question;
+mod reading;
 mod routes;
 pub(crate) mod search;
 mod solver;
 mod states;
 mod system;
 
+pub(crate) use crate::numeric::breaks::Breaks;
 pub(crate) use crate::renewal::{Branch, Point};
 pub(crate) use assembly::{Assembly, Gate};
+pub(crate) use calendar::Calendar;
 pub(crate) use engine::Engine;
 pub(crate) use evaluate::{Evaluator, allowed};
 pub(crate) use formula::{ANY, Curve, Formula, POSITIVE, PROBABILITY, Range};
 pub(crate) use from_laws::from_law;
-pub(crate) use quantity::{Event, Horizon, Quantity, Wanted};
+pub(crate) use quantity::{Earnings, Event, Horizon, Quantity, Wanted};
 pub(crate) use question::{Figure, Question};
+pub(crate) use reading::Reading;
 pub(crate) use routes::Routes;
 pub(crate) use solver::{Request, Solver};
 pub(crate) use states::{Edge, Machine, Slack, State, Until, Weights, branch, surely};

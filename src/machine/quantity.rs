@@ -21,6 +21,8 @@ pub(crate) enum Event {
     FutileDebugging,
     /// Entering this state.
     Entry(usize),
+    /// Each firing counts as its cost times this sign, if that is positive. Gains are kept apart, so that nothing cancels.
+    Cost(f64),
 }
 
 /// A function of a wait W.
@@ -38,6 +40,7 @@ impl Event {
         match *self {
             Self::Failure => f64::from(machine.is_failure(from, edge, to)),
             Self::FutileDebugging => edge.futile,
+            Self::Cost(sign) => (sign * edge.cost).max(0.0),
             Self::Entry(state) => f64::from(to == state),
         }
     }
@@ -45,6 +48,25 @@ impl Event {
     /// How many events the firing of an edge counts as, on average.
     pub fn mean_weight(&self, machine: &Machine, from: usize, edge: &Edge) -> f64 {
         edge.to.iter().map(|&(to, p)| p * self.weight(machine, from, edge, to)).sum()
+    }
+}
+
+/// What is earned along a history: at a rate in each state, and perhaps a sum for each event. Neither is negative.
+#[derive(Clone)]
+pub(crate) struct Earnings {
+    pub rates: Weights,
+    pub event: Option<Event>,
+}
+
+impl Earnings {
+    /// The time spent in the states, each with its weight.
+    pub fn of_time(rates: Weights) -> Self {
+        Self { rates, event: None }
+    }
+
+    /// What one move earns.
+    pub fn of_move(&self, machine: &Machine, from: usize, edge: &Edge, to: usize) -> f64 {
+        self.event.as_ref().map_or(0.0, |event| event.weight(machine, from, edge, to))
     }
 }
 

@@ -22,7 +22,10 @@ pub(crate) enum Question {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Figure {
     Mttf,
-    SteadyAvailability,
+    /// The long-run share of time up, or down.
+    Steady {
+        up: bool,
+    },
 }
 
 impl System {
@@ -36,7 +39,7 @@ impl System {
             }
             Question::IntervalReliability(x) => {
                 let (weights, horizon) = (self.machine.indicator(true), Horizon::Beyond(x));
-                self.formula(Quantity::Residual { weights, until: Until::Failure, horizon }, PROBABILITY)
+                self.formula(Quantity::Residual { weights, until: Until::Down, horizon }, PROBABILITY)
             }
             Question::MeanAvailableTime => self.mean_available_time(false),
         }
@@ -45,17 +48,14 @@ impl System {
     pub fn number(&self, figure: Figure, engine: &dyn Engine) -> Result<Estimate> {
         match figure {
             Figure::Mttf => Ok(self.wait(&Until::Failure, engine)?[0]),
-            Figure::SteadyAvailability => {
-                let limit = self.limit(&self.machine.indicator(true), engine)?;
-                Ok(self.machine.slack.widen(limit).within(PROBABILITY))
-            }
+            Figure::Steady { up } => self.share(up, engine),
         }
     }
 
     /// The reliability or its hazard rate, from the system that stops at the first failure.
     fn first_failure(&self, question: Question) -> Formula {
         let stopped = self.stopped(&Until::Failure);
-        let reliability = stopped.probability(stopped.machine.indicator(true));
+        let reliability = stopped.probability(stopped.machine.weights(|_, state| f64::from(!state.is_failed())));
         match question {
             Question::Hazard => stopped.formula(Quantity::Rate(Event::Failure), POSITIVE).over(reliability, POSITIVE),
             _ => reliability,
@@ -66,7 +66,7 @@ impl System {
     fn first_stay(&self, question: Question) -> Option<Formula> {
         let machine = &self.machine;
         let mut races: Vec<(f64, Vec<Law>)> = Vec::new();
-        for &(state, p) in self.start.iter().filter(|start| machine.states[start.0].up) {
+        for &(state, p) in self.start.iter().filter(|start| !machine.states[start.0].is_failed()) {
             let edges = &machine.states[state].edges;
             if !edges.iter().all(|edge| edge.to.iter().all(|to| machine.is_failure(state, edge, to.0))) {
                 return None;
@@ -75,6 +75,7 @@ impl System {
         }
         let (slack, is_hazard) = (machine.slack, question == Question::Hazard);
         let range = if is_hazard { POSITIVE } else { PROBABILITY };
-        Some(Formula::direct(range, move |t| slack.widen(first_of(&races, is_hazard, t))))
+        let breakpoints = races.iter().flat_map(|race| &race.1).flat_map(|law| law.breakpoints()).collect();
+        Some(Formula::direct(range, move |t| slack.widen(first_of(&races, is_hazard, t))).breaking_at(breakpoints))
     }
 }

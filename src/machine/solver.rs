@@ -1,6 +1,6 @@
 //! What is asked of a machine, and the trait that answers.
 
-use super::{Branch, Machine, Point, Until, Wanted, Weights};
+use super::{Branch, Breaks, Earnings, Machine, Point, Until, Wanted};
 use crate::error::Result;
 use crate::estimate::Estimate;
 
@@ -33,6 +33,14 @@ pub(crate) trait Solver: Send + Sync {
     /// The mean and variance of a wait from the start.
     fn wait(&self, machine: &Machine, start: &Branch, until: &Until) -> Result<[Estimate; 2]>;
 
-    /// The long-run average of weights that are at most 1.
-    fn limit(&self, machine: &Machine, start: &Branch, weights: &Weights) -> Result<Estimate>;
+    /// The long-run earnings for each unit of time.
+    fn limit(&self, machine: &Machine, start: &Branch, earnings: &Earnings) -> Result<Estimate>;
+
+    /// The expected earnings over all time, with those at t weighted by exp(-rate t).
+    fn discounted(&self, machine: &Machine, start: &Branch, earnings: &Earnings, rate: f64) -> Result<Estimate>;
+
+    /// Where the curves are not smooth, up to the last of the points. A method for smooth curves knows of nowhere.
+    fn breaks(&self, _request: &Request) -> Result<Breaks> {
+        Ok(Breaks::default())
+    }
 }

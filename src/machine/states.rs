@@ -26,6 +26,10 @@ pub(crate) struct Machine {
 #[derive(Clone)]
 pub(crate) struct State {
     pub up: bool,
+    /// Whether it is down for planned work, which is no failure.
+    pub planned: bool,
+    /// The cost of a unit of time in it.
+    pub cost: f64,
     pub edges: Vec<Edge>,
 }
 
@@ -39,11 +43,15 @@ pub(crate) struct Edge {
     pub fails: bool,
     /// The probability that it completes a debugging that corrects nothing.
     pub futile: f64,
+    /// The cost of each firing.
+    pub cost: f64,
+    /// Clocks that it restarts, though the next state names them too.
+    pub restarts: Vec<usize>,
 }
 
 impl Edge {
     pub fn new(law: Law, to: Branch) -> Self {
-        Self { law, clock: None, to, fails: false, futile: 0.0 }
+        Self { law, clock: None, to, fails: false, futile: 0.0, cost: 0.0, restarts: Vec::new() }
     }
 }
 
@@ -86,6 +94,8 @@ impl Slack {
 #[derive(Clone)]
 pub(crate) enum Until {
     Failure,
+    /// A failure, or any other down time.
+    Down,
     /// Being up again.
     Restored,
     /// Any transition.
@@ -109,13 +119,14 @@ impl Machine {
     }
 
     pub fn is_failure(&self, from: usize, edge: &Edge, to: usize) -> bool {
-        edge.fails || (self.states[from].up && !self.states[to].up)
+        edge.fails || (!self.states[from].is_failed() && self.states[to].is_failed())
     }
 
     /// Whether a wait is already over in a state.
     pub fn is_over(&self, until: &Until, state: usize) -> bool {
         match until {
-            Until::Failure => !self.states[state].up,
+            Until::Failure => self.states[state].is_failed(),
+            Until::Down => !self.states[state].up,
             Until::Restored => self.states[state].up,
             Until::Move => false,
             Until::Reaching(goal) => goal[state] > 0.0,
@@ -124,12 +135,16 @@ impl Machine {
 
     /// Whether a move ends a wait.
     pub fn ends(&self, until: &Until, edge: &Edge, to: usize) -> bool {
-        self.is_over(until, to) || matches!(until, Until::Move) || (edge.fails && matches!(until, Until::Failure))
+        self.is_over(until, to)
+            || matches!(until, Until::Move)
+            || (edge.fails && matches!(until, Until::Failure | Until::Down))
     }
 
     /// The edge of `to` that carries on `running` when `edge` fires, if that clock keeps running.
     pub fn carried(&self, running: &Edge, edge: &Edge, to: usize) -> Option<usize> {
-        let clock = running.clock.filter(|_| !edge.fails && edge.clock != running.clock)?;
+        let clock = running
+            .clock
+            .filter(|clock| !edge.fails && edge.clock != running.clock && !edge.restarts.contains(clock))?;
         self.states[to].edges.iter().position(|next| next.clock == Some(clock))
     }
 
@@ -145,11 +160,10 @@ impl Machine {
             Edge { to: branch(to), ..edge.clone() }
         };
         let state = |(i, state): (usize, &State)| State {
-            up: state.up,
             edges: if self.is_over(until, i) { Vec::new() } else { state.edges.iter().map(redirect).collect() },
+            ..*state
         };
-        let states =
-            self.states.iter().enumerate().map(state).chain([State { up: false, edges: Vec::new() }]).collect();
+        let states = self.states.iter().enumerate().map(state).chain([State::new(false, Vec::new())]).collect();
         let (names, clock_names) = (self.names.clone(), self.clock_names.clone());
         Self { states, names, clock_names, slack: self.slack, stopped_by: Some(until.clone()) }
     }
@@ -180,6 +194,14 @@ impl Machine {
 }
 
 impl State {
+    pub fn new(up: bool, edges: Vec<Edge>) -> Self {
+        Self { up, planned: false, cost: 0.0, edges }
+    }
+
+    pub fn is_failed(&self) -> bool {
+        !self.up && !self.planned
+    }
+
     fn lasts_for_ever_on_average(&self) -> bool {
         let laws = || self.edges.iter().map(|edge| &edge.law);
         if laws().any(|law| law.mean().is_finite()) {

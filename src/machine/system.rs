@@ -2,7 +2,7 @@
 
 use super::formula::Source;
 use super::{
-    Branch, Formula, Horizon, Machine, POSITIVE, PROBABILITY, Quantity, Range, Solver, Until, Weights, surely,
+    Branch, Earnings, Formula, Horizon, Machine, POSITIVE, PROBABILITY, Quantity, Range, Solver, Until, Weights, surely,
 };
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall};
@@ -28,9 +28,15 @@ impl System {
         Self { machine: Arc::new(machine), start, solver: self.solver.clone() }
     }
 
-    /// The long-run average of weights that are at most 1.
-    pub fn limit(&self, weights: &Weights, engine: &dyn Solver) -> Result<Estimate> {
-        self.solver.as_deref().unwrap_or(engine).limit(&self.machine, &self.start, weights)
+    pub fn solver<'a>(&'a self, engine: &'a dyn Solver) -> &'a dyn Solver {
+        self.solver.as_deref().unwrap_or(engine)
+    }
+
+    /// The long-run share of time that it is up, or that it is down.
+    pub fn share(&self, up: bool, engine: &dyn Solver) -> Result<Estimate> {
+        let limit =
+            self.solver(engine).limit(&self.machine, &self.start, &Earnings::of_time(self.machine.indicator(up)))?;
+        Ok(self.machine.slack.widen(limit).within(PROBABILITY))
     }
 
     pub fn formula(&self, quantity: Quantity, range: Range) -> Formula {
@@ -59,7 +65,7 @@ impl System {
 
     /// The mean and variance of a wait from the start.
     pub fn wait(&self, until: &Until, engine: &dyn Solver) -> Result<[Estimate; 2]> {
-        let [mean, variance] = self.solver.as_deref().unwrap_or(engine).wait(&self.machine, &self.start, until)?;
+        let [mean, variance] = self.solver(engine).wait(&self.machine, &self.start, until)?;
         let slack = self.machine.slack;
         // An error in the start moves the variance as it does the second moment.
         let square = Estimate::exact(variance.value + mean.value.powi(2));
@@ -72,11 +78,10 @@ impl System {
         // The edges of a system with its own solver say nothing of where it can go.
         let endless = match self.solver {
             Some(_) => vec![false; self.machine.states.len()],
-            None => self.machine.endless(&Until::Failure),
+            None => self.machine.endless(&Until::Down),
         };
         let weights = self.machine.weights(|i, state| f64::from(state.up && !endless[i]));
-        let remaining =
-            Arc::new(Quantity::Residual { weights, until: Until::Failure, horizon: Horizon::Discounted(0.0) });
+        let remaining = Arc::new(Quantity::Residual { weights, until: Until::Down, horizon: Horizon::Discounted(0.0) });
         let up = Arc::new(Quantity::Occupancy(self.machine.indicator(true)));
         let stuck = Arc::new(Quantity::Occupancy(self.machine.weights(|i, _| f64::from(endless[i]))));
         self.ratio(by_start, |system| {

@@ -67,7 +67,8 @@ impl Measure {
     pub(super) fn figure(&self) -> Result<Figure> {
         Ok(match *self {
             Self::Mttf => Figure::Mttf,
-            Self::SteadyAvailability => Figure::SteadyAvailability,
+            Self::SteadyAvailability => Figure::Steady { up: true },
+            Self::SteadyUnavailability => Figure::Steady { up: false },
             _ => return Err(self.foreign()),
         })
     }

@@ -3,7 +3,7 @@
 use super::{Family, Measure, Measures};
 use crate::error::Result;
 use crate::estimate::Estimate;
-use crate::machine::{Curve, Evaluator, search};
+use crate::machine::{Breaks, Curve, Evaluator, search};
 use std::any::Any;
 use std::sync::Arc;
 
@@ -51,6 +51,17 @@ impl Model {
         let exponent = span.log10().floor();
         let round = |digit: u8| format!("{digit}e{exponent}").parse().unwrap_or(span);
         [1, 2, 5, 10].map(round).into_iter().find(|&horizon| horizon >= span * (1.0 - 1e-9)).unwrap_or(span)
+    }
+
+    /// Where the curves of some measures are not smooth, up to `horizon`.
+    pub(crate) fn breaks(&self, measures: &[Measure], horizon: f64, evaluator: &Evaluator) -> Result<Breaks> {
+        let family = self.0.prepare(evaluator, horizon, measures)?;
+        let curves = measures
+            .iter()
+            .filter(|m| m.is_curve())
+            .map(|m| curve_of(family.as_ref(), m))
+            .collect::<Result<Vec<_>>>()?;
+        evaluator.breaks(&curves.iter().collect::<Vec<_>>(), horizon, evaluator.target())
     }
 
     /// An estimate of each measure: one for each time, or one in all for a single number.

@@ -1,6 +1,6 @@
 //! What can be asked of a model.
 
-use crate::error::{Error, Result, finite, non_negative};
+use crate::error::{Error, Result, finite, non_negative, positive};
 
 /// A curve over time, or a single number. `docs/measures.md` says which family has which.
 ///
@@ -114,6 +114,17 @@ pub enum Measure {
     },
     /// The expected reward of the current state.
     Reward,
+    /// The long-run share of time that the system is down. It keeps six significant digits.
+    SteadyUnavailability,
+    /// The expected total cost so far.
+    Cost,
+    /// The long-run cost for each unit of time.
+    CostRate,
+    /// The expected total cost over all time, with a cost at t weighted by exp(-rate t).
+    DiscountedCost {
+        /// The rate of discounting.
+        rate: f64,
+    },
 }
 
 /// A condition on the state of a model. Parts that are not set are not constrained.
@@ -253,6 +264,10 @@ impl Measure {
             Self::InherentAvailability { .. } => "inherent_availability",
             Self::MaintenanceFactor { .. } => "maintenance_factor",
             Self::Reward => "reward",
+            Self::SteadyUnavailability => "steady_unavailability",
+            Self::Cost => "cost",
+            Self::CostRate => "cost_rate",
+            Self::DiscountedCost { .. } => "discounted_cost",
         }
     }
 
@@ -262,6 +277,9 @@ impl Measure {
             self,
             Self::Mttf
                 | Self::SteadyAvailability
+                | Self::SteadyUnavailability
+                | Self::CostRate
+                | Self::DiscountedCost { .. }
                 | Self::TimeWhen { .. }
                 | Self::TimeOfPeak(_)
                 | Self::FailuresToDebug { .. }
@@ -288,13 +306,15 @@ impl Measure {
 
     /// Whether small values keep six significant digits.
     pub(crate) fn keeps_digits(&self) -> bool {
-        matches!(self, Self::Unavailability) || matches!(self, Self::Average(of) if of.keeps_digits())
+        matches!(self, Self::Unavailability | Self::SteadyUnavailability)
+            || matches!(self, Self::Average(of) if of.keeps_digits())
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
         match self {
             Self::IntervalReliability { x } => non_negative("x", *x)?,
             Self::Probability(Condition { age_at_most: Some(age), .. }) => non_negative("age_at_most", *age)?,
+            Self::DiscountedCost { rate } => positive("rate", *rate)?,
             Self::TimeWhen { value, .. } => finite("value", *value)?,
             _ => 0.0,
         };

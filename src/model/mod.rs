@@ -12,7 +12,7 @@ pub(crate) mod states;
 pub(crate) mod sumita_shanthikumar;
 pub(crate) mod tokuno_yamada;
 
-pub use blocks::{Blocks, Structure};
+pub use blocks::{Blocks, Component, Structure};
 pub use by_level::ByLevel;
 pub(crate) use family::{Family, Measures};
 pub use handle::Model;

@@ -35,6 +35,8 @@ pub struct States {
     states: Vec<(String, bool, f64)>,
     initial: Option<Vec<(String, f64)>>,
     transitions: Vec<Transition>,
+    planned: Vec<String>,
+    costs: Vec<(String, f64)>,
 }
 
 /// A way out of a state. The transitions out of a state race, and start afresh on entry unless they name a clock.
@@ -45,6 +47,7 @@ pub struct Transition {
     to: Vec<(String, f64)>,
     after: Law,
     clock: Option<String>,
+    cost: f64,
 }
 
 fn owned<S: Into<String>>(states: impl IntoIterator<Item = (S, f64)>) -> Vec<(String, f64)> {
@@ -59,12 +62,17 @@ impl Transition {
 
     /// A move to one of several states, each with its probability.
     pub fn branching<S: Into<String>>(from: &str, to: impl IntoIterator<Item = (S, f64)>, after: Law) -> Self {
-        Self { from: from.to_owned(), to: owned(to), after, clock: None }
+        Self { from: from.to_owned(), to: owned(to), after, clock: None, cost: 0.0 }
     }
 
     /// Names the clock, which then keeps running when another transition moves between two states that both name it.
     pub fn clock(self, name: &str) -> Self {
         Self { clock: Some(name.to_owned()), ..self }
+    }
+
+    /// The cost of each firing. A negative one is a gain.
+    pub fn cost(self, cost: f64) -> Self {
+        Self { cost, ..self }
     }
 }
 
@@ -87,6 +95,18 @@ impl States {
     /// Adds a state with any reward.
     pub fn state(mut self, name: &str, up: bool, reward: f64) -> Self {
         self.states.push((name.to_owned(), up, reward));
+        self
+    }
+
+    /// Marks a down state as planned work. It counts as down time, but entering it is no failure.
+    pub fn planned(mut self, state: &str) -> Self {
+        self.planned.push(state.to_owned());
+        self
+    }
+
+    /// The cost of each unit of time in a state. A negative one is a gain.
+    pub fn cost(mut self, state: &str, cost: f64) -> Self {
+        self.costs.push((state.to_owned(), cost));
         self
     }
 
@@ -129,7 +149,18 @@ impl States {
             self.states.first().ok_or_else(|| Error::invalid("a model needs at least one state").at_key("states"))?;
         let start = resolve(self.initial.as_deref().unwrap_or(&[(first.0.clone(), 1.0)]))
             .map_err(|error| error.at_key("initial"))?;
-        let mut states: Vec<State> = self.states.iter().map(|state| State { up: state.1, edges: Vec::new() }).collect();
+        let mut states: Vec<State> = self.states.iter().map(|state| State::new(state.1, Vec::new())).collect();
+        for name in &self.planned {
+            let state = &mut states[number(name)?];
+            if state.up {
+                return Err(Error::invalid("only a state with up = false can be planned")
+                    .at_key(&format!("states.{name}.planned")));
+            }
+            state.planned = true;
+        }
+        for (name, cost) in &self.costs {
+            states[number(name)?].cost = finite(&format!("states.{name}.cost"), *cost)?;
+        }
         let mut clocks: Vec<(&str, &Law)> = Vec::new();
         for (k, transition) in self.transitions.iter().enumerate() {
             let at = |key: &'static str| {
@@ -142,7 +173,8 @@ impl States {
             let edges = &mut states[number(&transition.from).map_err(at("from"))?].edges;
             let clock = transition.clock.as_deref().map(|name| register(&mut clocks, name, &transition.after, edges));
             let edge = Edge::new(transition.after.clone(), resolve(&transition.to).map_err(at("to"))?);
-            let edge = Edge { clock: clock.transpose().map_err(at("clock"))?, ..edge };
+            let cost = finite("it", transition.cost).map_err(at("cost"))?;
+            let edge = Edge { cost, clock: clock.transpose().map_err(at("clock"))?, ..edge };
             edges.extend((!edge.law.is_never()).then_some(edge));
         }
         let names = self.states.iter().map(|state| state.0.clone()).collect();
@@ -248,6 +280,7 @@ impl Measures for Prepared<'_> {
                 };
                 system.probability(system.machine.weights(|i, state| f64::from(holds(i, state.up))))
             }
+            Measure::Cost => system.cost(),
             Measure::Reward => {
                 let range = rewards
                     .iter()
@@ -259,6 +292,11 @@ impl Measures for Prepared<'_> {
     }
 
     fn number(&self, measure: &Measure) -> Result<Estimate> {
-        self.model.system.number(measure.figure()?, self.engine)
+        let system = &self.model.system;
+        match *measure {
+            Measure::CostRate => system.long_run_cost(None, self.engine),
+            Measure::DiscountedCost { rate } => system.long_run_cost(Some(rate), self.engine),
+            _ => system.number(measure.figure()?, self.engine),
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! General numerical tools that know nothing of Laguerre series or of models.
 
+pub(crate) mod breaks;
 pub(crate) mod buffer;
 pub(crate) mod elimination;
 pub(crate) mod evolution;
@@ -61,4 +62,19 @@ pub(crate) fn careful_sum(values: impl IntoIterator<Item = f64>) -> f64 {
 /// The short decimal that `x` is within rounding of, if there is one: three steps of 0.1 are meant as 0.3.
 pub(crate) fn tidy(x: f64) -> f64 {
     format!("{x:.14e}").parse().ok().filter(|tidy: &f64| (tidy - x).abs() <= 4.0 * f64::EPSILON * x.abs()).unwrap_or(x)
+}
+
+/// a - b as it is meant. The rounding of a is large beside a small difference, and 500 - 499.9 is meant as 0.1.
+pub(crate) fn tidy_difference(a: f64, b: f64) -> f64 {
+    let (difference, rounding) = (a - b, f64::EPSILON * a.abs().max(b.abs()));
+    if difference.abs() <= 2.0 * rounding {
+        return 0.0;
+    }
+    // As many digits as lie well above the rounding.
+    let digits = ((difference.abs() / rounding).log10() - 2.0).max(0.0) as usize;
+    format!("{difference:.digits$e}")
+        .parse()
+        .ok()
+        .filter(|tidy: &f64| (tidy - difference).abs() <= rounding)
+        .unwrap_or(difference)
 }

@@ -3,7 +3,7 @@
 use super::mesh::{NODES, RULE, legendre, nodes};
 use crate::error::Result;
 
-/// Pieces past which refinement stops and what is left is reported as error.
+/// Added pieces past which refinement stops and what is left is reported as error.
 const MOST_PIECES: usize = 1_500;
 
 /// Coefficients that keep more than this share of their size over the upper half of the degrees fall slowly, as those
@@ -21,12 +21,33 @@ struct Piece {
     high: f64,
     /// Legendre coefficients, function by function.
     coefficients: Vec<[f64; NODES]>,
+    /// The error of each function, and the greatest of them.
+    errors: Vec<f64>,
     error: f64,
+}
+
+/// A piece that starts at a singularity is cut at these shares of its width.
+const GRADED_CUTS: [f64; 6] = [0.0, 1.0 / 4096.0, 1.0 / 512.0, 1.0 / 64.0, 1.0 / 8.0, 1.0];
+/// No piece is cut below these widths: as a share of its place, where doubles give out, and as a share of the whole.
+const NARROWEST: f64 = 1e-13;
+const NARROWEST_AT_ZERO: f64 = 1e-60;
+
+/// When a piece is good enough, besides when it is as good as its samples.
+#[derive(Clone, Copy)]
+pub(crate) struct Accuracy {
+    /// Its error is this share of its own size.
+    pub relative: f64,
+    /// Or its error times its width is this share of the integral up to its end, or up to `from` if that is later.
+    pub share: f64,
+    pub from: f64,
+    pub most_pieces: usize,
 }
 
 /// Several functions on one interval, as Legendre series on shared pieces.
 pub(crate) struct Piecewise {
     pieces: Vec<Piece>,
+    /// Whether some piece was left for want of room.
+    pub is_cut_short: bool,
 }
 
 impl Piecewise {
@@ -36,37 +57,59 @@ impl Piecewise {
     pub fn fit(
         panels: Vec<(f64, f64)>,
         share: f64,
+        sample: impl FnMut(&[f64]) -> Result<Vec<Vec<Sample>>>,
+    ) -> Result<Self> {
+        let accuracy = Accuracy { relative: 0.0, share, from: f64::INFINITY, most_pieces: panels.len() + MOST_PIECES };
+        Self::fit_to(panels, accuracy, |_| false, sample)
+    }
+
+    /// The same to any `accuracy`, for functions that may be singular just after 0 and wherever `is_singular` says.
+    pub fn fit_to(
+        panels: Vec<(f64, f64)>,
+        accuracy: Accuracy,
+        is_singular: impl Fn(f64) -> bool,
         mut sample: impl FnMut(&[f64]) -> Result<Vec<Vec<Sample>>>,
     ) -> Result<Self> {
-        let (mut pending, mut pieces, mut allowed) = (panels, Vec::new(), None);
-        let end = super::greatest(pending.iter().map(|p| p.1));
+        let end = super::greatest(panels.iter().map(|p| p.1));
+        let (mut pending, mut fit) = (panels, Self { pieces: Vec::new(), is_cut_short: false });
+        // The integral up to the end of each of the first panels.
+        let mut so_far: Vec<(f64, f64)> = Vec::new();
         while !pending.is_empty() {
             let points: Vec<f64> = pending.iter().flat_map(|&(low, high)| nodes(low, high)).collect();
             let samples = sample(&points)?;
             let round: Vec<(Piece, bool)> =
                 pending.drain(..).enumerate().map(|(i, panel)| Piece::through(panel, &samples, i)).collect();
-            let size = |p: &Piece| super::greatest(p.coefficients.iter().map(|c| c[0].abs())) * (p.high - p.low);
-            let allowed = *allowed.get_or_insert_with(|| share * round.iter().map(|(p, _)| size(p)).sum::<f64>());
-            let room = pieces.len() + 2 * round.len() <= MOST_PIECES;
-            for (piece, settled) in round {
+            if so_far.is_empty() {
+                let mut total = 0.0;
+                for (piece, _) in &round {
+                    total += piece.size() * (piece.high - piece.low);
+                    so_far.push((piece.high, total));
+                }
+            }
+            let mut room = accuracy.most_pieces.saturating_sub(fit.pieces.len() + round.len());
+            for (piece, is_settled) in round {
                 let Piece { low, high, error, .. } = piece;
-                if settled
-                    || error * (high - low) <= allowed
-                    || !room
-                    || high - low < 1e-13 * high
-                    || high < 1e-60 * end
-                {
-                    pieces.push(piece);
-                } else if low == 0.0 {
-                    let edges = [0.0, high / 4096.0, high / 512.0, high / 64.0, high / 8.0, high];
-                    pending.extend(edges.windows(2).map(|e| (e[0], e[1])));
+                let whole =
+                    so_far[so_far.partition_point(|up_to| up_to.0 < high.max(accuracy.from)).min(so_far.len() - 1)].1;
+                let is_good = is_settled
+                    || error <= accuracy.relative * piece.size()
+                    || error * (high - low) <= accuracy.share * whole;
+                let is_graded = low == 0.0 || (is_singular(low) && (high - low) * GRADED_CUTS[1] > NARROWEST * high);
+                let cuts: &[f64] = if is_graded { &GRADED_CUTS } else { &[0.0, 0.5, 1.0] };
+                if is_good || high - low < NARROWEST * high || high < NARROWEST_AT_ZERO * end {
+                    fit.pieces.push(piece);
+                } else if room < cuts.len() {
+                    fit.is_cut_short = true;
+                    fit.pieces.push(piece);
                 } else {
-                    pending.extend([(low, 0.5 * (low + high)), (0.5 * (low + high), high)]);
+                    room -= cuts.len() - 2;
+                    let at = |share: f64| if share == 1.0 { high } else { low + share * (high - low) };
+                    pending.extend(cuts.array_windows().map(|&[from, to]| (at(from), at(to))));
                 }
             }
         }
-        pieces.sort_by(|a, b| a.low.total_cmp(&b.low));
-        Ok(Self { pieces })
+        fit.pieces.sort_by(|a, b| a.low.total_cmp(&b.low));
+        Ok(fit)
     }
 
     fn locate(&self, x: f64) -> (usize, f64) {
@@ -80,6 +123,24 @@ impl Piecewise {
         let (index, z) = self.locate(x);
         let p = legendre(z);
         move |function| self.pieces[index].coefficients[function].iter().zip(&p).rev().map(|(c, p)| c * p).sum()
+    }
+
+    /// The first function at x, with its error.
+    pub fn sample(&self, x: f64) -> Sample {
+        (self.at(x)(0), self.pieces[self.locate(x).0].errors[0])
+    }
+
+    /// The one function that is the sum of the first functions, each times its weight.
+    pub fn weighted_sum(&self, weights: &[f64]) -> Self {
+        let of_piece = |piece: &Piece| {
+            let (mut sum, mut error) = ([0.0; NODES], 0.0);
+            for ((coefficients, own_error), weight) in piece.coefficients.iter().zip(&piece.errors).zip(weights) {
+                sum.iter_mut().zip(coefficients).for_each(|(sum, c)| *sum += weight * c);
+                error += weight.abs() * own_error;
+            }
+            Piece { coefficients: vec![sum], errors: vec![error], error, ..*piece }
+        };
+        Self { pieces: self.pieces.iter().map(of_piece).collect(), ..*self }
     }
 
     /// The integral of the first function from the start to each of `ends`.
@@ -114,9 +175,14 @@ impl Piecewise {
 }
 
 impl Piece {
+    /// The size of the mean of the largest function.
+    fn size(&self) -> f64 {
+        super::greatest(self.coefficients.iter().map(|c| c[0].abs()))
+    }
+
     /// The fit through the samples of the `index`-th panel of a round, and whether it is as good as they are.
     fn through((low, high): (f64, f64), samples: &[Vec<Sample>], index: usize) -> (Self, bool) {
-        let mut piece = Self { low, high, coefficients: Vec::new(), error: 0.0 };
+        let mut piece = Self { low, high, coefficients: Vec::new(), errors: Vec::new(), error: 0.0 };
         let mut settled = true;
         for function in samples {
             let function = &function[index * NODES..][..NODES];
@@ -126,10 +192,10 @@ impl Piece {
             // Coefficients that fall slowly have a long tail still to come.
             let slow = tail > SLOW_FALL * RULE.magnitude(NODES / 2 - 4, &values) && tail > noise;
             settled &= tail <= noise || tail.is_nan();
-            piece.error = piece.error.max(noise + tail * if slow { SLOW_TAIL } else { FAST_TAIL });
-            if tail.is_nan() {
-                piece.error = f64::INFINITY;
-            }
+            let error =
+                if tail.is_nan() { f64::INFINITY } else { noise + tail * if slow { SLOW_TAIL } else { FAST_TAIL } };
+            piece.errors.push(error);
+            piece.error = piece.error.max(error);
             piece.coefficients.push(std::array::from_fn(|k| RULE.coefficient(k, &values)));
         }
         (piece, settled)

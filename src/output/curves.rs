@@ -30,9 +30,9 @@ pub struct PlotOptions {
 }
 
 impl Plot {
-    /// The curves of a study. Its `source` is solved again between the times, where they are too few to draw.
+    /// The curves of a study. Its `source` is solved again between the times, and on each side of every jump.
     pub fn of_study(study: &Study, source: &dyn Parametric, options: PlotOptions) -> Result<Self> {
-        let finer = study.finer_times(options.log_x).map(|times| study.at_times(source, &times)).transpose()?;
+        let finer = study.finer_times(options.log_x).map(|times| study.for_drawing(source, &times)).transpose()?;
         let mut panels = finer.as_ref().unwrap_or(study).panels(options.log_x, options.log_y);
         if options.overlay && panels.len() > 1 {
             panels = vec![overlay(panels)?];
@@ -79,11 +79,14 @@ fn spans_orders(values: impl Iterator<Item = f64>) -> bool {
 }
 
 impl Study {
-    /// Times close enough to draw smooth curves, if the study's own are not.
+    /// Times close enough to draw smooth curves, if any curve is drawn against time.
     fn finer_times(&self, log_x: bool) -> Option<Vec<f64>> {
         let is_one_time_of_a_sweep = self.times.len() == 1 && !self.varied.is_empty();
-        if self.times.len() >= ENOUGH_TIMES || is_one_time_of_a_sweep || !self.measures.iter().any(Measure::is_curve) {
+        if is_one_time_of_a_sweep || !self.measures.iter().any(Measure::is_curve) {
             return None;
+        }
+        if self.times.len() >= ENOUGH_TIMES {
+            return Some(self.times.clone());
         }
         let high = greatest(self.times.iter().copied());
         let earlier = || self.times.iter().copied().filter(|&t| t < high);
@@ -133,7 +136,7 @@ impl Study {
             let name = |run: &Run| Some(self.describe(run, usize::from(!by_time))).filter(|name| !name.is_empty());
             let label = name(run)
                 .unwrap_or_else(|| if self.has_twin() { "as given".to_owned() } else { self.labels[m].clone() });
-            let xs = if by_time { &self.times[..] } else { &run.point[..1] };
+            let xs = if by_time { &run.solution.times[..] } else { &run.point[..1] };
             let points = xs.iter().copied().zip(run.solution.results[m].iter().map(height));
             match lines.iter_mut().find(|line| line.label == label) {
                 Some(line) => line.points.extend(points),
@@ -145,7 +148,12 @@ impl Study {
         Panel {
             x_label: if by_time { self.time_heading() } else { self.varied[0].clone() },
             y_label: format!("{}{}{at}", if is_complement { "1 - " } else { "" }, self.labels[m]),
-            log_x: log_x || spans_orders(lines[0].points.iter().map(|point| point.0)),
+            log_x: log_x
+                || if by_time {
+                    spans_orders(self.times.iter().copied())
+                } else {
+                    spans_orders(lines[0].points.iter().map(|point| point.0))
+                },
             log_y,
             lines,
         }

@@ -32,7 +32,7 @@ pub fn measure_json(measure: &Measure, values: &[Value]) -> Json {
 pub fn as_unavailability(measure: &Measure, value: f64) -> Option<f64> {
     match measure {
         Measure::Availability | Measure::SteadyAvailability => Some(1.0 - value),
-        Measure::Unavailability => Some(value),
+        Measure::Unavailability | Measure::SteadyUnavailability => Some(value),
         Measure::Average(of) => as_unavailability(of, value),
         _ => None,
     }
@@ -257,7 +257,7 @@ impl Tabular for Study {
             "method": self.method.name(),
             "converged": self.converged(),
             "moment_error": self.moment_error().map(number),
-            "work": {"factorisations": work(|work| work.factorisations), "terms": work(|work| work.terms)},
+            "work": {"factorisations": work(|work| work.factorisations), "terms": work(|work| work.terms), "panels": work(|work| work.panels)},
             "seconds": self.seconds,
         });
         json.extend(rest.as_object().cloned().unwrap_or_default());

@@ -5,16 +5,18 @@
 //! | ringing | It lies wholly above the filter's cut-off. | Refuse a window that is too coarse for it. |
 //! | a narrow pulse | Its two jumps nearly cancel in the band. | Multiply the truncation error. |
 //! | evenly spaced atoms | They look like a smooth density. | Add the steps that they could make. |
+//! | a run of fixed durations | Its jumps are too brief and too far apart. | Add the chance of such a run. |
 //! | rounding in the kernel | It changes the curve smoothly. | Add an error for each cycle. |
 
 use super::damping::Damping;
+use super::runs::{LATTICE_FROM, Runs};
 use super::scan::Scan;
 use super::timing::Timing;
 use super::window::Window;
 use super::{Addend, Job, Process, Reward};
 use crate::estimate::{Estimate, Shortfall};
 use crate::numeric::mesh::Peak;
-use crate::numeric::{greatest, least};
+use crate::numeric::{greatest, least, times};
 
 /// The order of an expansion that takes out every delay.
 pub(super) const ALL_DELAYS: usize = usize::MAX;
@@ -32,8 +34,6 @@ const DRIFT_WEIGHT: f64 = 1.5;
 const NEARLY_FIXED: f64 = 20.0;
 /// A pulse disturbs the series from this factor before it.
 const PULSE_REACH: f64 = 1.5;
-/// Atoms from which a law can pass for a density. Fewer show in the band as jumps.
-const LATTICE_FROM: usize = 8;
 /// A stay keeps the phase of a lattice if it ends within one part in this many of the spacing.
 const IN_PHASE: f64 = 3.0;
 /// A window that was sized for a frequency counts as resolving it, whatever the rounding.
@@ -44,6 +44,7 @@ const DROPPED_MARGIN: f64 = 10.0;
 /// The features of a process that can hide from a window.
 pub(super) struct Features {
     pub damping: Damping,
+    pub runs: Runs,
     /// The rounding in the kernel's coefficients, in epsilons.
     kernel_rounding: f64,
     /// The greatest ratio of a law's length to its spread.
@@ -117,6 +118,7 @@ impl Features {
         let steps: Vec<Step> = job.rewards.iter().map(|reward| Step::of(process, reward)).collect();
         Self {
             damping: Damping::of(process),
+            runs: Runs::of(process),
             kernel_rounding: greatest(used().map(rounding)),
             narrowness: Peak::narrowness(peaks.iter()),
             pulses: Pulses::of(&peaks, true),
@@ -241,7 +243,7 @@ impl BlindSpots<'_> {
 
     /// Widens an estimate by the ringing and the atoms that a window of this resolution cannot have seen.
     pub fn add_unseen(&self, mut estimate: Estimate, output: usize, t: f64, resolution: f64, size: f64) -> Estimate {
-        let Features { damping, lattice, steps, .. } = self.features;
+        let Features { damping, lattice, runs, steps, .. } = self.features;
         // An expansion in delays repeats the outputs for each of its terms.
         let step = steps[output % steps.len()];
         if RESOLUTION_SLACK * resolution < self.ringing(t) {
@@ -250,6 +252,10 @@ impl BlindSpots<'_> {
         }
         if damping.needs_scan(t) {
             estimate = estimate.widened(DROPPED_MARGIN * self.scan.dropped(size), Shortfall::Rounding);
+        }
+        if self.exact_delays != ALL_DELAYS {
+            let swing = step.swing(estimate.value, t);
+            estimate = estimate.widened(times(runs.reaching(t), swing), Shortfall::Resolution);
         }
         if let Some(lattice) = lattice
             && resolution < lattice.frequency

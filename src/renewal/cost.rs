@@ -59,7 +59,7 @@ fn of_law(law: &Law, basis: &Basis) -> f64 {
 fn of_functions(functions: &dyn AgeFunctions, basis: &Basis) -> f64 {
     let matters = |t: f64, _| {
         let mut values = vec![0.0; functions.signals()];
-        functions.evaluate(t, None, &mut values);
+        functions.evaluate(t, &mut values);
         values.iter().any(|value| value.abs() > UNDERFLOW)
     };
     let (terms, signals) = (basis.terms as f64, functions.signals() as f64);

@@ -2,9 +2,9 @@
 
 use super::moment_check::damped_moments;
 use super::timing::{AgeFunctions, Timing};
-use super::{Branch, Process, Reward};
+use super::{Addend, Branch, Process, Stay};
 use crate::error::{Error, Result};
-use crate::estimate::Estimate;
+use crate::estimate::{Estimate, Shortfall};
 use crate::numeric::elimination::Elimination;
 use crate::numeric::graph::{closed_classes, reachable};
 use crate::numeric::mesh::{Integrals, integrate};
@@ -28,7 +28,7 @@ struct Totals {
 fn moment(functions: &dyn AgeFunctions, k: i32) -> Integrals {
     let mut integrals =
         integrate(f64::INFINITY, functions.breaks(), functions.peaks(), functions.signals(), |t, out| {
-            functions.evaluate(t, None, out);
+            functions.evaluate(t, out);
             out.iter_mut().for_each(|v| *v *= t.powi(k));
         });
     for (signal, value) in integrals.values.iter_mut().enumerate() {
@@ -153,18 +153,68 @@ pub(crate) fn passage(process: &Process, stop: usize, discount: f64, watch: &Wat
     Ok((0..count).map(|i| [0, 1].map(|k| Estimate::relative(moments[k][i], relative))).collect())
 }
 
-/// The long-run average of a reward of occupancies, whose weights are at most 1.
-pub(crate) fn limit(process: &Process, start: &Branch, reward: &Reward, watch: &Watch) -> Result<Estimate> {
+/// What a reward earns within each stay: in time, as the weight and mean time of each phase, and as sums at its end.
+struct Gains {
+    phases: Vec<Vec<(f64, f64)>>,
+    sums: Vec<f64>,
+}
+
+impl Gains {
+    /// `rates` holds the signals of occupancy, and `sums` those of events.
+    fn new(process: &Process, totals: &Totals, rates: &[Addend], sums: &[Addend]) -> Self {
+        let of_stay = |stay: &Stay| {
+            let occupancies = &totals.of[stay.timing][..process.timings[stay.timing].phases()];
+            occupancies.iter().map(|total| (0.0, total[0])).collect()
+        };
+        let mut gains =
+            Self { phases: process.stays.iter().map(of_stay).collect(), sums: vec![0.0; process.stays.len()] };
+        for addend in rates {
+            gains.phases[addend.stay][addend.signal.map_or(0, |signal| signal.index)].0 += addend.weight;
+        }
+        for addend in sums {
+            gains.sums[addend.stay] += addend.weight * addend.signal.map_or(1.0, |s| totals.of[s.timing][s.index][0]);
+        }
+        gains
+    }
+
+    fn of(&self, stay: usize) -> f64 {
+        self.phases[stay].iter().map(|&(weight, time)| times(weight, time)).sum::<f64>() + self.sums[stay]
+    }
+}
+
+/// The expected total over all time of `rates` and `sums`, discounted at a positive rate.
+pub(crate) fn discounted(
+    process: &Process,
+    start: &Branch,
+    rates: &[Addend],
+    sums: &[Addend],
+    discount: f64,
+    watch: &Watch,
+) -> Result<Estimate> {
+    let (count, totals) = (process.stays.len(), Totals::new(process, discount));
+    let rows: Vec<_> = (0..count).map(|i| totals.row(process, i, 0)).collect();
+    let (gains, mut values) = (Gains::new(process, &totals, rates, sums), vec![0.0; count]);
+    let chain = Restricted::new(&rows, &vec![true; count], watch, |i| discount * totals.duration(process, i, 0))?;
+    chain.accumulate(|i| gains.of(i), &mut values);
+    // A law's transform is right to rounding in 1 and not in itself, which shows when discounting leaves little of it.
+    let relative = totals.relative_error(count);
+    let largest = greatest(values.iter().copied().chain(sums.iter().map(|addend| addend.weight)));
+    let value = start.iter().map(|&(i, p)| p * values[i]).sum();
+    Ok(Estimate::relative(value, relative).widened(relative * largest, Shortfall::Rounding))
+}
+
+/// The long-run average of `rates` and `sums`, by the renewal-reward theorem.
+pub(crate) fn limit(
+    process: &Process,
+    start: &Branch,
+    rates: &[Addend],
+    sums: &[Addend],
+    watch: &Watch,
+) -> Result<Estimate> {
     let (count, totals) = (process.stays.len(), Totals::new(process, 0.0));
     let rows: Vec<_> = (0..count).map(|i| totals.row(process, i, 0)).collect();
-    let mut weights: Vec<Vec<f64>> =
-        process.stays.iter().map(|stay| vec![0.0; process.timings[stay.timing].phases()]).collect();
-    reward
-        .addends
-        .iter()
-        .for_each(|addend| weights[addend.stay][addend.signal.map_or(0, |s| s.index)] += addend.weight);
-    // Each phase of a stay: its weight, and the mean time in it.
-    let phases = |i: usize| weights[i].iter().zip(&totals.of[process.stays[i].timing]).map(|(&w, total)| (w, total[0]));
+    let earned = Gains::new(process, &totals, rates, sums);
+    let phases = |i: usize| earned.phases[i].iter().copied();
     let classes = closed_classes(&rows.iter().map(|row| row.iter().map(|entry| entry.0).collect()).collect::<Vec<_>>());
     let reached = reachable(count, start.iter().map(|s| s.0), |i| rows[i].iter().map(|entry| entry.0));
 
@@ -180,8 +230,7 @@ pub(crate) fn limit(process: &Process, start: &Branch, reward: &Reward, watch: &
         .flat_map(|class| &class[1..])
         .for_each(|&i| cycling[i] = true);
     let cycles = Restricted::new(&rows, &cycling, watch, |_| 0.0)?;
-    let gains: [&dyn Fn(usize) -> f64; 2] =
-        [&|i| phases(i).map(|p| p.0 * p.1).sum(), &|i| phases(i).map(|p| p.1).sum()];
+    let gains: [&dyn Fn(usize) -> f64; 2] = [&|i| earned.of(i), &|i| phases(i).map(|p| p.1).sum()];
     let until_return = gains.map(|gain| {
         let mut sums = vec![0.0; count];
         cycles.accumulate(gain, &mut sums);
@@ -198,7 +247,7 @@ pub(crate) fn limit(process: &Process, start: &Branch, reward: &Reward, watch: &
             ));
         }
         let average = endless.first().copied().unwrap_or_else(|| cycle(0) / cycle(1));
-        if average.is_nan() {
+        if !average.is_finite() {
             return Err(Error::invalid("the model can pass through a cycle of states for ever in no time"));
         }
         class.iter().for_each(|&i| averages[i] = average);
@@ -207,5 +256,6 @@ pub(crate) fn limit(process: &Process, start: &Branch, reward: &Reward, watch: &
     let arrivals: Vec<f64> = rows.iter().map(|row| row.iter().map(|&(j, p)| p * averages[j]).sum()).collect();
     Restricted::new(&rows, &transient, watch, |_| 0.0)?.accumulate(|i| arrivals[i], &mut averages);
     let value: f64 = start.iter().map(|&(i, p)| p * averages[i]).sum();
-    Ok(Estimate::new(value, 2.0 * totals.relative_error(count) * greatest(averages)))
+    // Every term is positive, so the value keeps its relative accuracy however small it is.
+    Ok(Estimate::new(value, 2.0 * totals.relative_error(count) * value))
 }

@@ -2,7 +2,8 @@
 //!
 //! With semi-Markov kernel K and start vector p, the renewal density is v = p delta + v * K (Cinlar, 1969), and every
 //! curve is a sum of convolutions v_i * g_i. The solver expands K and g in Laguerre series, solves for the series of
-//! v term by term, and sums the series of each curve under a filter. `docs/method.md` gives the mathematics.
+//! v term by term, and sums the series of each curve under a filter. A process with fixed times is solved in
+//! piecewise polynomials instead. `docs/method.md` gives the mathematics.
 //!
 //! # Reading order
 //!
@@ -13,8 +14,9 @@
 //! | `search` | Which windows are tried, and what is tried next for a value that misses its target. |
 //! | `equation` | One window: `signals` expands the laws, `network` and `history` recurse, `moment_check` checks. |
 //! | `error` | **The rule that gives a value its error**. |
-//! | `blind_spots`, `damping`, `scan` | What a window cannot see, and so must be told. |
-//! | `delays` | Fixed delays, taken out exactly. |
+//! | `blind_spots`, `damping`, `scan`, `runs` | What a window cannot see, and so must be told. |
+//! | `steps` | The method of steps, which comes first where there are fixed times. |
+//! | `delays` | Fixed delays taken out of a series exactly, for models too large for that. |
 //! | `long_run` | Means and limits, which need no series. |
 //!
 //! # Glossary
@@ -52,16 +54,18 @@ pub(crate) mod long_run;
 mod moment_check;
 mod network;
 mod process;
+mod runs;
 mod scan;
 mod search;
 mod signals;
 mod solve;
+mod steps;
 pub(crate) mod timing;
 mod window;
 mod work;
 
 pub(crate) use moment_check::damped_moments;
 pub(crate) use process::{Addend, Branch, Exit, Job, Point, Process, Reward, Signal, Stay};
-pub(crate) use solve::solve;
+pub(crate) use solve::{breaks, solve};
 pub(crate) use work::Report;
 pub use work::Work;

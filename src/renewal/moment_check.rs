@@ -29,7 +29,7 @@ pub(crate) fn damped_moments(timing: &Timing, c: f64) -> Vec<Moments> {
             let mut values = vec![0.0; functions.signals()];
             let integral =
                 integrate(DAMPED_REACH / c, functions.breaks(), functions.peaks(), 3 * values.len(), |t, out| {
-                    functions.evaluate(t, None, &mut values);
+                    functions.evaluate(t, &mut values);
                     let kernel = moment_kernel(c, t);
                     out.chunks_mut(3).zip(&values).for_each(|(out, v)| out.copy_from_slice(&kernel.map(|w| w * v)));
                 });

@@ -155,7 +155,7 @@ fn expand_batch(process: &Process, frame: Frame, batch: &[usize]) -> Vec<Expande
 
 fn expand_general(functions: &dyn AgeFunctions, frame: Frame) -> Expanded {
     let atoms: Vec<Vec<(f64, f64)>> = (0..functions.signals()).map(|signal| functions.atoms(signal)).collect();
-    expand_functions(frame, &atoms, functions.breaks(), functions.peaks(), |t, out| functions.evaluate(t, None, out))
+    expand_functions(frame, &atoms, functions.breaks(), functions.peaks(), |t, out| functions.evaluate(t, out))
 }
 
 /// Expands functions given point by point, each with its atoms.

@@ -1,4 +1,5 @@
-//! Solves a job: plainly where the laws are smooth, and with fixed delays taken out exactly where they are not.
+//! Solves a job. Smooth laws go to the series. Fixed times go to the method of steps, and what that cannot reach within
+//! its budget goes to the series with the first few delays taken out exactly.
 
 use super::blind_spots::{ALL_DELAYS, BlindSpots, Features};
 use super::delays::{Delays, Expansion, Rest, Terms};
@@ -9,9 +10,10 @@ use super::search::Search;
 use super::signals::Frame;
 use super::window::{ORDINARY_TERMS, ORDINARY_TILT, Solvable};
 use super::work::{Budget, Report};
-use super::{Job, Point, Process, Reward};
+use super::{Job, Point, Process, Reward, steps};
 use crate::error::Result;
 use crate::estimate::{Estimate, Target, better};
+use crate::numeric::breaks::Breaks;
 use crate::numeric::greatest;
 use crate::progress::Watch;
 use crate::transform::Basis;
@@ -20,6 +22,9 @@ use crate::transform::Basis;
 const BUDGET: f64 = 3e9;
 /// A model so large that one ordinary window takes much of that gets this many windows' worth instead.
 const WINDOWS_IN_BUDGET: f64 = 12.0;
+/// The share of the budget for the method of steps, and that where runs of fixed durations leave a series no hope.
+const STEPS_SHARE: f64 = 0.4;
+const STEPS_SHARE_WITH_RUNS: f64 = 0.8;
 /// The share of the budget that the scan for ringing may take. The values need about as much again.
 const SCAN_SHARE: f64 = 0.5;
 /// Multiples of the golden ratio, taken modulo 1, are as unlike one another as numbers can be.
@@ -56,12 +61,23 @@ pub(crate) fn solve(
     watch: &Watch,
     report: &mut Report,
 ) -> Result<Vec<Estimate>> {
+    let (mut best, mut budget) = (vec![Estimate::UNKNOWN; points.len()], BUDGET);
+    let features = Features::of(process, job);
+    if steps::has_fixed_times(process) {
+        let is_for_series = |point: &Point| features.runs.reaching(point.time) <= point.target.allowed(1.0);
+        let share = if points.iter().all(is_for_series) { STEPS_SHARE } else { STEPS_SHARE_WITH_RUNS };
+        let stepped = steps::solve(process, job, points, share * BUDGET, watch)?;
+        report.work.panels += stepped.panels;
+        (best, budget) = (stepped.estimates, budget - stepped.cost);
+        if points.iter().zip(&best).all(|(point, estimate)| point.target.is_met_by(estimate)) {
+            return Ok(best);
+        }
+    }
     let network = Network::new(process, watch);
     let equation = RenewalEquation { network: &network, plan: network.plan(job, true) };
     let horizon = greatest(points.iter().map(|point| point.time));
     let ordinary = Basis::tilted(horizon.max(f64::MIN_POSITIVE), ORDINARY_TERMS, ORDINARY_TILT);
-    let budget = Budget::new(BUDGET.max(WINDOWS_IN_BUDGET * equation.cost(&ordinary)));
-    let (features, best) = (Features::of(process, job), vec![Estimate::UNKNOWN; points.len()]);
+    let budget = Budget::new(budget.max(WINDOWS_IN_BUDGET * equation.cost(&ordinary)));
     let mut solver = Solver { job, equation, features, points, best, scan: None, budget, report };
     let delays = Delays::of(process);
     if !delays.is_empty() && horizon > 0.0 {
@@ -77,6 +93,14 @@ pub(crate) fn solve(
     }
     solver.plainly(1.0)?;
     Ok(solver.best)
+}
+
+/// Where the outputs of the points are not smooth, up to the last of their times.
+pub(crate) fn breaks(process: &Process, job: &Job, points: &[Point], watch: &Watch) -> Result<Breaks> {
+    if !steps::has_fixed_times(process) {
+        return Ok(Breaks::default());
+    }
+    Ok(steps::solve(process, job, points, STEPS_SHARE * BUDGET, watch)?.breaks)
 }
 
 impl Solver<'_> {

@@ -1,11 +1,10 @@
 //! How long a stay lasts and how it ends, as functions of its age.
 
 use crate::distribution::Law;
-use crate::distribution::delay::{Part, continued};
 use crate::numeric::evolution::Evolution;
 use crate::numeric::mesh::Peak;
 use crate::numeric::piecewise::Piecewise;
-use crate::numeric::{sorted_distinct, times};
+use crate::numeric::{sorted_distinct, tidy_difference, times};
 use std::sync::Arc;
 
 /// The first of several clocks to end is less spread than each: for two like ones, by about this factor.
@@ -31,11 +30,8 @@ pub(crate) trait AgeFunctions: Send + Sync {
         1
     }
 
-    /// Every signal at age t. With an `anchor`, the formulas that hold at that age are continued to t.
-    fn evaluate(&self, t: f64, anchor: Option<f64>, out: &mut [f64]);
-
-    /// Whether `evaluate` honours an anchor.
-    fn can_continue(&self) -> bool;
+    /// Every signal at age t, without its atoms.
+    fn evaluate(&self, t: f64, out: &mut [f64]);
 
     /// Ages at which a signal is not smooth, in ascending order.
     fn breaks(&self) -> &[f64];
@@ -53,6 +49,32 @@ impl Timing {
         if let Self::General(functions) = self { functions.phases() } else { 1 }
     }
 
+    pub fn signals(&self) -> usize {
+        match self {
+            Self::Exponential(_) => 1,
+            Self::Single(_) => 2,
+            Self::General(functions) => functions.signals(),
+        }
+    }
+
+    /// The ages at which a signal is not smooth, in ascending order.
+    pub fn breaks(&self) -> Vec<f64> {
+        match self {
+            Self::Exponential(_) => Vec::new(),
+            Self::Single(law) => law.breakpoints(),
+            Self::General(functions) => functions.breaks().to_vec(),
+        }
+    }
+
+    /// The signals point by point, whatever their form.
+    pub fn functions(&self) -> Arc<dyn AgeFunctions> {
+        match self {
+            Self::Exponential(rate) => Arc::new(Decay { rate: *rate, peaks: self.peaks() }),
+            Self::Single(law) => Arc::new(OneLaw { law: law.tabulated(), breaks: self.breaks() }),
+            Self::General(functions) => functions.clone(),
+        }
+    }
+
     /// Where the ends of the stay are concentrated.
     pub fn peaks(&self) -> Vec<Peak> {
         match self {
@@ -64,24 +86,51 @@ impl Timing {
     }
 }
 
-/// A law with its parts, for continuing it past its breakpoints.
-struct Clock {
-    law: Law,
-    parts: Vec<Part>,
+/// The signal of [`Timing::Exponential`].
+struct Decay {
+    rate: f64,
+    peaks: Vec<Peak>,
 }
 
-impl Clock {
-    fn new(law: &Law) -> Self {
-        let law = law.tabulated();
-        Self { parts: law.parts(), law }
+impl AgeFunctions for Decay {
+    fn evaluate(&self, t: f64, out: &mut [f64]) {
+        out[0] = (-self.rate * t).exp();
     }
 
-    fn survival_and_density(&self, t: f64, anchor: Option<f64>) -> (f64, f64) {
-        anchor.map_or_else(|| (self.law.survival(t), self.law.density(t)), |anchor| continued(&self.parts, t, anchor))
+    fn breaks(&self) -> &[f64] {
+        &[]
     }
 
-    fn can_continue(&self) -> bool {
-        self.parts.iter().all(Part::can_continue)
+    fn peaks(&self) -> &[Peak] {
+        &self.peaks
+    }
+}
+
+/// The signals of [`Timing::Single`].
+struct OneLaw {
+    law: Law,
+    breaks: Vec<f64>,
+}
+
+impl AgeFunctions for OneLaw {
+    fn signals(&self) -> usize {
+        2
+    }
+
+    fn evaluate(&self, t: f64, out: &mut [f64]) {
+        (out[0], out[1]) = (self.law.survival(t), self.law.density(t));
+    }
+
+    fn breaks(&self) -> &[f64] {
+        &self.breaks
+    }
+
+    fn peaks(&self) -> &[Peak] {
+        self.law.peaks()
+    }
+
+    fn atoms(&self, signal: usize) -> Vec<(f64, f64)> {
+        if signal == 1 { self.law.atoms() } else { Vec::new() }
     }
 }
 
@@ -89,7 +138,7 @@ impl Clock {
 ///
 /// Signal k is the probability of being in phase k, and [`firing`](Self::firing) numbers the ends by a clock.
 pub(crate) struct Race {
-    clocks: Vec<Clock>,
+    clocks: Vec<Law>,
     pub evolution: Evolution,
     breaks: Vec<f64>,
     peaks: Vec<Peak>,
@@ -105,7 +154,7 @@ impl Race {
             (crate::numeric::greatest(clocks.iter().map(Law::typical)), 1.0 / evolution.fastest());
         peaks.extend((shortest < longest).then_some(Peak { centre: shortest, spread: shortest }));
         let breaks = sorted_distinct(clocks.iter().flat_map(|law| law.breakpoints()).collect());
-        Self { clocks: clocks.iter().map(Clock::new).collect(), evolution, breaks, peaks }
+        Self { clocks: clocks.iter().map(Law::tabulated).collect(), evolution, breaks, peaks }
     }
 
     /// The signal of `clock` ending the stay in `phase`, one of `phases`.
@@ -114,13 +163,13 @@ impl Race {
     }
 
     /// The probability that no clock has ended, then each clock's density of being the first to end.
-    pub fn clocks_at(&self, t: f64, anchor: Option<f64>, mut put: impl FnMut(usize, f64)) {
+    pub fn clocks_at(&self, t: f64, mut put: impl FnMut(usize, f64)) {
         if let [only] = &self.clocks[..] {
-            let (survival, density) = only.survival_and_density(t, anchor);
+            let (survival, density) = (only.survival(t), only.density(t));
             put(0, survival);
             return put(1, density);
         }
-        let values: Vec<(f64, f64)> = self.clocks.iter().map(|clock| clock.survival_and_density(t, anchor)).collect();
+        let values: Vec<(f64, f64)> = self.clocks.iter().map(|clock| (clock.survival(t), clock.density(t))).collect();
         put(0, values.iter().map(|v| v.0).product());
         for (c, &(_, density)) in values.iter().enumerate() {
             put(
@@ -132,18 +181,16 @@ impl Race {
 
     /// The probability that no clock has ended.
     pub fn running(&self, t: f64) -> f64 {
-        self.clocks.iter().map(|clock| clock.law.survival(t)).product()
+        self.clocks.iter().map(|clock| clock.survival(t)).product()
     }
 
     /// The atoms of `clock` ending first. Of clocks that end together, the one listed first wins.
     pub fn clock_atoms(&self, clock: usize) -> Vec<(f64, f64)> {
         let beaten = |t: f64| -> f64 {
             let others = self.clocks.iter().enumerate().filter(|other| other.0 != clock);
-            others
-                .map(|(c, other)| if c < clock { other.law.survival(t) } else { survival_before(&other.law, t) })
-                .product()
+            others.map(|(c, other)| if c < clock { other.survival(t) } else { survival_before(other, t) }).product()
         };
-        self.clocks[clock].law.atoms().into_iter().map(|(t, mass)| (t, mass * beaten(t))).collect()
+        self.clocks[clock].atoms().into_iter().map(|(t, mass)| (t, mass * beaten(t))).collect()
     }
 }
 
@@ -161,17 +208,13 @@ impl AgeFunctions for Race {
         self.evolution.size()
     }
 
-    fn evaluate(&self, t: f64, anchor: Option<f64>, out: &mut [f64]) {
+    fn evaluate(&self, t: f64, out: &mut [f64]) {
         let phases = self.phases();
-        self.clocks_at(t, anchor, |block, value| out[block * phases..][..phases].fill(value));
+        self.clocks_at(t, |block, value| out[block * phases..][..phases].fill(value));
         if out.iter().any(|&v| v != 0.0) {
             let chain = self.evolution.after(&[(0, 1.0)], t);
             out.chunks_mut(phases).for_each(|block| block.iter_mut().zip(&chain).for_each(|(v, &p)| *v = times(*v, p)));
         }
-    }
-
-    fn can_continue(&self) -> bool {
-        self.clocks.iter().all(Clock::can_continue)
     }
 
     fn breaks(&self) -> &[f64] {
@@ -191,7 +234,7 @@ impl AgeFunctions for Race {
 
 /// The survival function a fixed time ahead: S(t + ahead).
 pub(crate) struct Ahead {
-    clock: Clock,
+    law: Law,
     ahead: f64,
     breaks: Vec<f64>,
     peaks: Vec<Peak>,
@@ -204,21 +247,14 @@ pub(crate) fn brought_forward(peaks: &[Peak], ahead: f64) -> impl Iterator<Item 
 
 impl Ahead {
     pub fn new(law: &Law, ahead: f64) -> Self {
-        let breaks = law.breakpoints().iter().map(|b| b - ahead).filter(|&b| b > 0.0).collect();
-        Self { clock: Clock::new(law), ahead, breaks, peaks: brought_forward(law.peaks(), ahead).collect() }
+        let breaks = law.breakpoints().iter().map(|&b| tidy_difference(b, ahead)).filter(|&b| b > 0.0).collect();
+        Self { law: law.tabulated(), ahead, breaks, peaks: brought_forward(law.peaks(), ahead).collect() }
     }
 }
 
 impl AgeFunctions for Ahead {
-    fn evaluate(&self, t: f64, anchor: Option<f64>, out: &mut [f64]) {
-        out[0] = match anchor {
-            Some(anchor) => continued(&self.clock.parts, t + self.ahead, anchor.max(0.0) + self.ahead).0,
-            None => self.clock.law.survival(t + self.ahead),
-        };
-    }
-
-    fn can_continue(&self) -> bool {
-        self.clock.can_continue()
+    fn evaluate(&self, t: f64, out: &mut [f64]) {
+        out[0] = self.law.survival(t + self.ahead);
     }
 
     fn breaks(&self) -> &[f64] {
@@ -240,12 +276,8 @@ pub(crate) struct Table {
 }
 
 impl AgeFunctions for Table {
-    fn evaluate(&self, t: f64, _: Option<f64>, out: &mut [f64]) {
+    fn evaluate(&self, t: f64, out: &mut [f64]) {
         out[0] = if t > 0.0 { self.values.at(t)(0) } else { self.at_zero };
-    }
-
-    fn can_continue(&self) -> bool {
-        false
     }
 
     fn breaks(&self) -> &[f64] {

@@ -12,6 +12,8 @@ pub struct Work {
     pub terms: usize,
     /// The length of the longest series.
     pub longest_series: usize,
+    /// The panels of the method of steps, which follows fixed times.
+    pub panels: usize,
 }
 
 /// What a solve found out besides its values.
@@ -24,13 +26,14 @@ pub(crate) struct Report {
 impl Report {
     pub fn absorb(&mut self, other: Self) {
         self.work.factorisations += other.work.factorisations;
+        self.work.panels += other.work.panels;
         self.work.terms += other.work.terms;
         self.work.longest_series = self.work.longest_series.max(other.work.longest_series);
         self.moment_error = self.moment_error.max(other.moment_error);
     }
 
     pub(super) fn note(&mut self, basis: &Basis, moment_error: f64) {
-        let work = Work { factorisations: 1, terms: basis.terms, longest_series: basis.terms };
+        let work = Work { factorisations: 1, terms: basis.terms, longest_series: basis.terms, panels: 0 };
         self.absorb(Self { work, moment_error });
     }
 }

@@ -3,22 +3,24 @@
 //! `docs/accuracy.md` reports the long run.
 
 use crate::support::{measure, model};
+use crate::timers::timers;
 use laguerre::{Distribution, Law, Method, Model, Options, Random};
+use std::time::Instant;
 
 /// A model, a measure, and its true value at some times, each with the error of that reference.
-struct Trial {
-    description: String,
-    model: Model,
-    measure: &'static str,
-    truth: Vec<(f64, f64, f64)>,
+pub struct Trial {
+    pub description: String,
+    pub model: Model,
+    pub measure: String,
+    pub truth: Vec<(f64, f64, f64)>,
 }
 
 /// Log-uniform, with few enough bits that its products with others are exact.
-fn between(random: &mut Random, low: f64, high: f64) -> f64 {
+pub fn between(random: &mut Random, low: f64, high: f64) -> f64 {
     f64::from_bits((low * (high / low).powf(random.uniform())).to_bits() >> 42 << 42)
 }
 
-fn pick<T: Copy>(random: &mut Random, choices: &[T]) -> T {
+pub fn pick<T: Copy>(random: &mut Random, choices: &[T]) -> T {
     choices[(random.uniform() * choices.len() as f64) as usize]
 }
 
@@ -78,7 +80,7 @@ fn common_rate(random: &mut Random) -> Trial {
     Trial {
         description: format!("gamma shapes {up} and {down}, rate {rate}, opaque {is_opaque}"),
         model: Model::repairable(law(up), law(down)).unwrap(),
-        measure: "availability",
+        measure: "availability".into(),
         truth: (0..6)
             .map(|k| truth(cycle * if k < 2 { between(random, 1e-6, 1e6) } else { between(random, 0.3, 1e3) }))
             .collect(),
@@ -106,7 +108,7 @@ fn fixed_repair(random: &mut Random) -> Trial {
     Trial {
         description: format!("gamma shape {shape}, rate {rate}, repair {}", delay / rate),
         model: Model::repairable(Law::gamma(shape, rate).unwrap(), Law::deterministic(delay / rate).unwrap()).unwrap(),
-        measure: "availability",
+        measure: "availability".into(),
         truth: (0..6).map(at).map(truth).collect(),
     }
 }
@@ -133,7 +135,7 @@ fn measured_repairs(random: &mut Random) -> Trial {
     Trial {
         description: format!("rate {rate}, repairs {values:?}"),
         model: Model::repairable(Law::exponential(rate).unwrap(), Law::empirical(&values).unwrap()).unwrap(),
-        measure: "availability",
+        measure: "availability".into(),
         truth: (0..6).map(at).map(truth).collect(),
     }
 }
@@ -142,7 +144,7 @@ fn by_another_method(text: String, name: &'static str, method: Method, times: Ve
     let model = model(&text);
     let values = model.solve(&[measure(name)], &times, &Options::default().method(method)).unwrap().results.remove(0);
     let truth = times.iter().zip(values).filter_map(|(&t, value)| Some((t, value.value?, value.error))).collect();
-    Trial { description: text, model, measure: name, truth }
+    Trial { description: text, model, measure: name.into(), truth }
 }
 
 /// Erlang races, a clock that keeps running, and stiff rates, against uniformisation of the phase expansion.
@@ -215,15 +217,24 @@ fn growth(random: &mut Random) -> Trial {
     by_another_method(text, name, Method::ClosedForm, (0..6).map(|_| scale * between(random, 1e-6, 1e6)).collect())
 }
 
-fn examine(trials: u64) {
+fn any_kind(seed: u64) -> Trial {
     let kinds: [fn(&mut Random) -> Trial; 4] = [common_rate, fixed_repair, phase_expansion, growth];
-    let (mut ratios, mut lies, mut missed) = (Vec::new(), 0, 0);
+    // Measured repairs are slow to solve, so they come up less often.
+    let kind = if seed.is_multiple_of(13) { measured_repairs } else { kinds[seed as usize % kinds.len()] };
+    kind(&mut Random::new(seed))
+}
+
+/// Asserts that every error covers the truth, and returns the share of the values that miss the tolerance.
+fn examine(trials: u64, trial: impl Fn(u64) -> Trial) -> f64 {
+    let (mut ratios, mut lies, mut missed, mut slowest) = (Vec::new(), 0, 0, (0.0, 0));
     for seed in 0..trials {
-        // Measured repairs are slow to solve, so they come up less often.
-        let kind = if seed % 13 == 0 { measured_repairs } else { kinds[seed as usize % kinds.len()] };
-        let trial = kind(&mut Random::new(seed));
+        let trial = trial(seed);
         let times: Vec<f64> = trial.truth.iter().map(|truth| truth.0).collect();
-        let solution = trial.model.solve(&[measure(trial.measure)], &times, &Options::default()).unwrap();
+        let began = Instant::now();
+        let solution = trial.model.solve(&[measure(&trial.measure)], &times, &Options::default()).unwrap();
+        if began.elapsed().as_secs_f64() > slowest.0 {
+            slowest = (began.elapsed().as_secs_f64(), seed);
+        }
         for (value, (t, truth, slack)) in solution.results[0].iter().zip(trial.truth) {
             let gap = (value.value.unwrap() - truth).abs();
             let lie = gap > value.error + slack;
@@ -250,17 +261,29 @@ fn examine(trials: u64) {
         quantile(0.99),
         quantile(1.0)
     );
+    println!("the slowest model took {:.2} s, at seed {}", slowest.0, slowest.1);
     assert_eq!(lies, 0);
-    assert!(100 * missed <= count);
+    missed as f64 / count as f64
 }
 
 #[test]
 fn estimates_cover_the_truth_in_a_quick_sample() {
-    examine(80);
+    assert!(examine(80, any_kind) <= 0.01);
+}
+
+#[test]
+fn timers_meet_the_tolerance_in_a_quick_sample() {
+    assert_eq!(examine(24, |seed| timers(&mut Random::new(seed), 600.0)), 0.0);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn estimates_cover_the_truth_in_a_long_run() {
-    examine(4_000);
+    assert!(examine(4_000, any_kind) <= 0.01);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn timers_meet_the_tolerance_in_a_long_run() {
+    assert_eq!(examine(600, |seed| timers(&mut Random::new(seed), 6_000.0)), 0.0);
 }

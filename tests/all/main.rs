@@ -2,6 +2,7 @@
 
 mod awkward;
 mod blocks;
+mod cells;
 mod chains;
 mod cli;
 mod docs;
@@ -12,8 +13,10 @@ mod imports;
 mod inputs;
 mod laws;
 mod library;
+mod maintenance;
 mod properties;
 mod states;
 mod support;
+mod timers;
 mod transform;
 mod work;

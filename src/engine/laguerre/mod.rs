@@ -6,7 +6,7 @@ mod waits;
 
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall};
-use crate::machine::{Engine, Machine, Quantity, Request, Solver, Until, Weights};
+use crate::machine::{Breaks, Earnings, Engine, Machine, Quantity, Request, Solver, Until};
 use crate::progress::Watch;
 use crate::renewal::{self, Branch, Job, Report, Reward, long_run};
 use regenerate::Regenerative;
@@ -34,8 +34,16 @@ fn roots(starts: &[Branch]) -> impl Iterator<Item = usize> {
     starts.iter().flat_map(|start| start.iter().map(|state| state.0))
 }
 
-impl Solver for Laguerre {
-    fn curves(&self, request: &Request) -> Result<Vec<Estimate>> {
+/// A request as a job on a process.
+struct Translated<'a> {
+    model: Regenerative<'a>,
+    job: Job,
+    /// One for each reward.
+    inexact: Vec<residual::Inexact>,
+}
+
+impl Laguerre {
+    fn translate<'a>(&self, request: &Request<'a>) -> Result<Translated<'a>> {
         let mut model = Regenerative::new(request.machine, roots(&request.starts))?;
         let horizon = crate::numeric::greatest(request.points.iter().map(|point| point.time));
         let starts = request.starts.iter().map(|start| model.start(start)).collect();
@@ -53,6 +61,30 @@ impl Solver for Laguerre {
             job.rewards.push(Reward { addends, integrations });
             inexact.push(error);
         }
+        Ok(Translated { model, job, inexact })
+    }
+
+    /// The long-run rate of some earnings or, with a rate of `discount`, their discounted total.
+    fn long_run(
+        &self,
+        machine: &Machine,
+        start: &Branch,
+        earnings: &Earnings,
+        discount: Option<f64>,
+    ) -> Result<Estimate> {
+        let model = Regenerative::new(machine, start.iter().map(|state| state.0))?;
+        let (start, rates) = (model.start(start), model.occupancy(&earnings.rates));
+        let sums = earnings.event.as_ref().map_or_else(Vec::new, |event| model.flow(event));
+        match discount {
+            Some(rate) => long_run::discounted(&model.process, &start, &rates, &sums, rate, &self.watch),
+            None => long_run::limit(&model.process, &start, &rates, &sums, &self.watch),
+        }
+    }
+}
+
+impl Solver for Laguerre {
+    fn curves(&self, request: &Request) -> Result<Vec<Estimate>> {
+        let Translated { model, job, inexact } = self.translate(request)?;
         let mut report = Report::default();
         let estimates = renewal::solve(&model.process, &job, &request.points, &self.watch, &mut report)?;
         self.report.lock().unwrap_or_else(PoisonError::into_inner).absorb(report);
@@ -74,14 +106,21 @@ impl Solver for Laguerre {
         Ok([mean, if square.value.is_finite() { square - mean * mean } else { square }])
     }
 
-    fn limit(&self, machine: &Machine, start: &Branch, weights: &Weights) -> Result<Estimate> {
-        let model = Regenerative::new(machine, start.iter().map(|state| state.0))?;
-        long_run::limit(
-            &model.process,
-            &model.start(start),
-            &Reward { addends: model.occupancy(weights), integrations: 0 },
-            &self.watch,
-        )
+    fn limit(&self, machine: &Machine, start: &Branch, earnings: &Earnings) -> Result<Estimate> {
+        self.long_run(machine, start, earnings, None)
+    }
+
+    fn discounted(&self, machine: &Machine, start: &Branch, earnings: &Earnings, rate: f64) -> Result<Estimate> {
+        self.long_run(machine, start, earnings, Some(rate))
+    }
+
+    fn breaks(&self, request: &Request) -> Result<Breaks> {
+        let mut edges = request.machine.states.iter().flat_map(|state| &state.edges);
+        if edges.all(|edge| edge.law.breakpoints().is_empty()) {
+            return Ok(Breaks::default());
+        }
+        let Translated { model, job, .. } = self.translate(request)?;
+        renewal::breaks(&model.process, &job, &request.points, &self.watch)
     }
 }
 

@@ -7,15 +7,23 @@ use super::regenerate::{Regenerative, chain, keeps_clocks};
 use super::waits::waits;
 use crate::error::Result;
 use crate::estimate::{Estimate, Target};
-use crate::machine::{Horizon, Machine, Quantity, Request, Solver, Until, Wanted, Weights, surely};
+use crate::machine::{Breaks, Horizon, Machine, Quantity, Request, Solver, Until, Wanted, Weights, surely};
 use crate::numeric::evolution::Evolution;
 use crate::numeric::mesh::{Peak, integrate, seed};
 use crate::numeric::piecewise::Piecewise;
-use crate::numeric::{greatest, map_by_work, sorted_distinct, times};
+use crate::numeric::{greatest, map_by_work, sorted_distinct, tidy_difference, times};
 use crate::progress::Watch;
 use crate::renewal::timing::{AgeFunctions, Ahead, Race, Table, Timing, brought_forward};
 use crate::renewal::{Addend, Point, Signal};
 use std::sync::Arc;
+
+/// What the chance that a wait lasts is solved to, and tabulated to. It is far inside the default tolerance.
+const WAIT_TARGET: Target = Target { absolute: 2e-12, relative: 0.0 };
+const WAIT_TABLE_SHARE: f64 = 1e-14;
+/// The peaks of laws that guide that table. More are those of a model's many levels, which are much alike.
+const MOST_PEAKS: usize = 64;
+/// A table's error is known as a mean over ages, and a curve may weigh some ages more. The margin is empirical.
+const TABLE_MARGIN: f64 = 4.0;
 
 /// What tabulating a reward adds to the error of its curve.
 #[derive(Default)]
@@ -54,6 +62,8 @@ struct Fresh {
     whole: Vec<f64>,
     /// The probability that the wait outlasts y, for y up to the horizon, where a stay is not memoryless.
     lasting: Option<Piecewise>,
+    /// Where that is not smooth.
+    breakpoints: Vec<f64>,
     inexact: Inexact,
 }
 
@@ -69,7 +79,8 @@ impl Fresh {
     ) -> Result<Self> {
         states.sort_unstable();
         states.dedup();
-        let mut fresh = Self { whole: Vec::new(), lasting: None, inexact: Inexact::default(), states };
+        let mut fresh =
+            Self { whole: Vec::new(), lasting: None, breakpoints: Vec::new(), inexact: Inexact::default(), states };
         let x = match horizon {
             _ if fresh.states.is_empty() => return Ok(fresh),
             Horizon::Beyond(x) => x,
@@ -82,37 +93,34 @@ impl Fresh {
         };
         let stopped = machine.stopped(until);
         let waiting = Arc::new(Quantity::Occupancy(stopped.weights(|i, _| f64::from(i < machine.states.len()))));
-        let mut worst = 0.0_f64;
-        let mut lasting = |times: &[f64]| -> Result<Vec<Estimate>> {
-            let (count, target) = (fresh.states.len(), Target { absolute: 2e-12, relative: 0.0 });
-            let values = engine.curves(&Request {
+        let request = |times: &[f64]| {
+            let count = fresh.states.len();
+            let of_start = |output| times.iter().map(move |&time| Point { output, time, target: WAIT_TARGET });
+            Request {
                 machine: &stopped,
                 starts: fresh.states.iter().map(|&state| surely(state)).collect(),
                 wanted: vec![Wanted { quantity: waiting.clone(), integrated: false }],
                 outputs: (0..count).map(|start| (start, 0)).collect(),
-                points: (0..count)
-                    .flat_map(|output| times.iter().map(move |&time| Point { output, time, target }))
-                    .collect(),
-            })?;
-            worst = worst.max(greatest(values.iter().map(|e| e.error)));
-            Ok(values)
+                points: (0..count).flat_map(of_start).collect(),
+            }
         };
-        fresh.whole = lasting(&[x])?.iter().map(|e| e.value).collect();
+        let whole = engine.curves(&request(&[x]))?;
+        let mut error = greatest(whole.iter().map(|estimate| estimate.error));
         if curves && x > 0.0 {
-            let laws = || machine.states.iter().flat_map(|state| &state.edges).map(|edge| &edge.law);
-            let delays = sorted_distinct(laws().flat_map(|law| law.breakpoints()).collect());
-            let kinks: Vec<f64> = delays.iter().take(8).flat_map(|d| (1..=8).map(move |k| d * f64::from(k))).collect();
-            let peaks: Vec<Peak> = laws().flat_map(|law| law.peaks()).copied().take(64).collect();
-            let table = Piecewise::fit(seed(&[0.0, x], &kinks, &peaks), 1e-14, |times| {
-                Ok(lasting(times)?
-                    .chunks(times.len())
-                    .map(|row| row.iter().map(|e| (e.value, e.error)).collect())
-                    .collect())
+            let mut breaks = Breaks::default();
+            breaks.add(&engine.breaks(&request(&[x]))?, 0.0..x, 0.0)?;
+            let breaks = breaks.tidied();
+            let laws = machine.states.iter().flat_map(|state| &state.edges).map(|edge| &edge.law);
+            let peaks: Vec<Peak> = laws.flat_map(|law| law.peaks()).copied().take(MOST_PEAKS).collect();
+            let table = Piecewise::fit(seed(&[0.0, x], &breaks.edges, &peaks), WAIT_TABLE_SHARE, |times| {
+                let samples = |row: &[Estimate]| row.iter().map(|estimate| (estimate.value, estimate.error)).collect();
+                Ok(engine.curves(&request(times))?.chunks(times.len()).map(samples).collect())
             })?;
-            fresh.inexact.absolute = 4.0 * table.total_error() / x;
-            fresh.lasting = Some(table);
+            error += TABLE_MARGIN * table.total_error() / x;
+            (fresh.lasting, fresh.breakpoints) = (Some(table), breaks.breakpoints);
         }
-        fresh.inexact.absolute += worst;
+        fresh.whole = whole.iter().map(|estimate| estimate.value).collect();
+        fresh.inexact.absolute = error;
         Ok(fresh)
     }
 
@@ -262,7 +270,7 @@ impl<'a> Rest<'a> {
                     out[0] = (-discount.unwrap_or(0.0) * y).exp() * self.race.running(age + y) * weight;
                     return;
                 }
-                self.race.clocks_at(age + y, None, |i, value| clocks[i] = value);
+                self.race.clocks_at(age + y, |i, value| clocks[i] = value);
                 let phases = self.waiting.after(&start, y);
                 let staying = if discount.is_some() { clocks[0] * phases[..count].iter().sum::<f64>() } else { 0.0 };
                 out[0] = (-discount.unwrap_or(0.0) * y).exp()
@@ -270,7 +278,7 @@ impl<'a> Rest<'a> {
             },
         );
         let mut value = integral.values[0];
-        for &(clock, at, mass) in self.atoms.iter().filter(|atom| atom.1 > age && atom.1 - age <= end) {
+        for &(clock, at, mass) in self.atoms.iter().filter(|atom| atom.1 > age && atom.1 <= age + end) {
             let by_clock = |way: Option<usize>| if way == Some(clock) { mass } else { 0.0 };
             value += (-discount.unwrap_or(0.0) * (at - age)).exp()
                 * self.leaving(at - age, &self.waiting.after(&start, at - age), by_clock);
@@ -284,15 +292,18 @@ impl<'a> Rest<'a> {
     /// The table of g for windows that end by `last`, and its relative error.
     fn tabulate(&self, last: f64) -> Result<(Table, f64)> {
         let ahead = if let Horizon::Beyond(x) = self.horizon { x } else { 0.0 };
-        let breaks =
-            sorted_distinct(self.race.breaks().iter().flat_map(|&b| [b, b - ahead]).filter(|&b| b > 0.0).collect());
+        // A clock's break shows at each age from which it would come as the interval ends, or leave a wait that breaks.
+        let onward = self.fresh.breakpoints.iter().filter(|_| !self.ways.is_empty());
+        let leads: Vec<f64> = onward.map(|&left| tidy_difference(ahead, left)).chain([0.0, ahead]).collect();
+        let ages = self.race.breaks().iter().flat_map(|&b| leads.iter().map(move |&lead| tidy_difference(b, lead)));
+        let breaks = sorted_distinct(ages.filter(|&age| age > 0.0).collect());
         let peaks: Vec<Peak> =
             self.race.peaks().iter().copied().chain(brought_forward(self.race.peaks(), ahead)).collect();
         let end = 10.0 * if last > 0.0 { last } else { greatest(peaks.iter().map(|b| b.centre)).max(1e-100) };
         let values = Piecewise::fit(seed(&[0.0, end], &breaks, &peaks), 1e-16, |ages| {
             Ok(vec![ages.iter().map(|&age| self.at(age)).collect()])
         })?;
-        let error = 4.0 * values.total_error() / values.integrals(&[end])[0].0.max(1e-290);
+        let error = TABLE_MARGIN * values.total_error() / values.integrals(&[end])[0].0.max(1e-290);
         Ok((Table { values, at_zero: self.at(0.0).0, breaks, peaks }, error))
     }
 }

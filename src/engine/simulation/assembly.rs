@@ -1,8 +1,9 @@
 //! One random history of an assembly, seen through its outline.
 
 use super::walk::{MachineWalk, Walk, earliest};
-use crate::distribution::Random;
+use crate::distribution::{Law, Random};
 use crate::machine::{Assembly, Branch, Edge, Event, Machine, surely};
+use std::borrow::Cow;
 
 pub(super) struct AssemblyWalk<'a> {
     assembly: &'a Assembly,
@@ -11,6 +12,8 @@ pub(super) struct AssemblyWalk<'a> {
     parts_up: Vec<bool>,
     /// Where each part starts.
     first_state: Branch,
+    /// What each move of the outline is made from.
+    edge: Edge,
     state: usize,
     /// The part that moves first, unless the outline has come to rest.
     next: Option<usize>,
@@ -19,7 +22,16 @@ pub(super) struct AssemblyWalk<'a> {
 impl<'a> AssemblyWalk<'a> {
     pub fn new(assembly: &'a Assembly, outline: &'a Machine) -> Self {
         let parts = assembly.parts.iter().map(MachineWalk::new).collect();
-        Self { assembly, outline, parts, parts_up: Vec::new(), first_state: surely(0), state: Assembly::UP, next: None }
+        Self {
+            assembly,
+            outline,
+            parts,
+            parts_up: Vec::new(),
+            first_state: surely(0),
+            edge: Edge::new(Law::never(), surely(0)),
+            state: Assembly::UP,
+            next: None,
+        }
     }
 
     fn find_next(&mut self) {
@@ -45,20 +57,26 @@ impl<'a> Walk<'a> for AssemblyWalk<'a> {
         self.next.map_or(f64::INFINITY, |part| self.parts[part].next_time())
     }
 
-    fn step(&mut self, random: &mut Random) -> Option<&'a Edge> {
-        let moving = self.next?;
-        self.parts[moving].step(random);
-        self.parts_up[moving] = self.parts[moving].is_up();
+    fn step(&mut self, random: &mut Random) -> Option<Cow<'a, Edge>> {
+        let (moving, before) = (self.next?, self.state);
+        let (machine, part) = (&self.assembly.parts[moving], &mut self.parts[moving]);
+        let (from, own) = (part.state(), part.step(random)?);
+        let has_failed = machine.is_failure(from, &own, part.state());
+        self.parts_up[moving] = part.is_up();
         // A repair cannot bring the system down, nor a failure bring it up.
         if self.parts_up[moving] != (self.state == Assembly::UP) {
             self.state = if self.assembly.gate.is_up(&self.parts_up) { Assembly::UP } else { Assembly::DOWN };
         }
-        if self.outline.stopped_by.as_ref().is_some_and(|until| self.outline.is_over(until, self.state)) {
+        let fails = has_failed && self.state != before;
+        let edge =
+            (self.state != before || own.cost != 0.0).then(|| Edge { fails, cost: own.cost, ..self.edge.clone() });
+        let stop = self.outline.stopped_by.as_ref().zip(edge.as_ref());
+        if stop.is_some_and(|(until, edge)| self.outline.ends(until, edge, self.state)) {
             (self.state, self.next) = (self.outline.states.len() - 1, None);
         } else {
             self.find_next();
         }
-        None
+        edge.map(Cow::Owned)
     }
 
     /// Each part's rate, if the system is up and would go down with it.

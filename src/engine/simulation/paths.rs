@@ -7,6 +7,7 @@ use crate::distribution::{Law, Random};
 use crate::error::Result;
 use crate::machine::{Branch, Edge, Horizon, Quantity, Request, surely};
 use crate::numeric::{greatest, times};
+use std::borrow::Cow;
 
 /// A move that is meant to fall on a requested time counts as made by then, whatever the rounding of its sum.
 const SLIP: f64 = 1.0 - 1e-13;
@@ -18,21 +19,18 @@ pub(super) struct Reader<'a> {
     /// The number of each quantity.
     wanted: &'a [usize],
     walk: Box<dyn Walk<'a> + 'a>,
-    /// Stands for the move of an assembly's part, whose effect shows in the state alone.
-    unnamed: Edge,
-    /// Each move: when, by which edge, and to which state. The first is the start.
-    history: Vec<(f64, Option<&'a Edge>, usize)>,
+    /// Each move: when, by which edge, and to which state. The first is the start, and its edge means nothing.
+    history: Vec<(f64, Cow<'a, Edge>, usize)>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(request: &'a Request<'a>, times: &'a [f64], wanted: &'a [usize], walk: Box<dyn Walk<'a> + 'a>) -> Self {
-        Self { request, times, wanted, walk, unnamed: Edge::new(Law::never(), surely(0)), history: Vec::new() }
+        Self { request, times, wanted, walk, history: vec![(0.0, Cow::Owned(Edge::new(Law::never(), surely(0))), 0)] }
     }
 
     fn advance(&mut self, random: &mut Random, budget: &mut Budget) -> Result<()> {
-        let (now, before) = (self.walk.next_time(), self.walk.state());
-        let edge = self.walk.step(random);
-        if edge.is_some() || self.walk.state() != before {
+        let now = self.walk.next_time();
+        if let Some(edge) = self.walk.step(random) {
             self.history.push((now, edge, self.walk.state()));
         }
         budget.spend()
@@ -48,8 +46,8 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         let (request, count) = (self.request, self.times.len());
         self.walk.restart(start, random);
-        self.history.clear();
-        self.history.push((0.0, None, self.walk.state()));
+        self.history.truncate(1);
+        self.history[0].2 = self.walk.state();
         for (k, &t) in self.times.iter().enumerate() {
             while self.walk.next_time() * SLIP <= t {
                 self.advance(random, budget)?;
@@ -87,7 +85,7 @@ impl<'a> Reader<'a> {
     }
 
     fn edge(&self, step: usize) -> &Edge {
-        self.history[step].1.unwrap_or(&self.unnamed)
+        &self.history[step].1
     }
 
     fn read(&self, quantity: &Quantity, integrated: bool, tallies: &mut [Tally]) {
@@ -134,11 +132,11 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// How far one history's value could be from another's, even if no such history is seen.
-pub(super) fn range(quantity: &Quantity, integrated: bool, t: f64) -> f64 {
+/// How far one history's value could be from another's, even if no such history is seen. One event counts as up to `unit`.
+pub(super) fn range(quantity: &Quantity, integrated: bool, unit: f64, t: f64) -> f64 {
     let span = |weights: &[f64]| greatest(weights.iter().copied()) + greatest(weights.iter().map(|w| -w));
     let range = match quantity {
-        Quantity::Count(_) => 1.0,
+        Quantity::Count(_) => unit,
         Quantity::Rate(_) => {
             if t > 0.0 {
                 1.0 / t

@@ -3,6 +3,7 @@
 use crate::distribution::{Law, Random};
 use crate::machine::{Branch, Edge, Event, Machine};
 use crate::numeric::times;
+use std::borrow::Cow;
 
 /// A history, made one move at a time.
 pub(super) trait Walk<'a> {
@@ -14,8 +15,8 @@ pub(super) trait Walk<'a> {
     /// The time of the next move; infinite if there is none.
     fn next_time(&self) -> f64;
 
-    /// Makes the next move, and returns its edge if it is one of the machine's own.
-    fn step(&mut self, random: &mut Random) -> Option<&'a Edge>;
+    /// Makes the next move, and returns its edge, unless it makes no difference to anything that is asked.
+    fn step(&mut self, random: &mut Random) -> Option<Cow<'a, Edge>>;
 
     /// The rate of some events at time t, given the history so far.
     fn rate(&self, event: &Event, t: f64) -> f64;
@@ -25,12 +26,20 @@ pub(super) trait Walk<'a> {
 #[derive(Clone, Copy)]
 struct Timer {
     started: f64,
+    /// When it ends, and what rounding left out of that.
     ends: f64,
+    rest: f64,
 }
 
 impl Timer {
-    fn start(law: &Law, now: f64, random: &mut Random) -> Self {
-        Self { started: now, ends: now + law.sample(random) }
+    fn start(law: &Law, now: (f64, f64), random: &mut Random) -> Self {
+        let (length, now_low) = (law.sample(random), now.1);
+        let ends = now.0 + length;
+        // Knuth's two-sum keeps what the addition rounds away, so that a calendar does not drift.
+        let kept = ends - now.0;
+        let low = if ends.is_finite() { now_low + ((now.0 - (ends - kept)) + (length - kept)) } else { 0.0 };
+        let rounded = ends + low;
+        Self { started: now.0, ends: rounded, rest: if ends.is_finite() { low - (rounded - ends) } else { 0.0 } }
     }
 }
 
@@ -68,7 +77,7 @@ impl<'a> Walk<'a> for MachineWalk<'a> {
         self.state = draw(start, random);
         self.timers.clear();
         for edge in &self.machine.states[self.state].edges {
-            self.timers.push(Timer::start(&edge.law, 0.0, random));
+            self.timers.push(Timer::start(&edge.law, (0.0, 0.0), random));
         }
         self.find_next();
     }
@@ -81,8 +90,8 @@ impl<'a> Walk<'a> for MachineWalk<'a> {
         self.timers.get(self.next).map_or(f64::INFINITY, |timer| timer.ends)
     }
 
-    fn step(&mut self, random: &mut Random) -> Option<&'a Edge> {
-        let (machine, now) = (self.machine, self.next_time());
+    fn step(&mut self, random: &mut Random) -> Option<Cow<'a, Edge>> {
+        let (machine, now) = (self.machine, (self.next_time(), self.timers[self.next].rest));
         let edges = &machine.states[self.state].edges;
         let (edge, to) = (&edges[self.next], draw(&edges[self.next].to, random));
         self.spare.clear();
@@ -94,7 +103,7 @@ impl<'a> Walk<'a> for MachineWalk<'a> {
         std::mem::swap(&mut self.timers, &mut self.spare);
         self.state = to;
         self.find_next();
-        Some(edge)
+        Some(Cow::Borrowed(edge))
     }
 
     fn rate(&self, event: &Event, t: f64) -> f64 {

@@ -3,7 +3,7 @@
 use crate::distribution::phases::Phases;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::machine::{Branch, Event, Machine, Until};
+use crate::machine::{Branch, Earnings, Event, Machine, Until};
 use crate::numeric::graph::reachable;
 use crate::progress::Watch;
 use std::collections::HashMap;
@@ -143,6 +143,15 @@ impl<'a> Chain<'a> {
             })
         };
         self.moves.iter().zip(&self.state_of).map(|(moves, &state)| moves.iter().map(|m| of(state, m)).sum()).collect()
+    }
+
+    /// What each state earns in a unit of time, on average.
+    pub fn earning_rates(&self, earnings: &Earnings) -> Vec<f64> {
+        let mut rates = self.lift(&earnings.rates);
+        if let Some(event) = &earnings.event {
+            rates.iter_mut().zip(self.rates(event)).for_each(|(rate, of_events)| *rate += of_events);
+        }
+        rates
     }
 
     /// The generator, from which the moves that end a wait leak.

@@ -6,7 +6,7 @@ mod transient;
 
 use crate::error::Result;
 use crate::estimate::Estimate;
-use crate::machine::{Branch, Engine, Horizon, Machine, Quantity, Request, Solver, Until, Weights};
+use crate::machine::{Branch, Earnings, Engine, Horizon, Machine, Quantity, Request, Solver, Until};
 use crate::numeric::graph::closed_classes;
 use crate::numeric::{greatest, times};
 use crate::progress::Watch;
@@ -83,9 +83,9 @@ impl Solver for Uniformization {
         Ok([mean, Estimate::relative(dot(&starts[0], &squares), error + more) - mean * mean])
     }
 
-    fn limit(&self, machine: &Machine, start: &Branch, weights: &Weights) -> Result<Estimate> {
+    fn limit(&self, machine: &Machine, start: &Branch, earnings: &Earnings) -> Result<Estimate> {
         let (chain, starts) = Chain::expand(machine, std::slice::from_ref(start), &self.watch)?;
-        let (generator, weights) = (chain.generator(None), chain.lift(weights));
+        let (generator, weights) = (chain.generator(None), chain.earning_rates(earnings));
         let rows = &generator.rows;
         let classes = closed_classes(&rows.iter().map(|row| row.iter().map(|to| to.0).collect()).collect::<Vec<_>>());
         let (mut transient, mut cycling) = (vec![true; rows.len()], vec![false; rows.len()]);
@@ -102,6 +102,13 @@ impl Solver for Uniformization {
         let (arrivals, third) = linear::solve(&generator, &transient, 0.0, |i| dot(&rows[i], &averages))?;
         let value = dot(&starts[0], &averages) + dot(&starts[0], &arrivals);
         Ok(Estimate::new(value, (first + second + third + 8.0 * f64::EPSILON) * greatest(averages)))
+    }
+
+    fn discounted(&self, machine: &Machine, start: &Branch, earnings: &Earnings, rate: f64) -> Result<Estimate> {
+        let (chain, starts) = Chain::expand(machine, std::slice::from_ref(start), &self.watch)?;
+        let gains = chain.earning_rates(earnings);
+        let (values, error) = linear::solve(&chain.generator(None), &vec![true; gains.len()], rate, |i| gains[i])?;
+        Ok(Estimate::new(dot(&starts[0], &values), error * greatest(values.iter().copied())))
     }
 }
 

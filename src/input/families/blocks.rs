@@ -4,19 +4,47 @@ use crate::error::{Error, Result, unknown, whole};
 use crate::input::document::Item;
 use crate::input::expression::{Argument, Expr};
 use crate::input::reader::{Family, Reader};
-use crate::model::{Blocks, Model, Structure};
+use crate::model::{Blocks, Component, Model, Structure};
 
-pub(super) const FAMILY: Family = Family { name: "blocks", keys: &["structure", "components"], has_level: false, read };
+pub(super) const FAMILY: Family =
+    Family { name: "blocks", keys: &["structure", "components", "downtime_cost"], has_level: false, read };
 
 fn read(root: &Item, reader: &Reader) -> Result<Model> {
     let item = root.require("structure")?;
     let mut model = Blocks::new(item.own(structure(&item.expression()?, reader))?);
     for (name, component) in root.require("components")?.entries()? {
-        let component = component.only(&["lifetime", "repair"])?;
-        let repair = component.get("repair").map(|repair| reader.law(&repair)).transpose()?;
-        model = model.component(name, reader.law(&component.require("lifetime")?)?, repair);
+        model = model.with(name, read_component(component, reader)?);
     }
-    model.build()
+    model.downtime_cost(reader.number_at(root, "downtime_cost")?.unwrap_or(0.0)).build()
+}
+
+/// The keys of a component that hold a number, and what each sets.
+type Setter = fn(Component, f64) -> Component;
+const NUMBERS: [(&str, Setter); 7] = [
+    ("age", Component::age),
+    ("replace_at_age", Component::replace_at_age),
+    ("replace_every", Component::replace_every),
+    ("test_every", Component::test_every),
+    ("first_test", Component::first_test),
+    ("failure_cost", Component::failure_cost),
+    ("maintenance_cost", Component::maintenance_cost),
+];
+
+fn read_component(table: Item, reader: &Reader) -> Result<Component> {
+    let table = table.only(&[&["lifetime", "repair", "maintenance"][..], &NUMBERS.map(|number| number.0)].concat())?;
+    let mut component = Component::new(reader.law(&table.require("lifetime")?)?);
+    if let Some(repair) = table.get("repair") {
+        component = component.repair(reader.law(&repair)?);
+    }
+    if let Some(maintenance) = table.get("maintenance") {
+        component = component.maintenance(reader.law(&maintenance)?);
+    }
+    for (key, set) in NUMBERS {
+        if let Some(value) = reader.number_at(&table, key)? {
+            component = set(component, value);
+        }
+    }
+    Ok(component)
 }
 
 fn structure(expression: &Expr, reader: &Reader) -> Result<Structure> {

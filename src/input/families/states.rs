@@ -12,21 +12,26 @@ pub(super) const FAMILY: Family =
 fn read(root: &Item, reader: &Reader) -> Result<Model> {
     let mut model = States::new();
     for (name, state) in root.require("states")?.entries()? {
-        let state = state.only(&["up", "reward"])?;
-        let Content::Flag(up) = state.require("up")?.node.content else {
-            return state.require("up")?.wrong("true or false");
-        };
-        model = model.state(name, up, state.get("reward").map_or(Ok(f64::from(up)), |reward| reader.number(&reward))?);
+        let state = state.only(&["up", "reward", "planned", "cost"])?;
+        let up = state.require("up")?.flag()?;
+        model = model.state(name, up, reader.number_at(&state, "reward")?.unwrap_or(f64::from(up)));
+        if state.get("planned").map_or(Ok(false), |planned| planned.flag())? {
+            model = model.planned(name);
+        }
+        if let Some(cost) = reader.number_at(&state, "cost")? {
+            model = model.cost(name, cost);
+        }
     }
     for item in root.get("transitions").map_or(Ok(Vec::new()), |list| list.items())? {
-        let item = item.only(&["from", "to", "rate", "after", "clock"])?;
+        let item = item.only(&["from", "to", "rate", "after", "clock", "cost"])?;
         let after = match (item.get("rate"), item.get("after")) {
             (Some(rate), None) => rate.own(Law::exponential(reader.number(&rate)?))?,
             (None, Some(after)) => reader.law(&after)?,
             _ => return item.wrong("one of `rate` and `after`"),
         };
         let transition =
-            Transition::branching(item.require("from")?.text()?, destinations(&item.require("to")?, reader)?, after);
+            Transition::branching(item.require("from")?.text()?, destinations(&item.require("to")?, reader)?, after)
+                .cost(reader.number_at(&item, "cost")?.unwrap_or(0.0));
         model = model.transition(match item.get("clock") {
             Some(clock) => transition.clock(clock.text()?),
             None => transition,

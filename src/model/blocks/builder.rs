@@ -1,8 +1,10 @@
 //! Describes and checks a block diagram.
 
-use super::diagram::{Component, Diagram};
+use super::Component;
+use super::diagram::Diagram;
+use super::unit::Unit;
 use crate::distribution::Law;
-use crate::error::{Error, Result, unknown};
+use crate::error::{Error, Result, finite, unknown};
 use crate::limits;
 use crate::machine::Gate;
 use crate::model::Model;
@@ -45,44 +47,53 @@ impl From<&str> for Structure {
 #[must_use]
 pub struct Blocks {
     structure: Structure,
-    components: Vec<Component>,
+    components: Vec<(String, Component)>,
+    downtime_cost: f64,
 }
 
 impl Blocks {
     /// A diagram with this structure and no components yet.
     pub fn new(structure: Structure) -> Self {
-        Self { structure, components: Vec::new() }
+        Self { structure, components: Vec::new(), downtime_cost: 0.0 }
     }
 
     /// Adds a component. With no `repair`, it stays down once it has failed.
-    pub fn component(mut self, name: &str, lifetime: Law, repair: Option<Law>) -> Self {
-        self.components.push(Component {
-            name: name.to_owned(),
-            lifetime,
-            repair: repair.filter(|law| !law.is_never()),
-        });
+    pub fn component(self, name: &str, lifetime: Law, repair: Option<Law>) -> Self {
+        self.with(name, Component::new(lifetime).repair(repair.unwrap_or_else(Law::never)))
+    }
+
+    /// Adds a component that may have an age, a schedule and costs.
+    pub fn with(mut self, name: &str, component: Component) -> Self {
+        self.components.push((name.to_owned(), component));
         self
+    }
+
+    /// The cost of a unit of time for which the system is down, planned or not.
+    pub fn downtime_cost(self, cost: f64) -> Self {
+        Self { downtime_cost: cost, ..self }
     }
 
     /// Checks the model.
     pub fn build(&self) -> Result<Model> {
         limits::check("components", self.components.len(), limits::COMPONENTS)?;
         let mut known = HashMap::new();
-        if let Some(twice) = self.components.iter().find(|c| known.insert(c.name.as_str(), (*c, None)).is_some()) {
-            return Err(Error::invalid(format!("the component `{}` is defined twice", twice.name)).at_key("components"));
+        for (name, component) in &self.components {
+            if known.insert(name.as_str(), (component.checked(name)?, None)).is_some() {
+                return Err(Error::invalid(format!("the component `{name}` is defined twice")).at_key("components"));
+            }
         }
-        let mut components = Vec::new();
-        let gate =
-            self.number(&self.structure, &mut known, &mut components, 0).map_err(|error| error.at_key("structure"))?;
-        Ok(Model::of(Diagram::new(components, gate).map_err(|error| error.at_key("structure"))?))
+        let (mut units, downtime_cost) = (Vec::new(), finite("downtime_cost", self.downtime_cost)?);
+        let gate = self.number(&self.structure, &mut known, &mut units, 0);
+        let diagram = gate.and_then(|gate| Diagram::new(units, gate, downtime_cost));
+        diagram.map(Model::of).map_err(|error| error.at_key("structure"))
     }
 
     /// Numbers components in the order in which they appear, which keeps the decision diagram small.
     fn number(
         &self,
         structure: &Structure,
-        known: &mut HashMap<&str, (&Component, Option<usize>)>,
-        used: &mut Vec<Component>,
+        known: &mut HashMap<&str, (Unit, Option<usize>)>,
+        used: &mut Vec<Unit>,
         depth: usize,
     ) -> Result<Gate> {
         limits::check("levels of nesting", depth, limits::NESTING)?;
@@ -90,8 +101,8 @@ impl Blocks {
             Structure::Component(name) => {
                 let (component, number) = known
                     .get_mut(name.as_str())
-                    .ok_or_else(|| unknown("component", name, self.components.iter().map(|c| &c.name)))?;
-                used.extend(number.is_none().then(|| (*component).clone()));
+                    .ok_or_else(|| unknown("component", name, self.components.iter().map(|c| &c.0)))?;
+                used.extend(number.is_none().then(|| component.clone()));
                 return Ok(Gate::Part(*number.get_or_insert(used.len() - 1)));
             }
             Structure::Series(parts) => (parts.len(), parts),

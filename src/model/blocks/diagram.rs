@@ -1,45 +1,37 @@
-//! A checked block diagram, and its components as machines.
+//! A checked block diagram.
 
 use super::decision::Decision;
-use crate::distribution::Law;
+use super::unit::Unit;
 use crate::error::Result;
-use crate::machine::{Assembly, Edge, Gate, Machine, State, surely};
+use crate::machine::{Assembly, Gate};
+use crate::numeric::greatest;
 use std::sync::Arc;
-
-#[derive(Clone, Debug)]
-pub(super) struct Component {
-    pub name: String,
-    pub lifetime: Law,
-    pub repair: Option<Law>,
-}
-
-impl Component {
-    /// The component alone.
-    pub fn machine(&self) -> Machine {
-        let edges = |law: Option<&Law>, to| {
-            law.filter(|law| !law.is_never()).map(|law| Edge::new(law.clone(), surely(to))).into_iter().collect()
-        };
-        let states = vec![
-            State { up: true, edges: edges(Some(&self.lifetime), 1) },
-            State { up: false, edges: edges(self.repair.as_ref(), 0) },
-        ];
-        Machine { states, ..Machine::default() }
-    }
-}
 
 #[derive(Clone)]
 pub(super) struct Diagram {
-    pub components: Vec<Component>,
+    pub units: Vec<Unit>,
     pub gate: Gate,
     pub decision: Arc<Decision>,
+    pub downtime_cost: f64,
 }
 
 impl Diagram {
-    pub fn new(components: Vec<Component>, gate: Gate) -> Result<Self> {
-        Ok(Self { decision: Arc::new(Decision::new(&gate)?), components, gate })
+    pub fn new(units: Vec<Unit>, gate: Gate, downtime_cost: f64) -> Result<Self> {
+        Ok(Self { decision: Arc::new(Decision::new(&gate)?), units, gate, downtime_cost })
     }
 
-    pub fn assembly(&self) -> Assembly {
-        Assembly { parts: self.components.iter().map(Component::machine).collect(), gate: self.gate.clone() }
+    pub fn assembly(&self) -> Result<Assembly> {
+        Ok(Assembly {
+            parts: self.units.iter().map(Unit::machine).collect::<Result<_>>()?,
+            gate: self.gate.clone(),
+            downtime_cost: self.downtime_cost,
+            cycle: greatest(self.units.iter().map(Unit::cycle)),
+        })
+    }
+
+    /// Whether the system goes down with each of the components that `is_chosen`, whatever the others do.
+    pub fn needs_all(&self, is_chosen: impl Fn(&Unit) -> bool) -> bool {
+        let is_needed = |i: usize| !self.gate.is_up(&(0..self.units.len()).map(|j| j != i).collect::<Vec<_>>());
+        self.units.iter().enumerate().all(|(i, unit)| !is_chosen(unit) || is_needed(i))
     }
 }

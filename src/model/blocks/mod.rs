@@ -1,9 +1,18 @@
 //! Reliability block diagrams of independent components.
 
 mod builder;
+mod component;
+mod costs;
+mod curves;
 mod decision;
 mod diagram;
+mod first_failure;
 mod measures;
+mod parts;
 mod product;
+mod proof_tests;
+mod steady;
+mod unit;
 
 pub use builder::{Blocks, Structure};
+pub use component::Component;

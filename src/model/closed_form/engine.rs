@@ -6,7 +6,7 @@ use super::wide::{Polynomial, Wide};
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::limits;
-use crate::machine::{Branch, Edge, Engine, Horizon, Machine, Point, Quantity, Request, Solver, Until, Weights};
+use crate::machine::{Branch, Earnings, Edge, Engine, Horizon, Machine, Point, Quantity, Request, Solver, Until};
 use crate::numeric::{greatest, times};
 use crate::progress::Watch;
 use rayon::prelude::*;
@@ -192,7 +192,8 @@ impl Solver for ClosedForm<'_> {
     }
 
     /// The residue at 0 of the last level, at which every path ends.
-    fn limit(&self, machine: &Machine, start: &Branch, weights: &Weights) -> Result<Estimate> {
+    fn limit(&self, machine: &Machine, start: &Branch, earnings: &Earnings) -> Result<Estimate> {
+        let weight = |i: usize| earnings.rates[i] + flow(machine, i, |edge, to| earnings.of_move(machine, i, edge, to));
         let ladder = self.published.ladder(machine, std::slice::from_ref(start), FIRST_BITS)?.rungs;
         let (zero, last) = (Wide::new(0.0, FIRST_BITS), &ladder[ladder.len() - 1]);
         let slope = last.denominator.derivative().at(&zero).re();
@@ -200,8 +201,12 @@ impl Solver for ClosedForm<'_> {
             return Err(Error::unsupported("no closed form is published for a model with a rate of 0"));
         }
         Ok(Estimate::relative(
-            last.states.iter().map(|(state, top)| weights[*state] * top.at(&zero).re() / slope).sum(),
+            last.states.iter().map(|(state, top)| weight(*state) * top.at(&zero).re() / slope).sum(),
             0.0,
         ))
+    }
+
+    fn discounted(&self, _: &Machine, _: &Branch, _: &Earnings, _: f64) -> Result<Estimate> {
+        Err(Error::unsupported("no closed form is published for a discounted cost"))
     }
 }

@@ -42,14 +42,14 @@ impl General {
                     &level.repair.as_ref().map_or_else(|| level.next.clone(), |_| surely(levels + n)),
                 );
                 let failure = Edge { fails: true, ..Edge::new(level.lifetime.clone(), to) };
-                State { up: true, edges: if level.lifetime.is_never() { Vec::new() } else { vec![failure] } }
+                State::new(true, if level.lifetime.is_never() { Vec::new() } else { vec![failure] })
             }));
             states.extend(self.levels.iter().map(|level| {
                 let repair = level.repair.iter().filter(|law| !law.is_never());
-                State { up: false, edges: repair.map(|law| Edge::new(law.clone(), into(block, &level.next))).collect() }
+                State::new(false, repair.map(|law| Edge::new(law.clone(), into(block, &level.next))).collect())
             }));
         }
-        states.extend(most.map(|_| State { up: false, edges: Vec::new() }));
+        states.extend(most.map(|_| State::new(false, Vec::new())));
         Ok(Machine { states, ..Machine::default() })
     }
 

@@ -5,8 +5,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::{Estimate, Target};
 use crate::limits;
 use crate::machine::{
-    Branch, Curve, Evaluator, Event, Formula, Horizon, Machine, POSITIVE, PROBABILITY, Quantity, Slack, System, Until,
-    branch,
+    Branch, Curve, Evaluator, Event, Formula, Horizon, Machine, POSITIVE, PROBABILITY, Quantity, Reading, Slack,
+    System, Until, branch,
 };
 use crate::model::{Condition, Family, Measure, Measures};
 use crate::numeric::greatest;
@@ -104,7 +104,10 @@ impl Prepared<'_> {
         // Those that are older were in the same stay at t - age, and have not moved since.
         let older = Quantity::Residual { weights: weights.clone(), until: Until::Move, horizon: Horizon::Beyond(age) };
         Ok(Formula::sum(
-            vec![(1.0, system.probability(weights)), (-1.0, system.formula(older, PROBABILITY).lagged(age))],
+            vec![
+                (1.0, system.probability(weights)),
+                (-1.0, system.formula(older, PROBABILITY).read(Reading::Lagged(age))),
+            ],
             PROBABILITY,
         ))
     }

@@ -78,7 +78,7 @@ impl Layout {
             for &role in &self.roles {
                 let mut edges = self.edges(level, k, (k + 1).min(levels.len() - 1), role)?;
                 edges.retain(|edge| !edge.law.is_never());
-                machine.states.push(State { up: matches!(role, Role::Working | Role::Switched), edges });
+                machine.states.push(State::new(matches!(role, Role::Working | Role::Switched), edges));
             }
         }
         let start = start.iter().enumerate().map(|(k, &p)| (self.state(k.min(levels.len() - 1), Role::Working), p));

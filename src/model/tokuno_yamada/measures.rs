@@ -201,7 +201,8 @@ impl Measures for Prepared<'_> {
                 let [up, down] = self.model.shares_at(n)?;
                 Ok(if up.value == 0.0 { Estimate::exact(f64::INFINITY) } else { down.over(up) })
             }
-            Measure::SteadyAvailability => self.model.steady_availability(&self.start, self.engine),
+            Measure::SteadyAvailability => self.model.steady_share(true, &self.start, self.engine),
+            Measure::SteadyUnavailability => self.model.steady_share(false, &self.start, self.engine),
             _ => self.without_modes()?.number(measure.figure()?, self.engine),
         }
     }

@@ -5,17 +5,18 @@ use crate::engine::Laguerre;
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall};
 use crate::limits;
-use crate::machine::{Engine, Figure, PROBABILITY};
+use crate::machine::{Engine, PROBABILITY};
 
 impl TokunoYamada {
     /// The long-run shares of time up and down if the level stayed at n (4.45).
     pub(super) fn shares_at(&self, n: usize) -> Result<[Estimate; 2]> {
         let system = self.layout(false).system(&[self.level(n)?], &[1.0], 0.0)?;
-        let share = |up| system.limit(&system.machine.indicator(up), &Laguerre::default());
-        Ok([share(true)?.within(PROBABILITY), share(false)?.within(PROBABILITY)])
+        let share = |up| system.share(up, &Laguerre::default());
+        Ok([share(true)?, share(false)?])
     }
 
-    pub(super) fn steady_availability(&self, start: &[f64], engine: &dyn Engine) -> Result<Estimate> {
+    /// The long-run share of time up, or down.
+    pub(super) fn steady_share(&self, up: bool, start: &[f64], engine: &dyn Engine) -> Result<Estimate> {
         // Walk up until growth stops, or the laws are about to leave the range of doubles.
         let mut top = self.corrected;
         let is_ordinary = |law: &crate::Law| law.typical() == 0.0 || (1e-100..1e100).contains(&law.typical());
@@ -32,13 +33,10 @@ impl TokunoYamada {
             top += 1;
         };
         if stops {
-            return self
-                .layout(false)
-                .system(&self.levels_up_to(top)?, start, 0.0)?
-                .number(Figure::SteadyAvailability, engine);
+            return self.layout(false).system(&self.levels_up_to(top)?, start, 0.0)?.share(up, engine);
         }
         if let Some(faults) = self.faults {
-            return Ok(self.shares_at(faults)?[0]);
+            return Ok(self.shares_at(faults)?[usize::from(!up)]);
         }
         // The limit of the inherent availability, judged from its log odds at levels that double.
         let shares = [8, 4, 2, 1].map(|part| self.shares_at(self.corrected + (top - self.corrected) / part));
@@ -46,9 +44,9 @@ impl TokunoYamada {
         let odds: Vec<f64> = shares.iter().map(|[up, down]| up.value.ln() - down.value.ln()).collect();
         let steps: Vec<f64> = odds.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let diverges = steps.windows(2).all(|pair| pair[1] / pair[0] > 0.99 && pair[1].abs() > 1e-9);
-        let (last, before) = (shares[3][0], shares[2][0]);
+        let (last, before) = (shares[3][usize::from(!up)], shares[2][usize::from(!up)]);
         Ok(match diverges {
-            true => Estimate::exact(f64::from(steps[2] > 0.0)),
+            true => Estimate::exact(f64::from((steps[2] > 0.0) == up)),
             false => last.widened(4.0 * (last.value - before.value).abs(), Shortfall::Conditioning).within(PROBABILITY),
         })
     }

@@ -4,15 +4,11 @@ use crate::distribution::Law;
 use crate::distribution::atoms::Comb;
 use crate::distribution::delay::Part;
 use crate::error::Result;
-use crate::numeric::mesh::Peak;
 use crate::progress::Watch;
 use crate::renewal::Process;
-use crate::renewal::signals::{Expanded, Frame, Signals, expand_functions};
-use crate::renewal::timing::{AgeFunctions, Timing, brought_forward};
+use crate::renewal::signals::{Expanded, Frame, Signals};
+use crate::renewal::timing::Timing;
 use std::collections::HashMap;
-
-/// Breakpoints in a race past which it is left whole.
-const MOST_BREAKS: usize = 200;
 
 /// The combs of a process, and which timings use them.
 pub(in crate::renewal) struct Delays {
@@ -39,9 +35,6 @@ impl Delays {
         let of_timing = (process.timings.iter())
             .map(|timing| match timing {
                 Timing::Single(law) => law.parts().into_iter().filter_map(|part| part.comb).map(&mut number).collect(),
-                Timing::General(functions) if functions.can_continue() && functions.breaks().len() <= MOST_BREAKS => {
-                    functions.breaks().iter().map(|&at| number([(at, 1.0)].into())).collect()
-                }
                 _ => Vec::new(),
             })
             .collect();
@@ -64,11 +57,8 @@ impl Delays {
         let mut signals = Signals::of_some(process, frame, watch, |timing| self.of_timing[timing].is_empty())?;
         let mut delayed: Delayed = process.timings.iter().map(|_| Vec::new()).collect();
         for (i, timing) in process.timings.iter().enumerate().filter(|(i, _)| !self.of_timing[*i].is_empty()) {
-            (signals.timings[i], delayed[i]) = match timing {
-                Timing::Single(law) => split_law(law, frame),
-                Timing::General(functions) => split_general(functions.as_ref(), frame),
-                Timing::Exponential(_) => continue,
-            };
+            let Timing::Single(law) = timing else { continue };
+            (signals.timings[i], delayed[i]) = split_law(law, frame);
             signals.timings[i].error += delayed[i].iter().map(|piece| piece.error).sum::<f64>();
         }
         Ok((signals, delayed))
@@ -101,25 +91,4 @@ fn split_law(law: &Law, frame: Frame) -> (Expanded, Vec<Expanded>) {
         pieces.push(Expanded { series: vec![survival, measure], error });
     }
     (undelayed, pieces)
-}
-
-/// At each break, the piece is the formula that holds after it less the one that held before.
-fn split_general(functions: &dyn AgeFunctions, frame: Frame) -> (Expanded, Vec<Expanded>) {
-    let (breaks, signals) = (functions.breaks(), functions.signals());
-    let after = |k: usize| breaks.get(k + 1).map_or(2.0 * breaks[k] + 1.0, |next| 0.5 * (breaks[k] + next));
-    let none = vec![Vec::new(); signals];
-    let undelayed =
-        expand_functions(frame, &none, &[], functions.peaks(), |t, out| functions.evaluate(t, Some(-1.0), out));
-    let atoms: Vec<Vec<(f64, f64)>> = (0..signals).map(|signal| functions.atoms(signal)).collect();
-    let mut before = vec![0.0; signals];
-    let piece = |(k, &at): (usize, &f64)| {
-        let here = |atoms: &Vec<(f64, f64)>| atoms.iter().filter(|a| a.0 == at).map(|a| (0.0, a.1)).collect();
-        let peaks: Vec<Peak> = brought_forward(functions.peaks(), at).collect();
-        expand_functions(frame, &atoms.iter().map(here).collect::<Vec<_>>(), &[], &peaks, |t, out| {
-            functions.evaluate(at + t, Some(after(k)), out);
-            functions.evaluate(at + t, Some(k.checked_sub(1).map_or(-1.0, after)), &mut before);
-            out.iter_mut().zip(&before).for_each(|(now, before)| *now -= before);
-        })
-    };
-    (undelayed, breaks.iter().enumerate().map(piece).collect())
 }

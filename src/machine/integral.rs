@@ -1,0 +1,84 @@
+//! Integrates a curve numerically, where no solver can give its integral directly.
+
+use super::{Curve, Evaluator};
+use crate::error::Result;
+use crate::estimate::{Estimate, Shortfall, Target};
+use crate::numeric::piecewise::{Accuracy, Piecewise};
+use crate::numeric::{greatest, least, sorted_distinct};
+
+/// Panels shrink towards 0 by this ratio, where a curve may change on a scale that no requested time shows, until
+/// they are this share of the first time.
+const GRADING: f64 = 8.0;
+const SHORTEST: f64 = 1e-6;
+/// The shares of the target for the curve's own error, and for following it with polynomials.
+const CURVE_SHARE: f64 = 0.2;
+const FIT_SHARE: f64 = 0.02;
+/// A piece beside a singularity is left when its error is this share of the tolerance, of the integral up to it.
+const NEGLIGIBLE_SHARE: f64 = 1e-3;
+/// Pieces that may be added in all, beside so many for each that the curve's breaks make.
+const MORE_PIECES: usize = 1_500;
+const PIECES_PER_BREAK: usize = 24;
+/// Pieces past which none is added, which is some seconds' work.
+const MOST_PIECES: usize = 300_000;
+
+/// Takes values of the curve, and remembers what was wrong with them.
+struct Sampler<'a> {
+    evaluator: &'a Evaluator<'a>,
+    curve: &'a Curve,
+    target: Target,
+    /// Why a value missed the target, if one did.
+    cause: Option<Shortfall>,
+    /// The earliest value that is infinite or undefined, and its time. It is fitted as 0.
+    first_not_finite: Option<(f64, Estimate)>,
+}
+
+impl Sampler<'_> {
+    fn sample(&mut self, times: &[f64]) -> Result<Vec<(f64, f64)>> {
+        let mut samples = Vec::with_capacity(times.len());
+        for (&t, estimate) in times.iter().zip(self.evaluator.curve(self.curve, times, self.target)?) {
+            if !self.target.is_met_by(&estimate) {
+                self.cause = self.cause.max(Some(estimate.cause));
+            }
+            if !estimate.value.is_finite() && self.first_not_finite.is_none_or(|first| t < first.0) {
+                self.first_not_finite = Some((t, estimate));
+            }
+            samples.push((if estimate.value.is_finite() { estimate.value } else { 0.0 }, estimate.error));
+        }
+        Ok(samples)
+    }
+}
+
+impl Evaluator<'_> {
+    /// The integral of a curve from 0 to each time, or its `average`.
+    pub fn integral(&self, of: &Curve, average: bool, times: &[f64], target: Target) -> Result<Vec<Estimate>> {
+        let (first, end) = (least(times.iter().copied().filter(|&t| t > 0.0)), greatest(times.iter().copied()));
+        let at_zero =
+            if average && times.contains(&0.0) { self.curve(of, &[0.0], target)?[0] } else { Estimate::exact(0.0) };
+        if end == 0.0 {
+            return Ok(vec![at_zero; times.len()]);
+        }
+        let at_each_time = Target { absolute: target.absolute / if average { 1.0 } else { end }, ..target };
+        let target = at_each_time.times(CURVE_SHARE);
+        let breaks = self.breaks(&[of], end, target)?;
+        let graded = std::iter::successors(Some(end), |&edge| (edge > SHORTEST * first).then_some(edge / GRADING));
+        let edges = sorted_distinct(graded.chain([0.0]).chain(breaks.edges.iter().copied()).collect());
+        let accuracy = Accuracy {
+            relative: FIT_SHARE * at_each_time.relative,
+            share: NEGLIGIBLE_SHARE * at_each_time.relative,
+            from: first,
+            most_pieces: (edges.len() + MORE_PIECES + PIECES_PER_BREAK * breaks.breakpoints.len()).min(MOST_PIECES),
+        };
+        let mut sampler = Sampler { evaluator: self, curve: of, target, cause: None, first_not_finite: None };
+        let panels = edges.array_windows().map(|&[low, high]| (low, high)).collect();
+        let is_singular = |time: f64| breaks.has_breakpoint_at(time);
+        let fit = Piecewise::fit_to(panels, accuracy, is_singular, |times| Ok(vec![sampler.sample(times)?]))?;
+        let cause = sampler.cause.unwrap_or(if fit.is_cut_short { Shortfall::Resolution } else { Shortfall::Rounding });
+        let estimate = |((value, error), &t): ((f64, f64), &f64)| match sampler.first_not_finite {
+            _ if t == 0.0 => at_zero,
+            // Once the curve has been undefined or infinite, so is its integral.
+            Some((from, not_finite)) if t >= from => not_finite,
+            _ => Estimate { value, error, cause } * if average { 1.0 / t } else { 1.0 },
+        };
+        Ok(fit.integrals(times).into_iter().zip(times).map(estimate).collect())
+    }
+}
