@@ -39,10 +39,10 @@ const SLIVER: f64 = 1e-7;
 /// shared between about this many panels.
 const PANELS_IN_A_STAY: f64 = 10.0;
 /// A kink's last coefficients oscillate, and may both be small. Its peak error is taken as this many times the defect.
-pub(super) const PEAK_MARGIN: f64 = 10.0;
+pub(super) const PEAK_MARGIN: f64 = 20.0;
 /// An atom copies the past with all its errors, and no narrower panel makes those smooth. Roughness is put down to
 /// them while it is below this share of them.
-const INHERITED_ROUGHNESS: f64 = 0.1;
+const INHERITED_ROUGHNESS: f64 = 0.04;
 
 /// The cost of one evaluation in a convolution, of a lookup, and of the rest for one stay or mix in a panel.
 const EVALUATION_COST: f64 = 28.0;

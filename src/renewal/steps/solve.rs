@@ -4,7 +4,7 @@ use super::equation::{Equation, TABLE_COST};
 use super::march::{Marched, march};
 use super::panel::PEAK_MARGIN;
 use crate::error::Result;
-use crate::estimate::{Estimate, Target};
+use crate::estimate::{Estimate, Target, better};
 use crate::numeric::breaks::Breaks;
 use crate::numeric::{greatest, least, map_by_work};
 use crate::progress::Watch;
@@ -25,6 +25,9 @@ const FEWEST_PANELS: usize = 60;
 const LEAST_CHANNEL_COST: f64 = 5_000.0;
 const LEAST_ATOM_COST: f64 = 100.0;
 const LEAST_ENTRY_COST: f64 = 500.0;
+/// A second march is tried for a target of at least this share of the error, and aims at this share of what would do.
+const WITHIN_REACH: f64 = 1e-3;
+const SECOND_SHARE: f64 = 0.2;
 /// Rewards that can march at once, each with the whole budget. More share it.
 const AT_ONCE: f64 = 2.0;
 
@@ -54,7 +57,8 @@ fn least_cost(process: &Process, end: f64) -> f64 {
     TABLE_COST * breaks.len() as f64 + panels as f64 * process.stays.iter().map(of_stay).sum::<f64>()
 }
 
-/// Marches as far towards the last point as `budget` allows.
+/// Marches as far towards the last point as `budget` allows. A value that is small beside the rest of its curve may
+/// miss its target, and the march is then made once more with a tighter one.
 pub(in crate::renewal) fn solve(
     process: &Process,
     job: &Job,
@@ -62,6 +66,27 @@ pub(in crate::renewal) fn solve(
     budget: f64,
     watch: &Watch,
 ) -> Result<Stepped> {
+    let mut stepped = attempt(process, job, points, budget, watch)?;
+    let (mut places, mut again) = (Vec::new(), Vec::new());
+    for (i, (point, estimate)) in points.iter().zip(&stepped.estimates).enumerate() {
+        let allowed_over_actual = point.target.allowed(estimate.value) / estimate.error;
+        if (WITHIN_REACH..1.0).contains(&allowed_over_actual) {
+            places.push(i);
+            again.push(Point { target: point.target.times(SECOND_SHARE * allowed_over_actual), ..*point });
+        }
+    }
+    if !again.is_empty() && 2.0 * stepped.cost < budget {
+        let second = attempt(process, job, &again, budget - stepped.cost, watch)?;
+        for (i, estimate) in places.into_iter().zip(second.estimates) {
+            stepped.estimates[i] = better(stepped.estimates[i], estimate);
+        }
+        stepped.panels += second.panels;
+        stepped.cost += second.cost;
+    }
+    Ok(stepped)
+}
+
+fn attempt(process: &Process, job: &Job, points: &[Point], budget: f64, watch: &Watch) -> Result<Stepped> {
     let mut stepped =
         Stepped { estimates: vec![Estimate::UNKNOWN; points.len()], breaks: Breaks::default(), panels: 0, cost: 0.0 };
     let mut targets = vec![None::<Target>; job.rewards.len()];
@@ -86,7 +111,7 @@ pub(in crate::renewal) fn solve(
         (TABLE_SHARE * tightest).clamp(TABLE_ACCURACY.0, TABLE_ACCURACY.1),
         watch,
     )?;
-    let share = SHARE_OF_TARGET / (equation.stays_begun()? + 2.0 * PEAK_MARGIN);
+    let share = SHARE_OF_TARGET / (equation.stays_begun()? + PEAK_MARGIN);
     let earliest = earliest.min(least(equation.breaks.iter().flatten().copied()));
     let of_reward = |&(reward, target): &(usize, Target)| {
         let target = target.times(share);
