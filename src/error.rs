@@ -63,6 +63,14 @@ impl Error {
         Self::new(ErrorKind::Unsupported, message)
     }
 
+    /// The refusal of a model in which some `clocks` run together.
+    pub(crate) fn too_many_ages(clocks: impl std::fmt::Display) -> Self {
+        Self::unsupported(format!(
+            "{clocks} and run together, with more ages between them than the two that can be followed; use --method \
+             simulation. For independent components as `blocks`, `failures` is exact, and bounds `unreliability` from above"
+        ))
+    }
+
     /// The broad cause.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

@@ -12,6 +12,8 @@ pub const TRANSITIONS: usize = 20_000_000;
 pub const PHASES: usize = 200;
 /// Components in a block diagram.
 pub const COMPONENTS: usize = 2_000;
+/// Units in one bank of like components.
+pub const BANK: usize = 100_000;
 /// Nodes in the decision diagram of a block diagram.
 pub const DIAGRAM_NODES: usize = 2_000_000;
 /// Tests or replacements of one component, where each has to be followed.

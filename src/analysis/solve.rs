@@ -87,7 +87,7 @@ impl Model {
             let error = if estimate.error.is_nan() { f64::INFINITY } else { estimate.error + 0.0 };
             let is_met = is_sampled
                 || error == 0.0
-                || error <= allowed(evaluator.target(), measure.keeps_digits(), &estimate) && error.is_finite();
+                || error <= allowed(evaluator.target(), measure.digits(), &estimate) && error.is_finite();
             Value {
                 value: Some(estimate.value + 0.0).filter(|value| !value.is_nan()),
                 error,

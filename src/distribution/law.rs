@@ -94,6 +94,11 @@ impl Law {
         if let Form::Exponential { rate } = self.form() { Some(*rate) } else { None }
     }
 
+    /// Whether it has only atoms and a density that is made of polynomials.
+    pub(crate) fn is_piecewise_polynomial(&self) -> bool {
+        matches!(self.form(), Form::Atoms(_) | Form::Spline(_))
+    }
+
     pub(crate) fn is_never(&self) -> bool {
         self.rate() == Some(0.0)
     }

@@ -24,6 +24,7 @@ pub const MEASURES: &[Entry] = &[
     entry("availability", "", "all", "The probability of being up."),
     entry("unavailability", "", "all", "The probability of being down. It keeps six significant digits down to 1e-12."),
     entry("reliability", "", "all", "The probability of no failure so far."),
+    entry("unreliability", "", "all", "1 less the reliability. It keeps six significant digits down to 1e-15."),
     entry("hazard", "", "all", "The hazard rate of the first failure, -R'/R."),
     entry("failures", "", "all", "The expected number of failures."),
     entry("interval_reliability", "x", "all", "The probability of being up throughout [t, t + x]."),

@@ -11,6 +11,7 @@ const PLAIN: &[Measure] = &[
     Measure::Availability,
     Measure::Unavailability,
     Measure::Reliability,
+    Measure::Unreliability,
     Measure::Hazard,
     Measure::Failures,
     Measure::MeanAvailableTime,

@@ -1,10 +1,16 @@
 //! Machines that run side by side, and together make a system that is up or down.
 
-use super::{Machine, State};
+use super::{Bank, Machine, State};
 
-/// Independent machines, each of which starts in its state 0.
+/// One or more like units. If they are independent, each follows the machine from its state 0.
+pub(crate) struct Part {
+    pub unit: Machine,
+    pub bank: Bank,
+}
+
+/// Parts that are independent of one another.
 pub(crate) struct Assembly {
-    pub parts: Vec<Machine>,
+    pub parts: Vec<Part>,
     pub gate: Gate,
     /// The cost of a unit of time for which the whole is down.
     pub downtime_cost: f64,

@@ -1,14 +1,15 @@
 //! A solution method.
 
 use super::{Assembly, Branch, Machine, Solver};
+use crate::error::Result;
 use std::sync::Arc;
 
 /// A [`Solver`] for any family's machines, with what it prefers. Only [`Routes`](super::Routes) and the
 /// [`Evaluator`](super::Evaluator) act on the preferences, so a family need not know which engine runs.
 pub(crate) trait Engine: Solver {
-    /// Whether the method has a form for this machine. One that cannot tell beforehand says yes.
-    fn covers(&self, _machine: &Machine, _start: &Branch) -> bool {
-        true
+    /// Refuses a machine for which the method has no form. One that cannot tell beforehand lets it pass.
+    fn covers(&self, _machine: &Machine, _start: &Branch) -> Result<()> {
+        Ok(())
     }
 
     /// Whether asking again with a tighter target can give a better value.

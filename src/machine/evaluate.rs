@@ -2,7 +2,7 @@
 //! an error past the tolerance.
 
 use super::formula::Source;
-use super::{Breaks, Curve, Engine, Formula, Point, Request, Solver};
+use super::{Breaks, Curve, Digits, Engine, Formula, Point, Request, Solver};
 use crate::error::Result;
 use crate::estimate::{Estimate, Target, better};
 use crate::numeric::map_by_work;
@@ -10,9 +10,8 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::Arc;
 
-/// Small values keep this relative accuracy, from `SMALLEST` up.
+/// Small values keep this relative accuracy, where that is asked for.
 const SIX_DIGITS: f64 = 5e-7;
-const SMALLEST: f64 = 1e-12;
 
 /// The share of the tolerance that sources are first asked for. The rest is for the formula's arithmetic.
 const FIRST_SHARE: f64 = 0.5;
@@ -29,12 +28,11 @@ const REQUEST_COST: f64 = 6e5;
 const SOURCE_COST: usize = 50;
 
 /// The error that `target` allows an estimate.
-pub(crate) fn allowed(target: Target, keeps_digits: bool, estimate: &Estimate) -> f64 {
+pub(crate) fn allowed(target: Target, digits: Digits, estimate: &Estimate) -> f64 {
     let size = estimate.value.abs();
-    let digits = if size + estimate.error < 0.5 * SMALLEST || !keeps_digits {
-        f64::INFINITY
-    } else {
-        SIX_DIGITS * size.max(0.5 * SMALLEST)
+    let digits = match digits {
+        Some(smallest) if size + estimate.error >= 0.5 * smallest => SIX_DIGITS * size.max(0.5 * smallest),
+        _ => f64::INFINITY,
     };
     // A tolerance that asks for less than six digits of everything else does not ask for them here.
     target.allowed(estimate.value).min(if target.relative > 1e-6 { f64::INFINITY } else { digits })
@@ -212,9 +210,9 @@ impl Evaluator<'_> {
 
 /// What to ask of a `source` so that the formula's `value` meets its target, unless it does or cannot be helped.
 fn tighter_target(formula: &Formula, target: Target, value: &Estimate, source: &Estimate) -> Option<Target> {
-    let allowed_over_actual = allowed(target, formula.keeps_digits, value) / value.error;
+    let allowed_over_actual = allowed(target, formula.digits, value) / value.error;
     let mut absolute = SECOND_SHARE * allowed_over_actual * source.error;
-    if allowed_over_actual < FAR_OFF && !formula.keeps_digits {
+    if allowed_over_actual < FAR_OFF && formula.digits.is_none() {
         absolute = absolute.max(RELATIVE_SHARE * target.relative * source.value.abs());
     }
     (allowed_over_actual < 1.0 && source.error > 0.0).then_some(Target { absolute, relative: 0.0 })

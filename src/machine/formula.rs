@@ -11,6 +11,9 @@ pub(crate) const PROBABILITY: Range = (0.0, 1.0);
 pub(crate) const POSITIVE: Range = (0.0, f64::INFINITY);
 pub(crate) const ANY: Range = (f64::NEG_INFINITY, f64::INFINITY);
 
+/// The least value of a curve that is to keep six significant digits, if small ones are to.
+pub(crate) type Digits = Option<f64>;
+
 /// One quantity of a machine from one start.
 #[derive(Clone)]
 pub(crate) struct Source {
@@ -47,8 +50,7 @@ pub(crate) struct Formula {
     pub range: Range,
     /// Whether the formula is a fixed linear combination of its sources, so that integrating them integrates it.
     linear: bool,
-    /// Whether small values are to keep six significant digits.
-    pub keeps_digits: bool,
+    pub digits: Digits,
     /// Where it is not smooth, besides where its sources are not.
     pub own_breaks: Vec<OwnBreaks>,
 }
@@ -61,7 +63,7 @@ impl Formula {
             range,
             linear: true,
             own_breaks: Vec::new(),
-            keeps_digits: false,
+            digits: None,
         }
     }
 
@@ -87,7 +89,7 @@ impl Formula {
             }
             f(t, &of_parts)
         };
-        Self { sources, combine: Arc::new(combine), range, linear: false, keeps_digits: false, own_breaks }
+        Self { sources, combine: Arc::new(combine), range, linear: false, digits: None, own_breaks }
     }
 
     /// The sum of `parts`, each times its factor.
@@ -108,8 +110,8 @@ impl Formula {
         Self { range, ..self }
     }
 
-    pub fn keeping_digits(self) -> Self {
-        Self { keeps_digits: true, ..self }
+    pub fn keeping(self, digits: Digits) -> Self {
+        Self { digits, ..self }
     }
 
     pub fn over(self, divisor: Self, range: Range) -> Self {
@@ -202,7 +204,7 @@ impl Curve {
         };
         let (low, high) = plain.range;
         let integral = Formula { range: ANY, linear: false, ..plain.clone() }.integrated();
-        let keeps_digits = plain.keeps_digits && average;
+        let digits = plain.digits.filter(|_| average);
         let formula = if average {
             // At t = 0 the average is the value itself.
             let mut at_zero = plain;
@@ -219,6 +221,6 @@ impl Curve {
                 values[0].within((scaled(low, t), scaled(high, t)))
             })
         };
-        Self::Formula(Formula { keeps_digits, ..formula })
+        Self::Formula(Formula { digits, ..formula })
     }
 }

@@ -54,3 +54,16 @@ pub(super) fn first_of(races: &[(f64, Vec<Law>)], hazard: bool, t: f64) -> Estim
         () => Estimate::UNKNOWN.because(Shortfall::Conditioning),
     }
 }
+
+/// The distribution function of a mixture of races. It has no subtraction, and so keeps the digits of a small value.
+pub(super) fn some_have_ended(races: &[(f64, Vec<Law>)], t: f64) -> Estimate {
+    let mut total = Estimate::exact(0.0);
+    for (p, laws) in races {
+        let mut none_yet = Estimate::exact(*p);
+        for law in laws {
+            total = total + none_yet * from_law(law.cdf(t), t, law.density(t));
+            none_yet = none_yet * from_law(law.survival(t), t, law.density(t));
+        }
+    }
+    total
+}

@@ -4,6 +4,7 @@
 //! any [`Engine`] can compute, and the [`Evaluator`] carries the errors through.
 
 mod assembly;
+mod bank;
 mod calendar;
 mod costs;
 mod engine;
@@ -22,11 +23,12 @@ mod system;
 
 pub(crate) use crate::numeric::breaks::Breaks;
 pub(crate) use crate::renewal::{Branch, Point};
-pub(crate) use assembly::{Assembly, Gate};
+pub(crate) use assembly::{Assembly, Gate, Part};
+pub(crate) use bank::{Bank, Staffing};
 pub(crate) use calendar::Calendar;
 pub(crate) use engine::Engine;
 pub(crate) use evaluate::{Evaluator, allowed};
-pub(crate) use formula::{ANY, Curve, Formula, POSITIVE, PROBABILITY, Range};
+pub(crate) use formula::{ANY, Curve, Digits, Formula, POSITIVE, PROBABILITY, Range};
 pub(crate) use from_laws::from_law;
 pub(crate) use quantity::{Earnings, Event, Horizon, Quantity, Wanted};
 pub(crate) use question::{Figure, Question};

@@ -1,7 +1,7 @@
 //! The measures that every system has.
 
-use super::from_laws::first_of;
-use super::{Engine, Event, Formula, Horizon, POSITIVE, PROBABILITY, Quantity, Routes, System, Until};
+use super::from_laws::{first_of, some_have_ended};
+use super::{Digits, Engine, Event, Formula, Horizon, POSITIVE, PROBABILITY, Quantity, Routes, System, Until};
 use crate::distribution::Law;
 use crate::error::Result;
 use crate::estimate::Estimate;
@@ -12,10 +12,21 @@ pub(crate) enum Question {
     Availability,
     Unavailability,
     Reliability,
+    Unreliability,
     Hazard,
     Failures,
     IntervalReliability(f64),
     MeanAvailableTime,
+}
+
+impl Question {
+    pub fn digits(self) -> Digits {
+        match self {
+            Self::Unavailability => Some(1e-12),
+            Self::Unreliability => Some(1e-15),
+            _ => None,
+        }
+    }
 }
 
 /// A single number.
@@ -30,11 +41,11 @@ pub(crate) enum Figure {
 
 impl System {
     pub fn curve(&self, question: Question, engine: &dyn Engine) -> Formula {
-        match question {
+        let formula = match question {
             Question::Availability => self.probability(self.machine.indicator(true)),
-            Question::Unavailability => self.probability(self.machine.indicator(false)).keeping_digits(),
+            Question::Unavailability => self.probability(self.machine.indicator(false)),
             Question::Failures => self.formula(Quantity::Count(Event::Failure), POSITIVE),
-            Question::Reliability | Question::Hazard => {
+            Question::Reliability | Question::Unreliability | Question::Hazard => {
                 Routes::new(engine).by_laws(|| self.first_stay(question)).or_else(|| self.first_failure(question))
             }
             Question::IntervalReliability(x) => {
@@ -42,7 +53,8 @@ impl System {
                 self.formula(Quantity::Residual { weights, until: Until::Down, horizon }, PROBABILITY)
             }
             Question::MeanAvailableTime => self.mean_available_time(false),
-        }
+        };
+        formula.keeping(question.digits())
     }
 
     pub fn number(&self, figure: Figure, engine: &dyn Engine) -> Result<Estimate> {
@@ -52,12 +64,15 @@ impl System {
         }
     }
 
-    /// The reliability or its hazard rate, from the system that stops at the first failure.
+    /// The reliability, its complement or its hazard rate, from the system that stops at the first failure.
     fn first_failure(&self, question: Question) -> Formula {
         let stopped = self.stopped(&Until::Failure);
         let reliability = stopped.probability(stopped.machine.weights(|_, state| f64::from(!state.is_failed())));
         match question {
             Question::Hazard => stopped.formula(Quantity::Rate(Event::Failure), POSITIVE).over(reliability, POSITIVE),
+            Question::Unreliability => {
+                stopped.probability(stopped.machine.weights(|_, state| f64::from(state.is_failed())))
+            }
             _ => reliability,
         }
     }
@@ -76,6 +91,13 @@ impl System {
         let (slack, is_hazard) = (machine.slack, question == Question::Hazard);
         let range = if is_hazard { POSITIVE } else { PROBABILITY };
         let breakpoints = races.iter().flat_map(|race| &race.1).flat_map(|law| law.breakpoints()).collect();
-        Some(Formula::direct(range, move |t| slack.widen(first_of(&races, is_hazard, t))).breaking_at(breakpoints))
+        let failed_at_start =
+            self.start.iter().filter(|start| machine.states[start.0].is_failed()).map(|start| start.1);
+        let failed_at_start = Estimate::relative(failed_at_start.sum(), 0.0);
+        let value = move |t| match question {
+            Question::Unreliability => failed_at_start + some_have_ended(&races, t),
+            _ => first_of(&races, is_hazard, t),
+        };
+        Some(Formula::direct(range, move |t| slack.widen(value(t))).breaking_at(breakpoints))
     }
 }

@@ -118,6 +118,14 @@ impl Machine {
         self.names.get(state).cloned().unwrap_or_else(|| state.to_string())
     }
 
+    /// An edge in words, for messages.
+    pub fn describe(&self, edge: &Edge) -> String {
+        match edge.clock.and_then(|clock| self.clock_names.get(clock)).filter(|name| !name.is_empty()) {
+            Some(name) => format!("clock `{name}`"),
+            None => format!("the transition to `{}`", edge.to.first().map_or_else(String::new, |to| self.name(to.0))),
+        }
+    }
+
     pub fn is_failure(&self, from: usize, edge: &Edge, to: usize) -> bool {
         edge.fails || (!self.states[from].is_failed() && self.states[to].is_failed())
     }

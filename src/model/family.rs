@@ -55,6 +55,7 @@ impl Measure {
             Self::Availability => Question::Availability,
             Self::Unavailability => Question::Unavailability,
             Self::Reliability => Question::Reliability,
+            Self::Unreliability => Question::Unreliability,
             Self::Hazard => Question::Hazard,
             Self::Failures => Question::Failures,
             Self::IntervalReliability { x } => Question::IntervalReliability(x),

@@ -1,6 +1,7 @@
 //! What can be asked of a model.
 
 use crate::error::{Error, Result, finite, non_negative, positive};
+use crate::machine::{Digits, Question};
 
 /// A curve over time, or a single number. `docs/measures.md` says which family has which.
 ///
@@ -20,6 +21,8 @@ pub enum Measure {
     Unavailability,
     /// The probability of no failure so far.
     Reliability,
+    /// The probability of a failure so far. It keeps six significant digits down to 1e-15.
+    Unreliability,
     /// The hazard rate of the first failure, -R'/R.
     Hazard,
     /// The expected number of failures.
@@ -229,6 +232,7 @@ impl Measure {
         match self {
             Self::Availability => "availability",
             Self::Unavailability => "unavailability",
+            Self::Unreliability => "unreliability",
             Self::Reliability => "reliability",
             Self::Hazard => "hazard",
             Self::Failures => "failures",
@@ -304,10 +308,13 @@ impl Measure {
         self.is_curve() || self.inner().is_some()
     }
 
-    /// Whether small values keep six significant digits.
-    pub(crate) fn keeps_digits(&self) -> bool {
-        matches!(self, Self::Unavailability | Self::SteadyUnavailability)
-            || matches!(self, Self::Average(of) if of.keeps_digits())
+    pub(crate) fn digits(&self) -> Digits {
+        match self {
+            Self::Unavailability => Question::Unavailability.digits(),
+            Self::Unreliability | Self::SteadyUnavailability => Question::Unreliability.digits(),
+            Self::Average(of) => of.digits(),
+            _ => None,
+        }
     }
 
     pub(crate) fn validate(&self) -> Result<()> {

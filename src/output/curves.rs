@@ -121,7 +121,8 @@ impl Study {
         let is_complement = has_nines && as_unavailability(measure, 0.0) == Some(1.0);
         let log_y = log_y
             || has_nines
-            || (*measure == Measure::Unavailability && spans_orders(values().filter(|&u| u > 1e-13)));
+            || (matches!(measure, Measure::Unavailability | Measure::Unreliability)
+                && spans_orders(values().filter(|&u| u > 1e-13)));
         // On a logarithmic axis, a value that may as well be 0 would be drawn as noise.
         let height = |value: &Value| {
             value

@@ -5,7 +5,7 @@
 //! 1. **Rounding** in summing the series: R, from [`Reading::rounding`]. If the curve is a difference, S includes what
 //!    was subtracted.
 //! 2. **The kernel's error**, times S + |f|. It has a measured share, from the laws' quadrature and the moment check,
-//!    and rounding that builds up from cycle to cycle.
+//!    and rounding that builds up from cycle to cycle. Where clocks overlap, the error from their nodes is added.
 //! 3. **Truncation**: 30 B, or more where a narrow pulse may be. A smooth curve has next to nothing near the filter's
 //!    cut-off, and whatever it has there stands for what lies beyond.
 //! 4. **What the window cannot see** at all: ringing, and evenly spaced atoms.
@@ -78,6 +78,11 @@ impl<'a> Inversion<'a> {
         let mut estimate = Estimate::new(reading.value, rounding + from_kernel);
         estimate =
             estimate.widened(times(self.kernel_fault, reading.size + reading.value.abs()), Shortfall::Resolution);
+
+        // Like rounding, this is in proportion to the whole curve, and a tilt helps.
+        let from_nodes =
+            self.solved.from_nodes.get(output).map_or(0.0, |size| size * (self.window.basis().damping * t).exp());
+        estimate = estimate.widened(from_nodes, Shortfall::Rounding);
 
         let truncation = TRUNCATION_PER_BAND * reading.band;
         let unresolved = (truncation - BAND_ROUNDING * rounding).max(0.0);

@@ -9,7 +9,7 @@
 //!
 //! | File | Step |
 //! | --- | --- |
-//! | `process`, `timing` | What is to be solved. |
+//! | `process`, `timing`, `cohort` | What is to be solved. |
 //! | `solve` | The order in which methods are tried. |
 //! | `search` | Which windows are tried, and what is tried next for a value that misses its target. |
 //! | `equation` | One window: `signals` expands the laws, `network` and `history` recurse, `moment_check` checks. |
@@ -17,7 +17,8 @@
 //! | `blind_spots`, `damping`, `scan`, `runs` | What a window cannot see, and so must be told. |
 //! | `steps` | The method of steps, which comes first where there are fixed times. |
 //! | `delays` | Fixed delays taken out of a series exactly, for models too large for that. |
-//! | `long_run` | Means and limits, which need no series. |
+//! | `long_run`, `embedded` | Means and limits, which need no series. |
+//! | `ages` | Processes in which two clocks of different ages overlap. |
 //!
 //! # Glossary
 //!
@@ -43,10 +44,13 @@
 //! | ringing | Oscillation of a curve whose cycles all take nearly the same time. |
 //! | cost, budget | Counts of operations, scaled to about a nanosecond each. They are the same on every machine. |
 
+pub(crate) mod ages;
 mod blind_spots;
+pub(crate) mod cohort;
 mod cost;
 mod damping;
 mod delays;
+mod embedded;
 mod equation;
 mod error;
 mod history;

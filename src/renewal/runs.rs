@@ -69,6 +69,11 @@ impl Runs {
         Self([(0.0, 1.0)].into_iter().chain(means).collect())
     }
 
+    /// Whether a run can go on for ever.
+    pub fn never_end(&self) -> bool {
+        self.0.len() == 1
+    }
+
     /// A bound on the chance of a run that lasts until t.
     pub fn reaching(&self, t: f64) -> f64 {
         if self.0.is_empty() { 0.0 } else { least(self.0.iter().map(|(rate, mean)| mean * (-rate * t).exp())) }

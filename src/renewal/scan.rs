@@ -8,6 +8,7 @@ use super::damping::Damping;
 use super::signals::Frame;
 use super::window::{ORDINARY_TILT, Solvable, Window, round_up};
 use super::work::{Budget, Report};
+use super::{Job, Process, Reward};
 use crate::error::Result;
 use crate::numeric::greatest;
 use crate::transform::filter::Filter;
@@ -24,6 +25,19 @@ const LEAST_SIZE: f64 = 1e-8;
 const READINGS: u32 = 32;
 /// The scan starts no earlier than this share of its horizon, which bounds the number of its windows.
 const EARLIEST_START: f64 = 1e-30;
+
+/// Multiples of the golden ratio, taken modulo 1, are as unlike one another as numbers can be.
+const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
+
+/// The job with one more output, which every stay shows in: a curve that is asked for may only start to ring late.
+pub(super) fn with_every_stay(process: &Process, job: &Job) -> Job {
+    // With unlike weights, the stays' oscillations cannot cancel.
+    let weighted = |stay: usize| process.occupancy(stay, ((stay + 1) as f64 * GOLDEN_RATIO).fract());
+    let mut job = job.clone();
+    job.outputs.push((0, job.rewards.len()));
+    job.rewards.push(Reward { addends: (0..process.stays.len()).flat_map(weighted).collect(), integrations: 0 });
+    job
+}
 
 /// The outcome of a scan.
 #[derive(Default)]

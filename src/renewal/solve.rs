@@ -5,12 +5,12 @@ use super::blind_spots::{ALL_DELAYS, BlindSpots, Features};
 use super::delays::{Delays, Expansion, Rest, Terms};
 use super::equation::RenewalEquation;
 use super::network::Network;
-use super::scan::Scan;
+use super::scan::{Scan, with_every_stay};
 use super::search::Search;
 use super::signals::Frame;
 use super::window::{ORDINARY_TERMS, ORDINARY_TILT, Solvable};
 use super::work::{Budget, Report};
-use super::{Job, Point, Process, Reward, steps};
+use super::{Job, Point, Process, steps};
 use crate::error::Result;
 use crate::estimate::{Estimate, Target, better};
 use crate::numeric::breaks::Breaks;
@@ -27,8 +27,6 @@ const STEPS_SHARE: f64 = 0.4;
 const STEPS_SHARE_WITH_RUNS: f64 = 0.8;
 /// The share of the budget that the scan for ringing may take. The values need about as much again.
 const SCAN_SHARE: f64 = 0.5;
-/// Multiples of the golden ratio, taken modulo 1, are as unlike one another as numbers can be.
-const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
 
 /// Shares of the budget, which are empirical. Early times see few delays, and a short try takes out all of them.
 /// Late ones see only mild kinks, and a short try at the plain series is often enough.
@@ -120,17 +118,13 @@ impl Solver<'_> {
         greatest(times.into_iter().filter(|&t| self.features.damping.needs_scan(t)))
     }
 
-    /// Scans the whole process, with one more output that every stay shows in: a curve may only start to ring late.
     fn scan_whole_process(&mut self) -> Result<Scan> {
         let horizon = self.scan_horizon(self.unmet().iter().map(|&i| self.points[i].time));
         if horizon == 0.0 {
             return Ok(Scan::default());
         }
-        let (network, mut job) = (self.equation.network, self.job.clone());
-        // With unlike weights, the stays' oscillations cannot cancel.
-        let weighted = |stay: usize| network.process.occupancy(stay, ((stay + 1) as f64 * GOLDEN_RATIO).fract());
-        job.outputs.push((0, job.rewards.len()));
-        job.rewards.push(Reward { addends: (0..network.stays()).flat_map(weighted).collect(), integrations: 0 });
+        let network = self.equation.network;
+        let job = with_every_stay(network.process, self.job);
         let problem = RenewalEquation { network, plan: network.plan(&job, true) };
         let mut budget = self.budget.lend(SCAN_SHARE);
         let scan = Scan::run(&problem, &self.features.damping, horizon, &mut budget, self.report)?;

@@ -195,7 +195,7 @@ impl Race {
 }
 
 /// P(X >= t).
-fn survival_before(law: &Law, t: f64) -> f64 {
+pub(super) fn survival_before(law: &Law, t: f64) -> f64 {
     if t > 0.0 { law.survival(t.next_down()) } else { 1.0 }
 }
 

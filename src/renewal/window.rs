@@ -61,6 +61,8 @@ pub(super) struct Solved {
     pub outputs: Vec<Vec<f64>>,
     /// For each output that is the rest of an expansion in delays, the damped size of what was subtracted to get it.
     pub cancelled: Vec<f64>,
+    /// For each output of a process with marks, the damped size of the error from its nodes.
+    pub from_nodes: Vec<f64>,
     /// The relative error of the laws' coefficients.
     pub quadrature_error: f64,
     /// The relative mismatch of the moment check.

@@ -118,3 +118,15 @@ pub(crate) fn project_atoms(basis: &Basis, atoms: &[(f64, f64)]) -> Vec<f64> {
     }
     out
 }
+
+/// What a unit mass at each of `times` adds to each sharp coefficient, term by term. It is not damped.
+pub(crate) fn sharp_table(basis: &Basis, times: &[f64]) -> Vec<f64> {
+    let (mut table, mut lanes) = (vec![0.0; basis.terms * times.len()], vec![[0.0; LANES]; basis.terms]);
+    for (k, some) in times.chunks(LANES).enumerate() {
+        tabulate_sharp(&block(some, basis.scale), &mut lanes);
+        for (row, lanes) in table.chunks_mut(times.len()).zip(&lanes) {
+            row[k * LANES..][..some.len()].copy_from_slice(&lanes[..some.len()]);
+        }
+    }
+    table
+}

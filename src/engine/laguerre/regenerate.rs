@@ -1,133 +1,100 @@
 //! Finds the points at which a machine starts afresh.
 //!
-//! A stay begins when its general clocks all start, and lasts through any exponential moves that keep all of them
-//! running. The states that it passes through are its phases. This is a Markov regenerative process; a machine in
-//! which one general clock starts or ends while another runs is not one, and is refused.
+//! A stay begins when its general clocks all start, and no clock runs on past its end. This is a Markov regenerative
+//! process. The clocks may all stop with the first to end, or they may run on and end one by one.
 
-use crate::distribution::Law;
+use super::stays::{Stays, carried, general, keeps_clocks, moves, phases_from};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::machine::{Edge, Event, Machine, Weights, branch};
-use crate::renewal::timing::{Race, Timing};
-use crate::renewal::{Addend, Branch, Exit, Process, Signal, Stay};
+use crate::machine::{Machine, branch};
+use crate::renewal::cohort::Cohort;
+use crate::renewal::timing::Timing;
+use crate::renewal::{Branch, Exit, Process, Stay};
 use std::collections::HashMap;
 use std::sync::Arc;
 
 const NONE: usize = usize::MAX;
 
 pub(super) struct Regenerative<'a> {
-    pub machine: &'a Machine,
+    pub stays: Stays<'a>,
     pub process: Process,
-    /// For each stay, the state of each phase. It is entered in the first.
-    pub phases: Vec<Vec<usize>>,
     /// For each state, the stay that a fresh entry begins.
     pub stay_of: Vec<usize>,
+    /// For the entry state of each stay whose clocks end one by one, those that have ended in each phase, as bits.
+    pub cohorts: HashMap<usize, Vec<u64>>,
 }
 
-/// The edges of a state that are not exponential, with their numbers.
-pub(super) fn general(machine: &Machine, state: usize) -> impl Iterator<Item = (usize, &Edge)> {
-    machine.states[state].edges.iter().enumerate().filter(|(_, edge)| edge.law.rate().is_none())
+fn is_fresh(machine: &Machine, from: usize, edge: &crate::machine::Edge, to: usize) -> bool {
+    carried(machine, from, edge, to).next().is_none()
 }
 
-/// Whether a move keeps the general clocks running, or else restarts them all.
-pub(super) fn keeps_clocks(machine: &Machine, from: usize, edge: &Edge, to: usize) -> Result<bool> {
-    let Some((_, kept)) = general(machine, from).find(|(_, running)| machine.carried(running, edge, to).is_some())
-    else {
-        return Ok(false);
-    };
-    let is_kept = |other: &Edge| {
-        other.clock.is_some() && [from, to].iter().all(|&s| general(machine, s).any(|e| e.1.clock == other.clock))
-    };
-    let stray = |state: usize| general(machine, state).find(|(_, e)| !is_kept(e)).map(|(_, e)| (state, e));
-    let Some((state, other)) =
-        edge.law.rate().is_none().then_some((from, edge)).or_else(|| stray(to)).or_else(|| stray(from))
-    else {
-        return Ok(true);
-    };
-    let describe = |edge: &Edge| match edge.clock.and_then(|clock| machine.clock_names.get(clock)) {
-        Some(name) => format!("clock `{name}`"),
-        None => format!("the transition to `{}`", edge.to.first().map_or_else(String::new, |to| machine.name(to.0))),
-    };
-    Err(Error::unsupported(format!(
-        "in state `{}`, {} and {} are both non-exponential, and one keeps running while the other starts or ends. \
-         The Laguerre method has no exact form for that; use --method simulation",
-        machine.name(state),
-        describe(kept),
-        describe(other)
-    )))
-}
-
-/// The phases of the stay that begins in `entry`.
-fn phases_from(machine: &Machine, entry: usize) -> Result<Vec<usize>> {
-    let (mut phases, mut next) = (vec![entry], 0);
-    while let Some(&from) =
-        phases.get(next).filter(|&&from| general(machine, from).any(|(_, edge)| edge.clock.is_some()))
-    {
-        for edge in &machine.states[from].edges {
-            for &(to, _) in edge.to.iter() {
-                if keeps_clocks(machine, from, edge, to)? && !phases.contains(&to) {
-                    phases.push(to);
-                    limits::check("states that one clock runs through", phases.len(), limits::PHASES)?;
-                }
+/// The phases of the stay from `entry`, each with its ended clocks, if they are a [`Cohort`]: nothing moves but the
+/// clocks, and the state depends on which have ended and not on their order.
+fn cohort_from(machine: &Machine, entry: usize) -> Option<Vec<(usize, u64)>> {
+    let clocks = &machine.states[entry].edges;
+    // Ties among more than two would follow the order of each state's own edges.
+    let can_tie = clocks.len() > 2 && clocks.iter().filter(|edge| !edge.law.atoms().is_empty()).count() > 1;
+    if clocks.len() >= u64::BITS as usize || can_tie {
+        return None;
+    }
+    let (mut phases, mut arrivals, mut next) = (vec![(entry, 0_u64)], vec![0], 0);
+    while let Some(&(from, ended)) = phases.get(next) {
+        let running = clocks.len() - ended.count_ones() as usize;
+        if machine.states[from].edges.len() != running || general(machine, from).count() != running {
+            return None;
+        }
+        for (index, edge, to, p) in moves(machine, from).filter(|way| !is_fresh(machine, from, way.1, way.2)) {
+            let clock = if next == 0 { index } else { clocks.iter().position(|first| first.clock == edge.clock)? };
+            let phase = (to, ended | 1 << clock);
+            let place = phases.iter().position(|known| known.1 == phase.1).unwrap_or(phases.len());
+            if place == phases.len() {
+                phases.push(phase);
+                arrivals.push(0);
+            }
+            arrivals[place] += 1;
+            let keeps_the_rest = p == 1.0 && carried(machine, from, edge, to).count() == running - 1;
+            if !keeps_the_rest || phases[place] != phase || phases.len() > limits::PHASES {
+                return None;
             }
         }
         next += 1;
     }
-    Ok(phases)
-}
-
-/// The exponential moves of a stay, as [`Race::new`] takes them. Moves that `counts` refuses leak.
-pub(super) fn chain(
-    machine: &Machine,
-    phases: &[usize],
-    counts: impl Fn(&Edge, usize) -> bool,
-) -> (Vec<(usize, usize, f64)>, Vec<f64>) {
-    let (mut moves, mut leaks) = (Vec::new(), vec![0.0; phases.len()]);
-    for (phase, &from) in phases.iter().enumerate() {
-        for (edge, rate) in machine.states[from].edges.iter().filter_map(|edge| Some((edge, edge.law.rate()?))) {
-            for &(to, p) in edge.to.iter() {
-                let inside = counts(edge, to) && keeps_clocks(machine, from, edge, to).unwrap_or(false);
-                match phases.iter().position(|&state| inside && state == to) {
-                    Some(next) => moves.push((phase, next, rate * p)),
-                    None => leaks[phase] += rate * p,
-                }
-            }
-        }
-    }
-    (moves, leaks)
+    phases.iter().zip(arrivals).all(|(phase, ways)| ways == phase.1.count_ones()).then_some(phases)
 }
 
 impl<'a> Regenerative<'a> {
-    /// The stays that can be reached from fresh entries to `roots`.
+    /// The stays that can be reached from fresh entries to `roots`. It is unsupported if clocks of two ages overlap.
     pub fn new(machine: &'a Machine, roots: impl IntoIterator<Item = usize>) -> Result<Self> {
-        let mut found: Vec<Option<Vec<usize>>> = vec![None; machine.states.len()];
-        let (mut pending, mut queued) = (Vec::new(), vec![false; found.len()]);
-        for root in roots {
-            if !queued[root] {
-                queued[root] = true;
-                pending.push(root);
-            }
-        }
+        let (mut found, mut cohorts): (Vec<Option<Vec<usize>>>, _) = (vec![None; machine.states.len()], HashMap::new());
+        let mut pending: Vec<usize> = roots.into_iter().collect();
         while let Some(entry) = pending.pop() {
-            let phases = phases_from(machine, entry)?;
+            if found[entry].is_some() {
+                continue;
+            }
+            let mut phases = phases_from(machine, entry)?;
+            let is_all_or_none = |&from: &usize| {
+                moves(machine, from)
+                    .all(|(_, edge, to, _)| is_fresh(machine, from, edge, to) || keeps_clocks(machine, from, edge, to))
+            };
+            if !phases.iter().all(is_all_or_none) {
+                let cohort = cohort_from(machine, entry)
+                    .ok_or_else(|| Error::unsupported("clocks of different ages overlap; use --method simulation"))?;
+                phases = cohort.iter().map(|phase| phase.0).collect();
+                cohorts.insert(entry, cohort.iter().map(|phase| phase.1).collect());
+            }
             for &from in &phases {
-                for edge in &machine.states[from].edges {
-                    for &(to, _) in edge.to.iter() {
-                        if !queued[to] && !keeps_clocks(machine, from, edge, to)? {
-                            queued[to] = true;
-                            pending.push(to);
-                        }
-                    }
-                }
+                let fresh = moves(machine, from).filter(|way| is_fresh(machine, from, way.1, way.2));
+                pending.extend(fresh.map(|way| way.2).filter(|&to| found[to].is_none()));
             }
             found[entry] = Some(phases);
         }
         let mut stay_of = vec![NONE; found.len()];
         let phases: Vec<Vec<usize>> = found.into_iter().flatten().collect();
         phases.iter().enumerate().for_each(|(stay, phases)| stay_of[phases[0]] = stay);
-        let mut model = Self { machine, process: Process::default(), phases, stay_of };
+        let stays = Stays { machine, phases, timings: Vec::new() };
+        let mut model = Self { stays, process: Process::default(), stay_of, cohorts };
         let mut shared = HashMap::new();
-        for stay in 0..model.phases.len() {
+        for stay in 0..model.stays.phases.len() {
             let timing = model.timing(stay);
             let next = model.process.timings.len();
             let number = match &timing {
@@ -137,56 +104,33 @@ impl<'a> Regenerative<'a> {
             if number == next {
                 model.process.timings.push(timing);
             }
-            model.process.stays.push(Stay { timing: number, exits: Vec::new() });
-            model.process.stays[stay].exits = model.exits(stay);
+            model.stays.timings.push(number);
+            model.process.stays.push(Stay { timing: number, exits: model.exits(stay) });
         }
         Ok(model)
     }
 
-    /// The laws of a stay's general clocks.
-    pub fn clocks(&self, stay: usize) -> Vec<Law> {
-        general(self.machine, self.phases[stay][0]).map(|(_, edge)| edge.law.clone()).collect()
-    }
-
-    pub fn race(&self, stay: usize) -> Race {
-        let (moves, leaks) = chain(self.machine, &self.phases[stay], |_, _| true);
-        Race::new(&self.clocks(stay), &moves, &leaks)
-    }
-
     fn timing(&self, stay: usize) -> Timing {
-        let edges = &self.machine.states[self.phases[stay][0]].edges;
+        let entry = self.stays.phases[stay][0];
+        if let Some(ended) = self.cohorts.get(&entry) {
+            return Timing::General(Arc::new(Cohort::new(&self.stays.clocks(stay), ended.clone())));
+        }
+        let edges = &self.stays.machine.states[entry].edges;
         match (edges.iter().map(|edge| edge.law.rate()).sum::<Option<f64>>(), &edges[..]) {
             (Some(rate), _) => Timing::Exponential(rate + 0.0),
             (None, [only]) => Timing::Single(only.law.clone()),
-            _ => Timing::General(Arc::new(self.race(stay))),
+            _ => Timing::General(Arc::new(self.stays.race(stay))),
         }
     }
 
-    /// The number, among a stay's clocks, of a general edge of one of its phases.
-    pub fn clock_of(&self, stay: usize, phase: usize, index: usize) -> usize {
-        let clock = self.machine.states[self.phases[stay][phase]].edges[index].clock;
-        let is_it = |(i, edge): (usize, &Edge)| if phase == 0 { i == index } else { edge.clock == clock };
-        general(self.machine, self.phases[stay][0]).position(is_it).unwrap_or(0)
-    }
-
-    /// The addend whose signal is the firing of an edge of a phase.
-    pub fn firing(&self, stay: usize, phase: usize, index: usize) -> Addend {
-        let (timing, phases) = (self.process.stays[stay].timing, &self.phases[stay]);
-        let (index, weight) = match self.machine.states[phases[phase]].edges[index].law.rate() {
-            Some(rate) => (phase, rate),
-            None => (Race::firing(phases.len(), self.clock_of(stay, phase, index), phase), 1.0),
-        };
-        Addend { stay, signal: Some(Signal { timing, index }), weight }
-    }
-
     fn exits(&self, stay: usize) -> Vec<Exit> {
+        let machine = self.stays.machine;
         let mut rows: Vec<(usize, Vec<(usize, f64)>)> = Vec::new();
-        for (phase, &from) in self.phases[stay].iter().enumerate() {
-            for (index, edge) in self.machine.states[from].edges.iter().enumerate() {
-                let addend = self.firing(stay, phase, index);
-                let signal = addend.signal.map_or(0, |signal| signal.index);
-                let leaves = edge.to.iter().filter(|to| !keeps_clocks(self.machine, from, edge, to.0).unwrap_or(false));
-                let row = leaves.map(|&(to, p)| (self.stay_of[to], addend.weight * p));
+        for (phase, &from) in self.stays.phases[stay].iter().enumerate() {
+            for (index, edge) in machine.states[from].edges.iter().enumerate() {
+                let (signal, weight) = self.stays.firing(stay, phase, index);
+                let leaves = edge.to.iter().filter(|to| is_fresh(machine, from, edge, to.0));
+                let row = leaves.map(|&(to, p)| (self.stay_of[to], weight * p));
                 match rows.iter_mut().find(|row| row.0 == signal) {
                     Some(known) => known.1.extend(row),
                     None => rows.push((signal, row.collect())),
@@ -202,34 +146,5 @@ impl<'a> Regenerative<'a> {
     /// A start vector over states as one over stays.
     pub fn start(&self, start: &Branch) -> Branch {
         start.iter().map(|&(state, p)| (self.stay_of[state], p)).collect()
-    }
-}
-
-impl Regenerative<'_> {
-    /// The reward that is the expected weight of the current state.
-    pub fn occupancy(&self, weights: &Weights) -> Vec<Addend> {
-        let stay = |(stay, states): (usize, &Vec<usize>)| {
-            let addends = self.process.occupancy(stay, 1.0).zip(states.clone());
-            addends.map(|(addend, state)| Addend { weight: weights[state], ..addend })
-        };
-        self.phases.iter().enumerate().flat_map(stay).filter(|addend| addend.weight != 0.0).collect()
-    }
-
-    /// The reward that is the density of some events.
-    pub fn flow(&self, event: &Event) -> Vec<Addend> {
-        let mut addends = Vec::new();
-        for (stay, states) in self.phases.iter().enumerate() {
-            for (phase, &state) in states.iter().enumerate() {
-                for (index, edge) in self.machine.states[state].edges.iter().enumerate() {
-                    let addend = self.firing(stay, phase, index);
-                    addends.push(Addend {
-                        weight: addend.weight * event.mean_weight(self.machine, state, edge),
-                        ..addend
-                    });
-                }
-            }
-        }
-        addends.retain(|addend| addend.weight != 0.0);
-        addends
     }
 }

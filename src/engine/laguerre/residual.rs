@@ -3,7 +3,8 @@
 //! At age a of a stay, the wait either ends within the stay or carries on from a fresh entry to another state, whose
 //! own wait is solved first. Integrating over the rest of the stay gives one function g(a), which is tabulated.
 
-use super::regenerate::{Regenerative, chain, keeps_clocks};
+use super::regenerate::Regenerative;
+use super::stays::{chain, keeps_clocks};
 use super::waits::waits;
 use crate::error::Result;
 use crate::estimate::{Estimate, Target};
@@ -41,12 +42,13 @@ struct Onward {
 }
 
 fn onward(model: &Regenerative, stay: usize, until: &Until) -> Vec<Onward> {
-    let (machine, mut ways) = (model.machine, Vec::new());
-    for (phase, &from) in model.phases[stay].iter().enumerate().filter(|(_, state)| !machine.is_over(until, **state)) {
+    let (machine, mut ways) = (model.stays.machine, Vec::new());
+    for (phase, &from) in
+        model.stays.phases[stay].iter().enumerate().filter(|(_, state)| !machine.is_over(until, **state))
+    {
         for (index, edge) in machine.states[from].edges.iter().enumerate() {
-            let clock = edge.law.rate().is_none().then(|| model.clock_of(stay, phase, index));
-            let leaves =
-                |to: usize| !machine.ends(until, edge, to) && !keeps_clocks(machine, from, edge, to).unwrap_or(false);
+            let clock = edge.law.rate().is_none().then(|| model.stays.clock_of(stay, phase, index));
+            let leaves = |to: usize| !machine.ends(until, edge, to) && !keeps_clocks(machine, from, edge, to);
             let way =
                 |&(state, p): &(usize, f64)| Onward { phase, clock, weight: p * edge.law.rate().unwrap_or(1.0), state };
             ways.extend(edge.to.iter().filter(|to| leaves(to.0)).map(way));
@@ -139,26 +141,26 @@ pub(super) fn addends(
     horizon: Horizon,
     last: f64,
 ) -> Result<(Vec<Addend>, Inexact)> {
-    let counts = |stay: &usize| model.phases[*stay].iter().any(|&state| weights[state] != 0.0);
+    let counts = |stay: &usize| model.stays.phases[*stay].iter().any(|&state| weights[state] != 0.0);
     let stays: Vec<(usize, Vec<Onward>)> =
-        (0..model.phases.len()).filter(counts).map(|stay| (stay, onward(model, stay, until))).collect();
+        (0..model.stays.phases.len()).filter(counts).map(|stay| (stay, onward(model, stay, until))).collect();
     let timing = |stay: usize| &model.process.timings[model.process.stays[stay].timing];
     let (mut states, mut curves) = (Vec::new(), false);
     for (stay, ways) in stays.iter().filter(|(_, ways)| !ways.is_empty()) {
         match timing(*stay) {
-            Timing::Exponential(_) => states.push(model.phases[*stay][0]),
+            Timing::Exponential(_) => states.push(model.stays.phases[*stay][0]),
             _ => {
                 states.extend(ways.iter().map(|way| way.state));
                 curves = true;
             }
         }
     }
-    let mut fresh = Fresh::new(engine, watch, model.machine, until, horizon, states, curves)?;
+    let mut fresh = Fresh::new(engine, watch, model.stays.machine, until, horizon, states, curves)?;
     let general = stays.iter().filter(|(stay, _)| !matches!(timing(*stay), Timing::Exponential(_))).count();
     let rewards =
         map_by_work(&stays, 1e6 * general as f64, |(stay, ways)| -> Result<(_, Option<Arc<dyn AgeFunctions>>, _)> {
-            watch.report("stays", *stay, model.phases.len())?;
-            let entry = model.phases[*stay][0];
+            watch.report("stays", *stay, model.stays.phases.len())?;
+            let entry = model.stays.phases[*stay][0];
             Ok(match (timing(*stay), horizon) {
                 (Timing::Exponential(_), _) if !ways.is_empty() => {
                     (weights[entry] * fresh.whole[fresh.number(entry)], None, 0.0)
@@ -213,9 +215,9 @@ impl<'a> Rest<'a> {
         horizon: Horizon,
         fresh: &'a Fresh,
     ) -> Self {
-        let (phases, race) = (&model.phases[stay], model.race(stay));
-        let (moves, leaks) = chain(model.machine, phases, |edge, to| !model.machine.ends(until, edge, to));
-        let used = (0..model.clocks(stay).len()).filter(|&clock| ways.iter().any(|way| way.clock == Some(clock)));
+        let (phases, race) = (&model.stays.phases[stay], model.stays.race(stay));
+        let (moves, leaks) = chain(model.stays.machine, phases, |edge, to| !model.stays.machine.ends(until, edge, to));
+        let used = (0..model.stays.clocks(stay).len()).filter(|&clock| ways.iter().any(|way| way.clock == Some(clock)));
         let atoms =
             used.flat_map(|clock| race.clock_atoms(clock).into_iter().map(move |a| (clock, a.0, a.1))).collect();
         let weights = phases.iter().map(|&state| weights[state]).collect();

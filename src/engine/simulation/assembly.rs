@@ -1,6 +1,7 @@
 //! One random history of an assembly, seen through its outline.
 
-use super::walk::{MachineWalk, Walk, earliest};
+use super::part::{PartWalk, walk_of};
+use super::walk::{Walk, earliest};
 use crate::distribution::{Law, Random};
 use crate::machine::{Assembly, Branch, Edge, Event, Machine, surely};
 use std::borrow::Cow;
@@ -8,10 +9,8 @@ use std::borrow::Cow;
 pub(super) struct AssemblyWalk<'a> {
     assembly: &'a Assembly,
     outline: &'a Machine,
-    parts: Vec<MachineWalk<'a>>,
+    parts: Vec<Box<dyn PartWalk + 'a>>,
     parts_up: Vec<bool>,
-    /// Where each part starts.
-    first_state: Branch,
     /// What each move of the outline is made from.
     edge: Edge,
     state: usize,
@@ -21,13 +20,12 @@ pub(super) struct AssemblyWalk<'a> {
 
 impl<'a> AssemblyWalk<'a> {
     pub fn new(assembly: &'a Assembly, outline: &'a Machine) -> Self {
-        let parts = assembly.parts.iter().map(MachineWalk::new).collect();
+        let parts = assembly.parts.iter().map(walk_of).collect();
         Self {
             assembly,
             outline,
             parts,
             parts_up: Vec::new(),
-            first_state: surely(0),
             edge: Edge::new(Law::never(), surely(0)),
             state: Assembly::UP,
             next: None,
@@ -42,9 +40,9 @@ impl<'a> AssemblyWalk<'a> {
 impl<'a> Walk<'a> for AssemblyWalk<'a> {
     fn restart(&mut self, _: &Branch, random: &mut Random) {
         for part in &mut self.parts {
-            part.restart(&self.first_state, random);
+            part.restart(random);
         }
-        self.parts_up = self.parts.iter().map(MachineWalk::is_up).collect();
+        self.parts_up = vec![true; self.parts.len()];
         self.state = Assembly::UP;
         self.find_next();
     }
@@ -59,15 +57,13 @@ impl<'a> Walk<'a> for AssemblyWalk<'a> {
 
     fn step(&mut self, random: &mut Random) -> Option<Cow<'a, Edge>> {
         let (moving, before) = (self.next?, self.state);
-        let (machine, part) = (&self.assembly.parts[moving], &mut self.parts[moving]);
-        let (from, own) = (part.state(), part.step(random)?);
-        let has_failed = machine.is_failure(from, &own, part.state());
-        self.parts_up[moving] = part.is_up();
+        let own = self.parts[moving].step(random);
+        self.parts_up[moving] = self.parts[moving].spares() >= 0;
         // A repair cannot bring the system down, nor a failure bring it up.
         if self.parts_up[moving] != (self.state == Assembly::UP) {
             self.state = if self.assembly.gate.is_up(&self.parts_up) { Assembly::UP } else { Assembly::DOWN };
         }
-        let fails = has_failed && self.state != before;
+        let fails = own.is_failure && self.state != before;
         let edge =
             (self.state != before || own.cost != 0.0).then(|| Edge { fails, cost: own.cost, ..self.edge.clone() });
         let stop = self.outline.stopped_by.as_ref().zip(edge.as_ref());
@@ -79,13 +75,15 @@ impl<'a> Walk<'a> for AssemblyWalk<'a> {
         edge.map(Cow::Owned)
     }
 
-    /// Each part's rate, if the system is up and would go down with it.
-    fn rate(&self, event: &Event, t: f64) -> f64 {
+    /// Each part's rate of failures, if the system is up and would go down with it.
+    fn rate(&self, _: &Event, t: f64) -> f64 {
         let (mut up, mut rate) = (self.parts_up.clone(), 0.0);
-        for (i, part) in self.parts.iter().enumerate().filter(|(_, part)| self.state == Assembly::UP && part.is_up()) {
+        for (i, part) in
+            self.parts.iter().enumerate().filter(|(_, part)| self.state == Assembly::UP && part.spares() == 0)
+        {
             up[i] = false;
             if !self.assembly.gate.is_up(&up) {
-                rate += part.rate(event, t);
+                rate += part.failure_rate(t);
             }
             up[i] = true;
         }

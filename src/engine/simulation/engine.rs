@@ -81,14 +81,14 @@ impl Simulation {
     }
 
     /// The machines whose edges make the moves.
-    fn movers<'a>(&'a self, machine: &'a Machine) -> &'a [Machine] {
-        self.assembly.as_ref().map_or(std::slice::from_ref(machine), |assembly| &assembly.parts)
+    fn movers<'a>(&'a self, machine: &'a Machine) -> Vec<&'a Machine> {
+        self.assembly.as_ref().map_or(vec![machine], |assembly| assembly.parts.iter().map(|part| &part.unit).collect())
     }
 
     /// The most that one move counts as.
     pub(super) fn largest_sum(&self, machine: &Machine, event: &Event) -> f64 {
         let Event::Cost(sign) = event else { return 1.0 };
-        let edges = self.movers(machine).iter().flat_map(|mover| &mover.states).flat_map(|state| &state.edges);
+        let edges = self.movers(machine).into_iter().flat_map(|mover| &mover.states).flat_map(|state| &state.edges);
         crate::numeric::greatest(edges.map(|edge| sign * edge.cost))
     }
 
@@ -96,7 +96,7 @@ impl Simulation {
     /// that is up to fail, but cannot be kept up by one that is down.
     pub(super) fn heavy_tailed(&self, machine: &Machine, estimate: Estimate) -> Estimate {
         let is_heavy = |law: &Law| !law.is_never() && !law.variance().is_finite();
-        let states = self.movers(machine).iter().flat_map(|mover| &mover.states);
+        let states = self.movers(machine).into_iter().flat_map(|mover| &mover.states);
         let mut stays = states.filter(|state| !state.edges.is_empty() && (state.up || self.assembly.is_none()));
         if estimate.value.is_finite() && stays.any(|state| state.edges.iter().all(|edge| is_heavy(&edge.law))) {
             Estimate { error: f64::INFINITY, ..estimate }
@@ -108,7 +108,7 @@ impl Simulation {
     /// A rate is estimated from the hazards of the running clocks, which miss the atoms of a clock that starts at a
     /// random time.
     fn escapes_hazards(&self, machine: &Machine, event: &Event) -> bool {
-        self.movers(machine).iter().any(|machine| {
+        self.movers(machine).into_iter().any(|machine| {
             let edges = || {
                 machine.states.iter().enumerate().flat_map(|(i, state)| state.edges.iter().map(move |edge| (i, edge)))
             };

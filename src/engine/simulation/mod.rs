@@ -5,6 +5,7 @@ mod assembly;
 mod budget;
 mod engine;
 mod long_run;
+mod part;
 mod paths;
 mod tally;
 mod walk;

@@ -19,8 +19,10 @@ fn read(root: &Item, reader: &Reader) -> Result<Model> {
 }
 
 /// The keys of a component that hold a number, and what each sets.
-type Setter = fn(Component, f64) -> Component;
-const NUMBERS: [(&str, Setter); 7] = [
+type Setter<T> = fn(Component, T) -> Component;
+const COUNTS: [(&str, Setter<usize>); 3] =
+    [("count", Component::count), ("needed", Component::needed), ("crews", Component::crews)];
+const NUMBERS: [(&str, Setter<f64>); 7] = [
     ("age", Component::age),
     ("replace_at_age", Component::replace_at_age),
     ("replace_every", Component::replace_every),
@@ -31,7 +33,8 @@ const NUMBERS: [(&str, Setter); 7] = [
 ];
 
 fn read_component(table: Item, reader: &Reader) -> Result<Component> {
-    let table = table.only(&[&["lifetime", "repair", "maintenance"][..], &NUMBERS.map(|number| number.0)].concat())?;
+    let others = ["lifetime", "repair", "maintenance", "standby"];
+    let table = table.only(&[&others[..], &NUMBERS.map(|number| number.0), &COUNTS.map(|count| count.0)].concat())?;
     let mut component = Component::new(reader.law(&table.require("lifetime")?)?);
     if let Some(repair) = table.get("repair") {
         component = component.repair(reader.law(&repair)?);
@@ -44,7 +47,12 @@ fn read_component(table: Item, reader: &Reader) -> Result<Component> {
             component = set(component, value);
         }
     }
-    Ok(component)
+    for (key, set) in COUNTS {
+        if let Some(item) = table.get(key) {
+            component = set(component, reader.count(&item)?);
+        }
+    }
+    Ok(component.standby(table.get("standby").map_or(Ok(false), |item| item.flag())?))
 }
 
 fn structure(expression: &Expr, reader: &Reader) -> Result<Structure> {

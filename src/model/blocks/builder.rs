@@ -2,6 +2,7 @@
 
 use super::Component;
 use super::diagram::Diagram;
+use super::lumping::lumped;
 use super::unit::Unit;
 use crate::distribution::Law;
 use crate::error::{Error, Result, finite, unknown};
@@ -62,7 +63,7 @@ impl Blocks {
         self.with(name, Component::new(lifetime).repair(repair.unwrap_or_else(Law::never)))
     }
 
-    /// Adds a component that may have an age, a schedule and costs.
+    /// Adds a component that may have an age, a schedule and costs, or be a bank of like units.
     pub fn with(mut self, name: &str, component: Component) -> Self {
         self.components.push((name.to_owned(), component));
         self
@@ -84,7 +85,8 @@ impl Blocks {
         }
         let (mut units, downtime_cost) = (Vec::new(), finite("downtime_cost", self.downtime_cost)?);
         let gate = self.number(&self.structure, &mut known, &mut units, 0);
-        let diagram = gate.and_then(|gate| Diagram::new(units, gate, downtime_cost));
+        let diagram =
+            gate.map(|gate| lumped(units, &gate)).and_then(|(units, gate)| Diagram::new(units, gate, downtime_cost));
         diagram.map(Model::of).map_err(|error| error.at_key("structure"))
     }
 

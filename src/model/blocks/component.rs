@@ -3,9 +3,11 @@
 use super::unit::{Schedule, Unit};
 use crate::distribution::Law;
 use crate::error::{Error, Result, finite, non_negative, positive, show};
-use crate::machine::Calendar;
+use crate::limits;
+use crate::machine::{Calendar, Staffing};
 
-/// A component of a [block diagram](crate::Blocks), with its repair, its schedule and its costs.
+/// A component of a [block diagram](crate::Blocks), with its repair, its schedule and its costs. It may be a
+/// bank of like units.
 ///
 /// ```
 /// use laguerre::{Blocks, Component, Law, Measure, Options};
@@ -31,6 +33,10 @@ pub struct Component {
     first_test: Option<f64>,
     failure_cost: f64,
     maintenance_cost: Option<f64>,
+    count: usize,
+    needed: Option<usize>,
+    standby: bool,
+    crews: Option<usize>,
 }
 
 impl Component {
@@ -47,6 +53,10 @@ impl Component {
             first_test: None,
             failure_cost: 0.0,
             maintenance_cost: None,
+            count: 1,
+            needed: None,
+            standby: false,
+            crews: None,
         }
     }
 
@@ -96,12 +106,33 @@ impl Component {
         Self { maintenance_cost: Some(cost), ..self }
     }
 
+    /// Makes it a bank of so many like units.
+    pub fn count(self, count: usize) -> Self {
+        Self { count, ..self }
+    }
+
+    /// The bank is up while so many of its units are; by default, all.
+    pub fn needed(self, needed: usize) -> Self {
+        Self { needed: Some(needed), ..self }
+    }
+
+    /// Whether only the units that are needed run. The others then wait, and do not age.
+    pub fn standby(self, standby: bool) -> Self {
+        Self { standby, ..self }
+    }
+
+    /// The repairs that the bank can have under way, first come first served; by default, one for each unit.
+    pub fn crews(self, crews: usize) -> Self {
+        Self { crews: Some(crews), ..self }
+    }
+
     /// Errors name the key at fault, as one of the component itself.
     pub(super) fn checked(&self, name: &str) -> Result<Unit> {
         let check = || {
             Ok(Unit {
                 name: name.to_owned(),
                 schedule: self.schedule()?,
+                staffing: self.staffing()?,
                 first_lifetime: self.lifetime.aged(self.age)?,
                 lifetime: self.lifetime.clone(),
                 repair: self.repair.clone(),
@@ -114,6 +145,37 @@ impl Component {
             let key = format!("components.{name}.{}", error.key().unwrap_or_default());
             error.context(format_args!("components.{name}")).blame_instead(&key)
         })
+    }
+
+    fn staffing(&self) -> Result<Staffing> {
+        let count = self.count;
+        limits::check("units in a bank", count, limits::BANK).map_err(|error| error.blame("count"))?;
+        let (needed, crews) = (self.needed.unwrap_or(count), self.crews.unwrap_or(count));
+        if let Some((key, _)) = [("count", count), ("needed", needed), ("crews", crews)].iter().find(|key| key.1 == 0) {
+            return Err(Error::invalid(format!("{key} must be at least 1")).blame(*key));
+        }
+        if needed > count {
+            return Err(Error::invalid(format!("needed is {needed}, but count is only {count}")).blame("needed"));
+        }
+        if self.crews.is_some() && self.repair.is_none() {
+            return Err(Error::invalid("crews has no effect without repair").blame("crews"));
+        }
+        let running = if self.standby { needed } else { count };
+        let staffing = Staffing { count, needed, running, crews: crews.min(count) };
+        let own_histories = [
+            ("age", self.age > 0.0),
+            ("replace_at_age", self.replace_at_age.is_some()),
+            ("replace_every", self.replace_every.is_some()),
+            ("test_every", self.test_every.is_some()),
+        ];
+        match own_histories.iter().find(|key| key.1 && !staffing.is_independent()) {
+            Some((key, _)) => {
+                let shared = if running < count { "standby" } else { "crews" };
+                Err(Error::invalid(format!("{key} needs units that are independent, and with {shared} they are not"))
+                    .blame(*key))
+            }
+            None => Ok(staffing),
+        }
     }
 
     fn schedule(&self) -> Result<Schedule> {

@@ -19,7 +19,7 @@ impl Parts<'_> {
             .iter()
             .enumerate()
             .filter(|(_, kind)| kind.unit.failure_cost != 0.0 || kind.unit.maintenance_cost != 0.0);
-        costly.map(move |(number, kind)| (count(number), kind))
+        costly.map(move |(number, kind)| (count(number) * kind.unit.vote().count as f64, kind))
     }
 
     /// The cost of down time for each unit of time, unless it is free.
@@ -43,7 +43,7 @@ impl Parts<'_> {
         for (count, kind) in self.costly_kinds() {
             let (failures, period) = match kind.unit.schedule {
                 Schedule::None | Schedule::AtAge { .. } => {
-                    total = total + kind.first.long_run_cost(None, self.evaluator.engine)? * count;
+                    total = total + kind.solved()?.long_run_cost(None, self.evaluator.engine)? * count;
                     continue;
                 }
                 Schedule::Every { period, .. } => {
@@ -66,7 +66,7 @@ impl Parts<'_> {
         let (engine, end) = (self.evaluator.engine, DISCOUNT_REACH / rate);
         let has_dates = |kind: &Curves| matches!(kind.unit.schedule, Schedule::Every { .. } | Schedule::Tests(_));
         if let Some(only) = self.only().filter(|only| !has_dates(only)) {
-            let mut machine = only.first.machine.as_ref().clone();
+            let mut machine = only.solved()?.machine.as_ref().clone();
             machine
                 .states
                 .iter_mut()
@@ -82,7 +82,7 @@ impl Parts<'_> {
                 // By parts, the discounted sum of a total is the integral of the total times the rate.
                 flows.push((count * rate, kind.cost()?));
             } else {
-                total = total + kind.first.long_run_cost(Some(rate), engine)? * count;
+                total = total + kind.solved()?.long_run_cost(Some(rate), engine)? * count;
             }
         }
         if flows.is_empty() {

@@ -47,7 +47,7 @@ impl Triple {
     }
 
     /// The same until the first failure, with planned work as up.
-    fn until_failure(system: &System) -> Self {
+    pub fn until_failure(system: &System) -> Self {
         let stopped = system.stopped(&Until::Failure);
         let chance = |has_failed| {
             stopped.probability(stopped.machine.weights(|_, state| f64::from(state.is_failed() == has_failed)))
@@ -62,6 +62,18 @@ impl Triple {
     /// From a chance of being down alone.
     pub fn of_down(down: Formula, failing: Formula) -> Self {
         Self { up: complement(down.clone()), down, failing }
+    }
+
+    /// Of two independent things in series. No term is subtracted.
+    pub fn in_series(self, other: Self) -> Self {
+        let of = |parts: &[&Formula], range: Range, f: fn(&[Estimate]) -> Estimate| {
+            Formula::compose(parts.iter().copied().cloned().collect(), range, move |_, values| f(values))
+        };
+        Self {
+            up: of(&[&self.up, &other.up], PROBABILITY, |v| v[0] * v[1]),
+            down: of(&[&self.down, &other.up, &other.down], PROBABILITY, |v| v[0] * v[1] + v[2]),
+            failing: of(&[&self.failing, &other.up, &self.up, &other.failing], POSITIVE, |v| v[0] * v[1] + v[2] * v[3]),
+        }
     }
 
     pub fn read(self, reading: Reading) -> Self {
@@ -85,12 +97,13 @@ fn dates_by(calendar: Calendar, t: f64) -> f64 {
 /// A component, ready to give its curves up to a horizon.
 pub(super) struct Curves<'a> {
     pub unit: &'a Unit,
-    /// The component without its calendar: from time 0, and from a replacement.
+    /// One unit without its calendar: from time 0, and from a replacement.
     pub first: System,
     pub renewed: System,
     engine: &'a dyn Engine,
     horizon: f64,
     tested: OnceLock<Result<Arc<Tested>>>,
+    bank: OnceLock<Result<System>>,
 }
 
 impl<'a> Curves<'a> {
@@ -98,7 +111,16 @@ impl<'a> Curves<'a> {
         let (machine, renewed) = unit.machine_between_dates()?;
         let first = System::new(machine, surely(0));
         let renewed = System { start: surely(renewed), ..first.clone() };
-        Ok(Self { unit, first, renewed, engine, horizon, tested: OnceLock::new() })
+        Ok(Self { unit, first, renewed, engine, horizon, tested: OnceLock::new(), bank: OnceLock::new() })
+    }
+
+    /// What is solved from time 0: one unit if they are independent, or else the whole bank.
+    pub fn solved(&self) -> Result<&System> {
+        if self.unit.staffing.is_independent() {
+            return Ok(&self.first);
+        }
+        let bank = self.bank.get_or_init(|| Ok(System::new(self.unit.bank().machine(false)?, surely(0))));
+        bank.as_ref().map_err(Error::clone)
     }
 
     /// The laws of a component whose tests lead to repairs.
@@ -152,10 +174,11 @@ impl<'a> Curves<'a> {
                 failing: either(failing.0, failing.1),
             });
         }
-        let is_one_life = self.unit.repair.is_none() && !self.unit.is_replaced();
+        let is_one_life = self.unit.repair.is_none() && !self.unit.is_replaced() && self.unit.staffing.is_independent();
+        let solved = self.solved()?;
         Ok(Routes::new(self.engine)
             .by_laws(|| is_one_life.then(|| Triple::of_law(&self.unit.first_lifetime, 0.0)))
-            .or_else(|| Triple::of_system(&self.first)))
+            .or_else(|| Triple::of_system(solved)))
     }
 
     /// Its state within any period of replacement but the first.
@@ -209,8 +232,8 @@ impl<'a> Curves<'a> {
     }
 
     /// The total so far of something that `in_system` counts.
-    fn total(&self, in_system: impl Fn(&System) -> Formula) -> Formula {
-        let Schedule::Every { period, .. } = self.unit.schedule else { return in_system(&self.first) };
+    fn total(&self, in_system: impl Fn(&System) -> Formula) -> Result<Formula> {
+        let Schedule::Every { period, .. } = self.unit.schedule else { return self.solved().map(in_system) };
         let (first, later) = (in_system(&self.first), in_system(&self.renewed));
         let range = first.range;
         let parts = vec![
@@ -218,17 +241,17 @@ impl<'a> Curves<'a> {
             later.clone().read(Reading::At(period)),
             later.read(Reading::Phase(period)),
         ];
-        Formula::compose(parts, range, move |t, v| match dates_by(Calendar::every(period), t) {
+        Ok(Formula::compose(parts, range, move |t, v| match dates_by(Calendar::every(period), t) {
             0.0 => v[0],
             dates => v[0] + v[1] * (dates - 1.0) + v[2],
-        })
+        }))
     }
 
     /// The expected number of its failures.
     pub fn failures(&self) -> Result<Formula> {
         Ok(match self.tested()? {
             Some(tested) => self.of_tested(&tested, POSITIVE, Tested::failures),
-            None => self.total(|system| system.formula(Quantity::Count(Event::Failure), POSITIVE)),
+            None => self.total(|system| system.formula(Quantity::Count(Event::Failure), POSITIVE))?,
         })
     }
 
@@ -236,7 +259,7 @@ impl<'a> Curves<'a> {
     pub fn cost(&self) -> Result<Formula> {
         let Unit { failure_cost, maintenance_cost, .. } = *self.unit;
         let calendar = match self.unit.schedule {
-            Schedule::None | Schedule::AtAge { .. } => return Ok(self.first.cost()),
+            Schedule::None | Schedule::AtAge { .. } => return Ok(self.solved()?.cost()),
             Schedule::Every { period, .. } => Calendar::every(period),
             Schedule::Tests(calendar) => calendar,
         };

@@ -29,6 +29,15 @@ pub(super) struct Chances {
     pub failing: Estimate,
 }
 
+/// Chances of being up and down that add up to 1, from whichever of the two is better known, and their error.
+pub(super) fn consistent(up: Estimate, down: Estimate) -> (f64, f64, f64) {
+    if (up.error, up.value) < (down.error, down.value) {
+        (up.value, 1.0 - up.value, up.error)
+    } else {
+        (1.0 - down.value, down.value, down.error)
+    }
+}
+
 struct Builder {
     nodes: Vec<Node>,
     unique: HashMap<Node, usize>,
@@ -112,10 +121,12 @@ impl Decision {
         for node in &self.0[2..] {
             let (up, down) = component(node.component);
             let (a, b): (Estimate, Estimate) = (values[node.if_up], values[node.if_down]);
-            let value = up.value * a.value + down.value * b.value;
-            let own = up.error * (a.value + a.error) + down.error * (b.value + b.error) + f64::EPSILON * value;
+            let (p, q, error) = consistent(up, down);
+            let value = p * a.value + q * b.value;
+            // The two chances err in opposite ways, which only counts as far as the answer matters.
+            let own = error * ((a.value - b.value).abs() + a.error + b.error) + 1.5 * f64::EPSILON * value;
             let cause = up.cause.max(down.cause).max(a.cause).max(b.cause);
-            values.push(Estimate { value, error: (own + up.value * a.error + down.value * b.error).min(1.0), cause });
+            values.push(Estimate { value, error: (own + p * a.error + q * b.error).min(1.0), cause });
         }
         values
     }

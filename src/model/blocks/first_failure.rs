@@ -4,7 +4,8 @@ use super::curves::{Curves, Triple, complement};
 use super::diagram::Diagram;
 use super::parts::Parts;
 use super::unit::{Schedule, Unit};
-use crate::error::Result;
+use super::vote::vote;
+use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::{Estimate, Shortfall};
 use crate::machine::{Curve, Formula, POSITIVE, Question};
 use crate::numeric::mesh::{Peak, integrate};
@@ -12,17 +13,20 @@ use crate::renewal::timing::brought_forward;
 
 /// The relative error of the laws' functions.
 const LAW_ACCURACY: f64 = 1e-14;
-/// The reliability is integrated until it is below this, for which the end is doubled up to so many times.
+/// The reliability is integrated until it is below this, for which the end is put off by this factor up to so many times.
 const NEGLIGIBLE_RELIABILITY: f64 = 1e-13;
-const MOST_DOUBLINGS: usize = 20;
+const LENGTHENING: f64 = 4.0;
+const MOST_LENGTHENINGS: usize = 30;
 
 impl Diagram {
     /// The probability that the system is up at t if nothing is repaired or replaced.
     fn unrepaired(&self, t: f64) -> Estimate {
-        let chances: Vec<_> =
-            self.units.iter().map(|unit| (unit.first_lifetime.survival(t), unit.first_lifetime.cdf(t))).collect();
-        self.decision
-            .probability(true, |i| (Estimate::relative(chances[i].0, 0.0), Estimate::relative(chances[i].1, 0.0)))
+        let of_unit = |unit: &Unit| {
+            let law = &unit.first_lifetime;
+            vote(unit.staffing, Estimate::relative(law.survival(t), 0.0), Estimate::relative(law.cdf(t), 0.0))
+        };
+        let chances: Vec<_> = self.units.iter().map(of_unit).collect();
+        self.decision.probability(true, |i| (chances[i][0], chances[i][1]))
     }
 
     /// The integral of that from t on.
@@ -33,15 +37,16 @@ impl Diagram {
         let integral = integrate(f64::INFINITY, &breaks, &peaks, 1, |y, out| out[0] = self.unrepaired(t + y).value);
         Estimate::relative(
             integral.values[0],
-            integral.error + LAW_ACCURACY + 8.0 * f64::EPSILON * self.units.len() as f64,
+            integral.error
+                + LAW_ACCURACY
+                + 8.0 * f64::EPSILON * self.units.iter().map(|unit| unit.staffing.count).sum::<usize>() as f64,
         )
     }
 
     /// Whether the system's first failure follows from its components' first failures. It does if it needs each one
     /// that is ever restored, and none can fail while planned work on another has the system down.
     fn fails_with_its_components(&self) -> bool {
-        self.needs_all(Unit::is_restored)
-            && (self.units.len() == 1 || self.units.iter().all(|unit| unit.work().is_none()))
+        self.needs_all(Unit::is_restored) && (self.is_single() || self.units.iter().all(|unit| unit.work().is_none()))
     }
 }
 
@@ -53,9 +58,12 @@ impl Parts<'_> {
     /// A measure of the first failure or the next one, from the components alone, if it follows from them.
     pub fn without_repairs(&self, question: Question) -> Option<Formula> {
         let (diagram, reliability) = (self.diagram, || self.probability(true, self.until_failure()));
-        let has_one_life = |unit: &Unit| !unit.is_restored() && !unit.is_replaced();
+        let has_one_life = |unit: &Unit| !unit.is_restored() && !unit.is_replaced() && unit.staffing.is_independent();
         match question {
             Question::Reliability if diagram.fails_with_its_components() => Some(reliability()),
+            Question::Unreliability if diagram.fails_with_its_components() => {
+                Some(self.probability(false, self.until_failure()))
+            }
             Question::Hazard if diagram.fails_with_its_components() => {
                 Some(self.failure_rate(self.until_failure()).over(reliability(), POSITIVE))
             }
@@ -92,7 +100,7 @@ impl Parts<'_> {
             Some((only, &Schedule::Every { period, .. })) => Some(self.mttf_over_periods(only, period)),
             // Its own machine gives that with no curve.
             Some(_) => None,
-            None => Some(self.integral_of_reliability()),
+            None => Some(self.mean_from(self.probability(true, self.until_failure()))),
         }
     }
 
@@ -108,16 +116,40 @@ impl Parts<'_> {
         Ok(self.evaluator.curve(&mean.into(), &[period], self.evaluator.target())?[0])
     }
 
-    fn integral_of_reliability(&self) -> Result<Estimate> {
-        let (reliability, target) =
-            (Curve::from(self.probability(true, self.until_failure())), self.evaluator.target());
+    /// The first failure of the whole, from that of each module, where the machine of them all has been `refused`.
+    pub fn by_modules(&self, refused: Error) -> Result<Triple> {
+        let modules = self.diagram.modules()?;
+        // During planned work on one module, the failure of another is none of the system's.
+        let has_work = self.diagram.units.iter().any(|unit| unit.work().is_some());
+        if modules.len() == 1 || has_work || refused.kind() != ErrorKind::Unsupported {
+            return Err(refused);
+        }
+        let of_module = |module: &Diagram| {
+            let parts = Parts::new(module, self.evaluator, 0.0)?;
+            if !module.fails_with_its_components() {
+                return Ok(Triple::until_failure(&parts.together(false)?));
+            }
+            let [up, down] = [true, false].map(|up| parts.probability(up, parts.until_failure()));
+            Ok(Triple { up, down, failing: parts.failure_rate(parts.until_failure()) })
+        };
+        let mut triples = modules.iter().map(of_module).collect::<Result<Vec<Triple>>>()?;
+        // Joining them two by two keeps the formula shallow.
+        while triples.len() > 1 {
+            triples = triples.chunks(2).filter_map(|pair| pair.iter().cloned().reduce(Triple::in_series)).collect();
+        }
+        Ok(triples.remove(0))
+    }
+
+    /// The mean time to failure, as the integral of the `reliability`.
+    pub fn mean_from(&self, reliability: Formula) -> Result<Estimate> {
+        let (reliability, target) = (Curve::from(reliability), self.evaluator.target());
         let mut end = self.assembly.cycle;
         let mut left = self.evaluator.curve(&reliability, &[end], target)?[0];
-        for _ in 0..MOST_DOUBLINGS {
+        for _ in 0..MOST_LENGTHENINGS {
             if left.value <= NEGLIGIBLE_RELIABILITY.max(left.error) {
                 break;
             }
-            end *= 2.0;
+            end *= LENGTHENING;
             left = self.evaluator.curve(&reliability, &[end], target)?[0];
         }
         // The mean is at least of the order of a cycle, so an error of this much in each unit of time is relative.

@@ -1,11 +1,12 @@
 //! A block diagram as a model family: the route to each of its measures.
 
+use super::curves::Triple;
 use super::diagram::Diagram;
 use super::parts::Parts;
 use super::unit::Unit;
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
-use crate::machine::{Curve, Evaluator, Figure, Question, Routes, System};
+use crate::machine::{Curve, Evaluator, Figure, Formula, POSITIVE, Question, Routes, System};
 use crate::model::{Family, Measure, Measures};
 use std::sync::Arc;
 
@@ -60,30 +61,43 @@ impl Parts<'_> {
     }
 
     /// A curve from the components' own, or from the machine of them all.
-    fn by_components(&self, measure: &Measure, question: Question) -> Result<Curve> {
-        let engine = self.evaluator.engine;
-        Ok(Curve::from(match question {
+    fn by_components(&self, question: Question) -> Result<Curve> {
+        let formula = match question {
             Question::Availability => self.probability(true, self.alternating()?),
-            Question::Unavailability => self.probability(false, self.alternating()?).keeping_digits(),
+            Question::Unavailability => self.probability(false, self.alternating()?),
             Question::Failures => return self.failures(),
-            _ => {
-                let past_failure = matches!(question, Question::IntervalReliability(_) | Question::MeanAvailableTime);
-                Routes::new(engine)
-                    .by_laws(|| self.without_repairs(question).map(Ok))
-                    .or_else(|| self.together(measure, past_failure).map(|system| system.curve(question, engine)))?
-            }
-        }))
+            _ => Routes::new(self.evaluator.engine)
+                .by_laws(|| self.without_repairs(question).map(Ok))
+                .or_else(|| self.by_history(question))?,
+        };
+        Ok(formula.keeping(question.digits()).into())
     }
 
-    /// A long-run figure. Components with no calendar are independent in the long run, and any method takes them apart.
+    /// A curve that depends on which components are down together.
+    fn by_history(&self, question: Question) -> Result<Formula> {
+        let past_failure = matches!(question, Question::IntervalReliability(_) | Question::MeanAvailableTime);
+        let Triple { up, down, failing } = match self.together(past_failure) {
+            Ok(system) => return Ok(system.curve(question, self.evaluator.engine)),
+            Err(refusal) if past_failure => return Err(refusal),
+            Err(refusal) => self.by_modules(refusal)?,
+        };
+        Ok(match question {
+            Question::Reliability => up,
+            Question::Unreliability => down,
+            _ => failing.over(up, POSITIVE),
+        })
+    }
+
+    /// A long-run figure. Units with no calendar and nothing to share are independent, and any method takes them apart.
     fn in_the_long_run(
         &self,
         of_whole: impl FnOnce(System) -> Result<Estimate>,
         by_parts: impl FnOnce() -> Result<Estimate>,
     ) -> Result<Estimate> {
         let routes = Routes::new(self.evaluator.engine);
-        let has_calendar = self.diagram.units.iter().any(|unit| unit.calendar().is_some());
-        if has_calendar { routes.of_whole(&self.assembly, of_whole) } else { routes }.or_else(by_parts)
+        let is_tied = |unit: &Unit| unit.calendar().is_some() || !unit.staffing.is_independent();
+        if self.diagram.units.iter().any(is_tied) { routes.of_whole(&self.assembly, of_whole) } else { routes }
+            .or_else(by_parts)
     }
 }
 
@@ -96,7 +110,7 @@ impl Measures for Parts<'_> {
         let question = measure.question()?;
         routes
             .of_whole(&self.assembly, |whole| Ok(whole.curve(question, engine).into()))
-            .or_else(|| self.by_components(measure, question))
+            .or_else(|| self.by_components(question))
     }
 
     fn number(&self, measure: &Measure) -> Result<Estimate> {
@@ -113,7 +127,10 @@ impl Measures for Parts<'_> {
                 Figure::Mttf => routes
                     .of_whole(&self.assembly, |whole| whole.number(Figure::Mttf, engine))
                     .by_laws(|| self.mttf_without_repairs())
-                    .or_else(|| self.together(measure, false)?.number(Figure::Mttf, engine)),
+                    .or_else(|| match self.together(false) {
+                        Ok(system) => system.number(Figure::Mttf, engine),
+                        Err(refusal) => self.mean_from(self.by_modules(refusal)?.up),
+                    }),
             },
         }
     }

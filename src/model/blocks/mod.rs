@@ -7,12 +7,14 @@ mod curves;
 mod decision;
 mod diagram;
 mod first_failure;
+mod lumping;
 mod measures;
 mod parts;
 mod product;
 mod proof_tests;
 mod steady;
 mod unit;
+mod vote;
 
 pub use builder::{Blocks, Structure};
 pub use component::Component;

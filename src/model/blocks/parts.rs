@@ -3,9 +3,8 @@
 use super::curves::{Curves, Triple};
 use super::decision::Chances;
 use super::diagram::Diagram;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::machine::{Assembly, Evaluator, Formula, POSITIVE, PROBABILITY, System};
-use crate::model::Measure;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -34,9 +33,9 @@ impl<'a> Parts<'a> {
         Ok(Self { diagram, evaluator, assembly: Arc::new(diagram.assembly()?), kinds, kind_of: kind_of.into() })
     }
 
-    /// The one component, if the diagram has no other.
+    /// The one thing that is solved, if the diagram is no more than that.
     pub fn only(&self) -> Option<&Curves<'a>> {
-        (self.kind_of.len() == 1).then(|| &self.kinds[0])
+        (self.kind_of.len() == 1 && self.kinds[0].unit.vote().count == 1).then(|| &self.kinds[0])
     }
 
     /// Each kind's state over time.
@@ -44,9 +43,18 @@ impl<'a> Parts<'a> {
         self.kinds.iter().map(Curves::alternating).collect()
     }
 
+    fn voted(&self, kinds: Vec<Triple>) -> Vec<Triple> {
+        kinds.into_iter().zip(&self.kinds).map(|(triple, kind)| triple.voted(kind.unit.vote())).collect()
+    }
+
     /// The system's chance of being up, or of being down, from each kind's.
-    pub fn probability(&self, of_up: bool, mut kinds: Vec<Triple>) -> Formula {
-        if self.only().is_some() {
+    pub fn probability(&self, of_up: bool, kinds: Vec<Triple>) -> Formula {
+        self.of_banks(of_up, self.voted(kinds))
+    }
+
+    /// The same once the units of each bank have voted.
+    pub fn of_banks(&self, of_up: bool, mut kinds: Vec<Triple>) -> Formula {
+        if self.kind_of.len() == 1 {
             let only = kinds.swap_remove(0);
             return if of_up { only.up } else { only.down };
         }
@@ -61,7 +69,7 @@ impl<'a> Parts<'a> {
     /// The rate at which a component's failure takes the system down.
     pub fn failure_rate(&self, kinds: Vec<Triple>) -> Formula {
         let (decision, kind_of) = (self.diagram.decision.clone(), self.kind_of.clone());
-        let parts = kinds.into_iter().flat_map(|kind| [kind.up, kind.down, kind.failing]).collect();
+        let parts = self.voted(kinds).into_iter().flat_map(|kind| [kind.up, kind.down, kind.failing]).collect();
         Formula::compose(parts, POSITIVE, move |_, values| {
             decision.failure_rate(|i| {
                 let own = &values[3 * kind_of[i]..];
@@ -71,17 +79,9 @@ impl<'a> Parts<'a> {
     }
 
     /// The machine of all the components together, where the method can solve it.
-    pub fn together(&self, measure: &Measure, past_failure: bool) -> Result<System> {
-        let refuse = |why: &str| {
-            Error::unsupported(format!(
-                "{} of this diagram has no exact form here, since {why}; use --method simulation",
-                measure.name()
-            ))
-        };
-        let system = self.diagram.product(&self.assembly, past_failure).map_err(|error| refuse(error.message()))?;
-        if !self.evaluator.engine.covers(&system.machine, &system.start) {
-            return Err(refuse("it depends on several ages or schedules at once, which are not exponential"));
-        }
+    pub fn together(&self, past_failure: bool) -> Result<System> {
+        let system = self.diagram.product(past_failure)?;
+        self.evaluator.engine.covers(&system.machine, &system.start)?;
         Ok(system)
     }
 }

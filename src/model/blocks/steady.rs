@@ -94,8 +94,8 @@ impl Parts<'_> {
                 Ok(LongRun { period: Some(period), curves: Triple::of_down(down, constant(Estimate::UNKNOWN)), found })
             }
             _ => {
-                let engine = self.evaluator.engine;
-                Ok(LongRun::constant([kind.first.share(true, engine)?, kind.first.share(false, engine)?]))
+                let (engine, solved) = (self.evaluator.engine, kind.solved()?);
+                Ok(LongRun::constant([solved.share(true, engine)?, solved.share(false, engine)?]))
             }
         }
     }
@@ -103,15 +103,20 @@ impl Parts<'_> {
     /// The long-run share of time that the system is up, or that it is down.
     pub fn steady_share(&self, up: bool) -> Result<Estimate> {
         let units = &self.diagram.units;
-        let keep_time = units.iter().filter(|unit| unit.is_clockwork() || unit.calendar().is_some()).count();
+        let keep_time = units.iter().filter(|unit| unit.is_clockwork() || unit.calendar().is_some());
+        let keep_time: usize = keep_time.map(|unit| unit.vote().count).sum();
         if keep_time > 1 && units.iter().any(Unit::is_clockwork) {
             return Err(Error::unsupported(
                 "several components have only fixed durations, so they may stay in step for ever; use average(availability)",
             ));
         }
         let mut kinds = self.kinds.iter().map(|kind| self.long_run(kind)).collect::<Result<Vec<LongRun>>>()?;
+        // The units of a bank keep the same calendar, so they vote before anything is averaged.
+        for (kind, curves) in kinds.iter_mut().zip(&self.kinds) {
+            kind.curves = kind.curves.clone().voted(curves.unit.vote());
+        }
         let (period, out_of_step) = self.common_period(&mut kinds)?;
-        let system = self.probability(up, kinds.into_iter().map(|kind| kind.curves).collect());
+        let system = self.of_banks(up, kinds.into_iter().map(|kind| kind.curves).collect());
         Ok(self.mean_over(system, period)?.widened(out_of_step, Shortfall::Resolution).within(PROBABILITY))
     }
 

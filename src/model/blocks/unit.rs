@@ -2,12 +2,13 @@
 
 use crate::distribution::Law;
 use crate::error::Result;
-use crate::machine::{Calendar, Edge, Machine, State, surely};
+use crate::machine::{Bank, Calendar, Edge, Machine, Staffing, State, surely};
 use crate::numeric::tidy_difference;
 
 #[derive(Clone)]
 pub(super) struct Unit {
     pub name: String,
+    pub staffing: Staffing,
     pub lifetime: Law,
     /// What is left of that at its age at time 0.
     pub first_lifetime: Law,
@@ -49,6 +50,21 @@ fn same_laws(a: Option<&Law>, b: Option<&Law>) -> bool {
 }
 
 impl Unit {
+    /// Whether it starts new and has no schedule.
+    pub fn is_plain(&self) -> bool {
+        self.age == 0.0 && matches!(self.schedule, Schedule::None)
+    }
+
+    pub fn bank(&self) -> Bank {
+        let Self { name, staffing, lifetime, repair, failure_cost, .. } = self.clone();
+        Bank { name, staffing, lifetime, repair, failure_cost }
+    }
+
+    /// How its curves are made from those that are solved: from one unit's if they are independent, or else as they are.
+    pub fn vote(&self) -> Staffing {
+        if self.staffing.is_independent() { self.staffing } else { Staffing::independent(1, 1) }
+    }
+
     /// The law of a replacement that takes time.
     pub fn work(&self) -> Option<&Law> {
         match &self.schedule {
@@ -85,7 +101,7 @@ impl Unit {
                 Schedule::Every { period, .. } => [2.0, period, 0.0],
                 Schedule::Tests(calendar) => [3.0, calendar.period, calendar.first],
             };
-            (schedule, unit.age, unit.failure_cost, unit.maintenance_cost)
+            (schedule, unit.staffing, unit.age, unit.failure_cost, unit.maintenance_cost)
         };
         numbers(self) == numbers(other)
             && self.lifetime.same_as(&other.lifetime)
@@ -119,7 +135,7 @@ impl Unit {
         }
     }
 
-    /// The component alone, starting in state 0.
+    /// One unit alone, starting in state 0.
     pub fn machine(&self) -> Result<Machine> {
         let (mut states, renewed) = match self.schedule {
             Schedule::Tests(calendar) => return Ok(self.assemble(self.tested_states(calendar)?)),
