@@ -5,8 +5,8 @@
 use criterion::Criterion;
 use laguerre::ndarray::Array2;
 use laguerre::{
-    Blocks, ByLevel, Law, Measure, Model, ModelFile, Options, Result, Structure, SumitaShanthikumar, TokunoYamada,
-    parse_values,
+    Blocks, ByLevel, Component, Law, Measure, Model, ModelFile, Options, Result, Structure, SumitaShanthikumar,
+    TokunoYamada, parse_values,
 };
 
 fn growth() -> Result<Model> {
@@ -44,6 +44,18 @@ fn blocks() -> Result<Model> {
     names.iter().zip(0..).try_fold(diagram, add).and_then(|diagram| diagram.build())
 }
 
+/// Two Weibull pumps in parallel, with lognormal repairs.
+fn pair() -> Result<Model> {
+    let pump = Component::new("weibull(shape = 1.5, mean = 5000)".parse()?).repair(Law::lognormal_with_mean(8.0, 1.0)?);
+    Blocks::new(Structure::Parallel(vec!["a".into(), "b".into()])).with("a", pump.clone()).with("b", pump).build()
+}
+
+/// A hundred units and one crew.
+fn bank() -> Result<Model> {
+    let units = Component::new(Law::exponential(2e-4)?).repair(Law::lognormal_with_mean(8.0, 1.0)?);
+    Blocks::new("units".into()).with("units", units.count(100).needed(95).crews(1)).build()
+}
+
 fn main() -> Result<()> {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
     let (grid, two) = (parse_values("0:500:0.5")?, [100.0, 1000.0]);
@@ -61,6 +73,18 @@ fn main() -> Result<()> {
     bench("dense-500", &grid, &|| dense(500));
     bench("banded-5000", &two, &|| banded(5_000));
     bench("banded-50000", &two, &|| banded(50_000));
+    let year = parse_values("87.6:8760:87.6")?;
+    for (name, measure, model) in [
+        ("pair-mttf", Measure::Mttf, pair()?),
+        ("pair-curve", Measure::Unreliability, pair()?),
+        ("pair-failures", Measure::Failures, pair()?),
+        ("bank-100", Measure::Unavailability, bank()?),
+    ] {
+        let solve = || model.solve(std::slice::from_ref(&measure), &year, &Options::default());
+        criterion.bench_function(&format!("solve/{name}"), |bencher| {
+            bencher.iter(|| assert!(solve().is_ok_and(|solution| solution.converged())))
+        });
+    }
     criterion.final_summary();
     Ok(())
 }

@@ -119,6 +119,8 @@ pub const EXAMPLES: &[(&str, &str)] = examples![
     "rejuvenation",
     "age-replacement",
     "proof-test",
+    "cold-standby",
+    "disk-durability",
     "unit-redundancy",
     "component-redundancy",
     "web-tier",

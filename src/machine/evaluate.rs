@@ -2,7 +2,7 @@
 //! an error past the tolerance.
 
 use super::formula::Source;
-use super::{Breaks, Curve, Digits, Engine, Formula, Point, Request, Solver};
+use super::{Breaks, Curve, Digits, Engine, Formula, Point, Quantity, Request, Solver};
 use crate::error::Result;
 use crate::estimate::{Estimate, Target, better};
 use crate::numeric::map_by_work;
@@ -21,6 +21,8 @@ const SECOND_SHARE: f64 = 0.4;
 /// of what is needed, so the sources are asked for no more than this share of the relative tolerance.
 const FAR_OFF: f64 = 1e-6;
 const RELATIVE_SHARE: f64 = 0.1;
+/// No solver does better than this share of a value, so none is asked to.
+const ATTAINABLE: f64 = 3e-14;
 /// Values of sources that are held at a time.
 const VALUES_AT_ONCE: usize = 4_000_000;
 /// Rough nanoseconds for a small request, and for one source in a formula.
@@ -90,7 +92,6 @@ impl Evaluator<'_> {
     }
 
     fn formulas<'a>(&self, formulas: &[&'a Formula], times: &[f64], target: Target) -> Result<Vec<Vec<Estimate>>> {
-        let first = target.times(FIRST_SHARE);
         // For each formula, a row of its sources' values for each time.
         let mut tables: Vec<Vec<Estimate>> =
             formulas.iter().map(|f| vec![Estimate::exact(0.0); f.sources.len() * times.len()]).collect();
@@ -101,7 +102,7 @@ impl Evaluator<'_> {
                     Some(Need {
                         source,
                         time: source.reading.time(t)?,
-                        target: first,
+                        target: first_target(formula, source, target),
                         slot: (f, k * formula.sources.len() + s),
                     })
                 };
@@ -127,7 +128,7 @@ impl Evaluator<'_> {
             let (formula, source) = (formulas[need.slot.0], tables[need.slot.0][need.slot.1]);
             let value = values[need.slot.0][need.slot.1 / formula.sources.len()];
             // A source that missed the first target has had all the work that it will get.
-            let target = tighter_target(formula, target, &value, &source).filter(|_| first.is_met_by(&source))?;
+            let target = tighter_target(formula, target, &value, &source).filter(|_| need.target.is_met_by(&source))?;
             Some(Need { target, ..*need })
         };
         let needs: Vec<Need> = needs.iter().filter_map(tightened).collect();
@@ -208,6 +209,14 @@ impl Evaluator<'_> {
     }
 }
 
+/// What a source is first asked for. A tiny absolute target is that of a rate or a cost, and a probability that is
+/// only a factor of it need not meet that.
+fn first_target(formula: &Formula, source: &Source, target: Target) -> Target {
+    let is_factor = formula.sources.len() > 1 && matches!(*source.wanted.quantity, Quantity::Occupancy(_));
+    let absolute = if is_factor { target.absolute.max(target.relative) } else { target.absolute };
+    Target { absolute, ..target }.times(FIRST_SHARE)
+}
+
 /// What to ask of a `source` so that the formula's `value` meets its target, unless it does or cannot be helped.
 fn tighter_target(formula: &Formula, target: Target, value: &Estimate, source: &Estimate) -> Option<Target> {
     let allowed_over_actual = allowed(target, formula.digits, value) / value.error;
@@ -215,7 +224,8 @@ fn tighter_target(formula: &Formula, target: Target, value: &Estimate, source: &
     if allowed_over_actual < FAR_OFF && formula.digits.is_none() {
         absolute = absolute.max(RELATIVE_SHARE * target.relative * source.value.abs());
     }
-    (allowed_over_actual < 1.0 && source.error > 0.0).then_some(Target { absolute, relative: 0.0 })
+    absolute = absolute.max(ATTAINABLE * source.value.abs());
+    (allowed_over_actual < 1.0 && source.error > absolute).then_some(Target { absolute, relative: 0.0 })
 }
 
 /// The place in `list` of the item with this key. A new one is added at the end.

@@ -3,6 +3,7 @@
 use super::{Curve, Evaluator};
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall, Target};
+use crate::numeric::mesh::{NODES, nodes};
 use crate::numeric::piecewise::{Accuracy, Piecewise};
 use crate::numeric::{greatest, least, sorted_distinct};
 
@@ -10,6 +11,8 @@ use crate::numeric::{greatest, least, sorted_distinct};
 /// they are this share of the first time.
 const GRADING: f64 = 8.0;
 const SHORTEST: f64 = 1e-6;
+/// The tolerance for values that only show the size of an integral.
+const ROUGH: f64 = 1e-6;
 /// The shares of the target for the curve's own error, and for following it with polynomials.
 const CURVE_SHARE: f64 = 0.2;
 const FIT_SHARE: f64 = 0.02;
@@ -49,6 +52,26 @@ impl Sampler<'_> {
 }
 
 impl Evaluator<'_> {
+    /// The error in a curve that keeps its integrals within the target. A large integral can bear more, and a few rough
+    /// values of a curve that is not negative show how large it is at least.
+    fn allowed_for_each_unit_of_time(&self, of: &Curve, times: &[f64], target: Target) -> Result<f64> {
+        let (first, end) = (least(times.iter().copied().filter(|&t| t > 0.0)), greatest(times.iter().copied()));
+        if of.range().0 < 0.0 {
+            return Ok(target.absolute / end);
+        }
+        // The integral up to each doubling of the time is at least that over the one before.
+        let doublings: Vec<f64> = std::iter::successors(Some(first), |&t| (2.0 * t < end).then_some(2.0 * t)).collect();
+        let points: Vec<f64> = doublings.iter().flat_map(|&t| nodes(0.5 * t, t)).collect();
+        let values = self.curve(of, &points, Target { absolute: ROUGH, relative: ROUGH })?;
+        let (mut at_least, mut allowed) = (0.0, f64::INFINITY);
+        for (t, values) in doublings.iter().zip(values.chunks(NODES)) {
+            let lowest = least(values.iter().map(|estimate| estimate.value - estimate.error));
+            at_least += if lowest.is_finite() { 0.5 * t * lowest.max(0.0) } else { 0.0 };
+            allowed = allowed.min(target.allowed(at_least) / end.min(2.0 * t));
+        }
+        Ok(allowed)
+    }
+
     /// The integral of a curve from 0 to each time, or its `average`.
     pub fn integral(&self, of: &Curve, average: bool, times: &[f64], target: Target) -> Result<Vec<Estimate>> {
         let (first, end) = (least(times.iter().copied().filter(|&t| t > 0.0)), greatest(times.iter().copied()));
@@ -57,7 +80,8 @@ impl Evaluator<'_> {
         if end == 0.0 {
             return Ok(vec![at_zero; times.len()]);
         }
-        let at_each_time = Target { absolute: target.absolute / if average { 1.0 } else { end }, ..target };
+        let absolute = if average { target.absolute } else { self.allowed_for_each_unit_of_time(of, times, target)? };
+        let at_each_time = Target { absolute, ..target };
         let target = at_each_time.times(CURVE_SHARE);
         let breaks = self.breaks(&[of], end, target)?;
         let graded = std::iter::successors(Some(end), |&edge| (edge > SHORTEST * first).then_some(edge / GRADING));

@@ -8,6 +8,10 @@ pub(crate) const NODES: usize = 32;
 const MOST_SPLITS: usize = 3_000;
 /// The rounding of a function's value, and of a node, in epsilons. It is empirical.
 const VALUE_ROUNDING: f64 = 16.0;
+/// A value that is a long product or sum may be as rough as this many epsilons. Its coefficients then keep more than
+/// this share of their size over eight degrees.
+const ROUGHNESS: f64 = 200.0;
+const PLATEAU: f64 = 0.1;
 /// The margin on the fall of coefficients that is extrapolated beyond those sampled. It is empirical.
 const EXTRAPOLATION_MARGIN: f64 = 10.0;
 /// A panel whose error is this share of the whole integral is not worth splitting: it is half an epsilon.
@@ -177,6 +181,12 @@ fn rule_error(low: f64, high: f64, values: &[f64]) -> f64 {
     }
 }
 
+/// Whether all that is left in the last coefficients is the roughness of the values, which no split would lower.
+fn is_rough(values: &[f64]) -> bool {
+    let (tail, size) = (RULE.magnitude(NODES - 4, values), super::greatest(values.iter().map(|value| value.abs())));
+    tail <= ROUGHNESS * f64::EPSILON * size && tail >= PLATEAU * RULE.magnitude(NODES - 12, values)
+}
+
 impl Mesh {
     /// Refines `panels` for `functions` functions. `sample` fills in their values at the nodes of a panel, or returns
     /// false if they are all negligible there.
@@ -209,7 +219,8 @@ impl Mesh {
                 let worst = super::greatest(panel.values.chunks(NODES).zip(&totals).map(relative));
                 let middle = cut(low, high);
                 let can_split = splits < MOST_SPLITS && high - low > 1e-14 * high && high > 1e-150 && worst.is_finite();
-                if worst > NEGLIGIBLE && can_split {
+                let can_gain = |function: &(&[f64], &f64)| relative(*function) > NEGLIGIBLE && !is_rough(function.0);
+                if worst > NEGLIGIBLE && can_split && panel.values.chunks(NODES).zip(&totals).any(|f| can_gain(&f)) {
                     splits += 1;
                     pending.extend([(low, middle), (middle, high)].into_iter().filter_map(&mut make));
                 } else {

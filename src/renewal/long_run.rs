@@ -7,8 +7,11 @@ use super::{Addend, Branch, Process, Stay};
 use crate::error::Result;
 use crate::estimate::Estimate;
 use crate::numeric::mesh::{Integrals, integrate};
-use crate::numeric::{greatest, times};
+use crate::numeric::{greatest, map_by_work, times};
 use crate::progress::Watch;
+
+/// The cost of the totals of one signal by quadrature.
+const SIGNAL_COST: f64 = 1e5;
 
 /// The integrals of t^k exp(-discount t) against each signal of each timing, for k = 0 and 1.
 struct Totals {
@@ -32,9 +35,9 @@ fn moment(functions: &dyn AgeFunctions, k: i32) -> Integrals {
 
 impl Totals {
     fn new(process: &Process, discount: f64) -> Self {
-        let mut totals = Self { of: Vec::with_capacity(process.timings.len()), error: 0.0 };
-        for timing in &process.timings {
-            let of_timing = match timing {
+        let of_timing = |timing: &Timing| {
+            let mut error = 0.0;
+            let totals: Vec<[f64; 2]> = match timing {
                 _ if discount > 0.0 => {
                     damped_moments(timing, discount).iter().map(|m| [m[0], m[1] / discount]).collect()
                 }
@@ -44,13 +47,16 @@ impl Totals {
                 }
                 Timing::General(functions) => {
                     let [mass, first] = [0, 1].map(|k| moment(functions.as_ref(), k));
-                    totals.error = totals.error.max(mass.error);
+                    error = mass.error;
                     mass.values.into_iter().zip(first.values).map(Into::into).collect()
                 }
             };
-            totals.of.push(of_timing);
-        }
-        totals
+            (totals, error)
+        };
+        let general = process.timings.iter().filter(|timing| matches!(timing, Timing::General(_)));
+        let work = SIGNAL_COST * general.map(Timing::signals).sum::<usize>() as f64;
+        let (of, errors): (_, Vec<f64>) = map_by_work(&process.timings, work, of_timing).into_iter().unzip();
+        Self { of, error: greatest(errors) }
     }
 
     /// The k-th total of the probability of being in a stay.

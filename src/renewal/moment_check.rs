@@ -62,7 +62,7 @@ pub(super) fn mismatch(
 ) -> Result<f64> {
     let c = basis.damping + EXTRA_DAMPING * basis.scale / basis.terms as f64;
     let (timings, weights) = (&network.process.timings, basis.moment_weights(c));
-    let general = signals.timings.iter().filter(|timing| !timing.series.is_empty()).count();
+    let general = signals.timings.iter().map(|timing| timing.series.len() / 2).sum::<usize>();
     let numbered: Vec<(usize, &Timing)> = timings.iter().enumerate().collect();
     let own = map_by_work(&numbered, MOMENTS_COST * general as f64, |&(k, timing)| {
         network.watch.report("moments", k, timings.len()).map(|()| damped_moments(timing, c))

@@ -10,7 +10,6 @@ use super::window::{ORDINARY_TILT, Solvable, Window, round_up};
 use super::work::{Budget, Report};
 use super::{Job, Process, Reward};
 use crate::error::Result;
-use crate::numeric::greatest;
 use crate::transform::filter::Filter;
 
 /// The ratio of the ends of each window.
@@ -44,8 +43,16 @@ pub(super) fn with_every_stay(process: &Process, job: &Job) -> Job {
 pub(super) struct Scan {
     /// The end of each window, and the highest frequency that may be alive within it.
     frequencies: Vec<(f64, f64)>,
-    /// The largest oscillation that was let go, as a share of its curve's size.
-    dropped: f64,
+    /// The largest oscillations that were let go.
+    dropped: Loudness,
+}
+
+/// The most that any output holds in the band, beyond rounding.
+#[derive(Clone, Copy, Default)]
+struct Loudness {
+    /// As a share of the output's size, and as it is for one below `LEAST_SIZE`.
+    share: f64,
+    of_small: f64,
 }
 
 impl Scan {
@@ -69,10 +76,11 @@ impl Scan {
                     return Ok(scan);
                 }
                 let level = loudness(problem, &window, start, report)?;
-                if level > LOUD {
+                if level.share > LOUD || level.of_small > LOUD * LEAST_SIZE {
                     break true;
                 }
-                scan.dropped = scan.dropped.max(level);
+                scan.dropped.share = scan.dropped.share.max(level.share);
+                scan.dropped.of_small = scan.dropped.of_small.max(level.of_small);
                 if is_free {
                     break false;
                 }
@@ -88,7 +96,7 @@ impl Scan {
 
     /// The amplitude of the oscillation that was let go, in a curve of this size.
     pub fn dropped(&self, size: f64) -> f64 {
-        if size > 0.0 { self.dropped * size.max(LEAST_SIZE) } else { 0.0 }
+        if size > 0.0 { self.dropped.share * size + self.dropped.of_small } else { 0.0 }
     }
 
     /// The highest frequency that may be alive at time t. It is infinite if the scan lost track before then.
@@ -97,14 +105,22 @@ impl Scan {
     }
 }
 
-/// The most that any output holds in the band, beyond rounding, from `start` on. It is a share of the output's size.
-fn loudness(problem: &dyn Solvable, window: &Window, start: f64, report: &mut Report) -> Result<f64> {
+/// That of a window from `start` on.
+fn loudness(problem: &dyn Solvable, window: &Window, start: f64, report: &mut Report) -> Result<Loudness> {
     let basis = window.basis();
     let solved = problem.solve(Frame::Window(basis))?;
     report.note(&basis, solved.moment_error);
     let share = |k: u32| f64::from(k) / f64::from(READINGS - 1);
     let times: Vec<f64> = (0..READINGS).map(|k| start * (SPAN as f64).powf(share(k))).collect();
     let filter = Filter::new(basis.terms);
-    let readings = solved.outputs.iter().flat_map(|series| filter.read(&basis, series, &times));
-    Ok(greatest(readings.map(|reading| (reading.band - reading.rounding(basis.terms)) / reading.size.max(LEAST_SIZE))))
+    let mut loudness = Loudness::default();
+    for reading in solved.outputs.iter().flat_map(|series| filter.read(&basis, series, &times)) {
+        let beyond_rounding = reading.band - reading.rounding(basis.terms);
+        if reading.size < LEAST_SIZE {
+            loudness.of_small = loudness.of_small.max(beyond_rounding);
+        } else {
+            loudness.share = loudness.share.max(beyond_rounding / reading.size);
+        }
+    }
+    Ok(loudness)
 }

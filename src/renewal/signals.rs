@@ -97,12 +97,18 @@ impl<'a> Signals<'a> {
 
     /// Expands only the timings that are `wanted`.
     pub fn of_some(process: &'a Process, frame: Frame, watch: &Watch, wanted: impl Fn(usize) -> bool) -> Result<Self> {
-        let general: Vec<usize> = (0..process.timings.len())
+        let mut general: Vec<usize> = (0..process.timings.len())
             .filter(|&i| wanted(i) && !matches!(process.timings[i], Timing::Exponential(_)))
             .collect();
-        let batches: Vec<(usize, &[usize])> = general.chunks(BATCH).enumerate().collect();
-        let expanded = map_by_work(&batches, TERM_COST * (general.len() * frame.terms()) as f64, |&(k, batch)| {
-            watch.report("laws", k * BATCH, general.len())?;
+        // Only single laws share a quadrature.
+        let is_single = |&i: &usize| matches!(process.timings[i], Timing::Single(_));
+        general.sort_by_key(|i| !is_single(i));
+        let singles = general.partition_point(is_single);
+        let batches = general[..singles].chunks(BATCH).chain(general[singles..].chunks(1));
+        let batches: Vec<(usize, &[usize])> = batches.enumerate().collect();
+        let signals: usize = general.iter().map(|&i| process.timings[i].signals() / 2).sum();
+        let expanded = map_by_work(&batches, TERM_COST * (signals * frame.terms()) as f64, |&(k, batch)| {
+            watch.report("laws", k, batches.len())?;
             Ok(expand_batch(process, frame, batch))
         });
         let mut timings: Vec<Expanded> = process.timings.iter().map(|_| Expanded::default()).collect();

@@ -2,6 +2,7 @@
 //!
 //! `docs/accuracy.md` reports the long run.
 
+use crate::overlaps::overlaps;
 use crate::support::{measure, model};
 use crate::timers::timers;
 use laguerre::{Distribution, Law, Method, Model, Options, Random};
@@ -35,7 +36,7 @@ fn gamma_between(a: f64, b: f64, x: f64) -> f64 {
 
 /// A law that hides its form, so that its coefficients come by quadrature as a user's law's would.
 #[derive(Debug)]
-struct Opaque(Law);
+pub struct Opaque(pub Law);
 
 impl Distribution for Opaque {
     fn survival(&self, t: f64) -> f64 {
@@ -280,6 +281,17 @@ fn timers_meet_the_tolerance_in_a_quick_sample() {
 #[ignore = "takes minutes"]
 fn estimates_cover_the_truth_in_a_long_run() {
     assert!(examine(4_000, any_kind) <= 0.01);
+}
+
+#[test]
+fn overlapping_clocks_meet_the_tolerance_in_a_quick_sample() {
+    assert_eq!(examine(18, overlaps), 0.0);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn overlapping_clocks_meet_the_tolerance_in_a_long_run() {
+    assert!(examine(180, overlaps) <= 0.01);
 }
 
 #[test]

@@ -24,13 +24,22 @@ fn one_crew(repair: &str) -> laguerre::Model {
 fn every_example_agrees_with_simulation() {
     for name in EXAMPLES.iter().map(|example| example.0) {
         println!("{name}");
-        let file = ModelFile::example(name).unwrap();
+        let mut file = ModelFile::example(name).unwrap();
+        if name == "disk-durability" {
+            // No simulation would ever see such disks lose data.
+            file.set("yearly_failure_rate", 15.0).unwrap();
+        }
         let times = file.default_times().unwrap();
         let mut names = file.default_measures().unwrap();
         // A simulation of finite length gives neither a limit nor a derivative.
         names.retain(|name| !["steady_availability", "hazard"].contains(&name.as_str()));
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
-        assert_agrees_with(Method::Simulation, &file.model().unwrap(), &names, &[times[1], times[3]]);
+        assert_agrees_with(
+            Method::Simulation,
+            &file.model().unwrap(),
+            &names,
+            &[times[1], times[3.min(times.len() - 1)]],
+        );
     }
 }
 
@@ -69,7 +78,7 @@ fn the_long_run_weighs_each_closed_class() {
 }
 
 #[test]
-fn overlapping_general_clocks_are_left_to_simulation() {
+fn a_fixed_clock_runs_on_after_another_has_ended() {
     let long = |from| Transition::new(from, "down", law("deterministic(value = 2)")).clock("long");
     let states = States::new()
         .up("first")
@@ -82,8 +91,7 @@ fn overlapping_general_clocks_are_left_to_simulation() {
         .transition(Transition::new("first", "second", law("weibull(shape = 2, scale = 1)")).clock("short"))
         .build()
         .unwrap();
-    let error = model.solve(&[measure("availability")], &[1.0], &Options::default()).unwrap_err();
-    assert_mentions(&error.to_string(), &["first", "long", "simulation"]);
+    assert_covers(&solve(&model, "availability", &[1.9, 2.0, 2.1]), &[1.0, 0.0, 0.0], 0.0);
     let values = solve_by(Method::Simulation, &model, "availability", &[1.9, 2.1]);
     assert_eq!([values[0].value, values[1].value], [Some(1.0), Some(0.0)]);
 }

@@ -15,7 +15,7 @@ const NEGLIGIBLE: f64 = 1e-18;
 /// A clock's chance of ending within the shortest duration is kept to full precision down to this.
 const RAREST: f64 = 1e-9;
 /// Panels close in on a fixed time by this ratio so many times, since the next clock may be singular at its start.
-const CLOSING: (f64, i32) = (4.0, 3);
+const CLOSING: (f64, i32) = (6.0, 2);
 /// Panels past which a law is too narrow, too long in the tail or too full of fixed times.
 const MOST_PANELS: usize = 160;
 
@@ -40,7 +40,7 @@ pub(super) struct Setting<'a> {
 }
 
 pub(super) struct Grid {
-    edges: Vec<f64>,
+    pub edges: Vec<f64>,
     /// Chebyshev points as shares of a panel, and their barycentric weights.
     shares: Vec<(f64, f64)>,
     /// The age at each node, and about the chance of a mark on its panel.

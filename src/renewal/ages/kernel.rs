@@ -16,8 +16,8 @@ use std::collections::BTreeMap;
 
 /// Samples that go into one matrix product.
 const BATCH: usize = 128;
-/// Numbers in the kernel of one window past which a process is refused: 1.2 GB, and some tens of seconds.
-pub(super) const MOST_COEFFICIENTS: usize = 150_000_000;
+/// Numbers in the kernel of one window past which a process is refused: 640 MB, and about ten seconds.
+const MOST_COEFFICIENTS: usize = 80_000_000;
 /// Nodes in all past which the dense LU takes as long.
 const MOST_NODES: usize = 12_000;
 
@@ -148,13 +148,18 @@ impl Kernel {
             block.values = vec![0.0; weighting.terms() * block.nodes.len() * block.columns];
             let never_ends = stay.exits.is_empty() && matches!(weighting, Weighting::Total(0.0));
             // The totals of a stay that never ends are left as those of a unit of time.
-            let (samples, error) =
-                Signals::new(stay, own).samples(if never_ends { Weighting::Total(1.0) } else { weighting })?;
-            for batch in samples.chunks(BATCH) {
-                watch.report("stays", kernel.blocks.len(), nodes.len())?;
-                block.add(stay, own, &channels, batch, weighting);
+            let quadrature = if never_ends { Weighting::Total(1.0) } else { weighting };
+            // Where each node has breaks of its own, it has a mesh of its own.
+            let together = if own.kinks().is_empty() { own.ages.len() } else { 1 };
+            for some in (0..own.ages.len()).step_by(together).map(|first| first..first + together) {
+                let kinks = channels.iter().flat_map(|channel| channel.kinks(own.ages[some.start])).collect();
+                let (samples, error) = Signals::new(stay, own, some.clone(), kinks).samples(quadrature)?;
+                for batch in samples.chunks(BATCH) {
+                    watch.report("stays", kernel.blocks.len(), nodes.len())?;
+                    block.add(stay, (some.start, &own.ages[some.clone()]), &channels, batch, weighting);
+                }
+                kernel.error = kernel.error.max(error * greatest(own.weights[some].iter().copied()).min(1.0));
             }
-            kernel.error = kernel.error.max(error);
             kernel.blocks.push(block);
         }
         Ok(kernel)
@@ -212,15 +217,16 @@ fn lay_out<'a>(
 }
 
 impl Block {
+    /// Adds some samples to the rows from `first` on, whose nodes have these `ages`.
     fn add(
         &mut self,
         stay: &MarkedStay,
-        nodes: &Nodes,
+        (first, ages): (usize, &[f64]),
         channels: &[Channel],
         samples: &[Sample],
         weighting: Weighting,
     ) {
-        let (size, terms) = (self.nodes.len() * self.columns, weighting.terms());
+        let (size, terms) = (ages.len() * self.columns, weighting.terms());
         let mut functions = vec![0.0; samples.len() * size];
         vectorised(
             #[inline(always)]
@@ -228,13 +234,14 @@ impl Block {
                 for (sample, out) in samples.iter().zip(functions.chunks_mut(size)) {
                     let chain = stay.evolution.after(&[(0, 1.0)], sample.time);
                     for channel in channels {
-                        channel.add(sample, &chain[..stay.evolution.size()], &nodes.ages, out);
+                        channel.add(sample, &chain[..stay.evolution.size()], ages, out);
                     }
                 }
             },
         );
         matmul(
-            MatMut::from_column_major_slice_mut(&mut self.values, size, terms),
+            MatMut::from_column_major_slice_mut(&mut self.values, self.nodes.len() * self.columns, terms)
+                .subrows_mut(first * self.columns, size),
             Accum::Add,
             MatRef::from_column_major_slice(&functions, size, samples.len()),
             MatRef::from_column_major_slice(&weighting.table(samples), samples.len(), terms),
@@ -245,6 +252,14 @@ impl Block {
 }
 
 impl Channel<'_> {
+    /// The lengths of a stay from this `age` at which it leads to a kink.
+    fn kinks(&self, age: f64) -> impl Iterator<Item = f64> {
+        let (kinks, offset) = self
+            .onward
+            .map_or((&[][..], 0.0), |(next, mark)| (next.kinks(), if mark == Mark::Old { age } else { 0.0 }));
+        kinks.iter().map(move |kink| kink - offset).filter(|&length| length > 0.0)
+    }
+
     /// Adds its value at one sample to the row of each of the stay's `ages`. `chain` has the chance of each phase.
     #[inline(always)]
     fn add(&self, sample: &Sample, chain: &[f64], ages: &[f64], rows: &mut [f64]) {

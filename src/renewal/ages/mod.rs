@@ -10,12 +10,13 @@
 //!
 //! | File | Job |
 //! | --- | --- |
-//! | `process` | Stays with marks. |
+//! | `process`, `cycles` | Stays with marks, and what may ring among them. |
 //! | `grid`, `nodes` | Polynomials in the age, and the few ages that stand for all. |
 //! | `signals`, `kernel` | The functions of one stay, and their integrals for all the stays. |
 //! | `recursion` | The renewal equation in one window. |
 //! | `solve` | Curves, means and limits, with their errors. |
 
+mod cycles;
 mod grid;
 mod kernel;
 mod nodes;

@@ -126,6 +126,11 @@ impl Nodes {
         Ok(Self { ages, weights, grid: Some(grid), combinations })
     }
 
+    /// The ages at which a value that follows these nodes may have a kink.
+    pub fn kinks(&self) -> &[f64] {
+        self.grid.as_ref().filter(|_| self.combinations.is_empty()).map_or(&[], |grid| &grid.edges[1..])
+    }
+
     /// Adds `weight` times the combination that stands for `age`. `shares` is room to work in.
     #[inline(always)]
     pub fn add(&self, age: f64, weight: f64, out: &mut [f64], shares: &mut Vec<f64>) {

@@ -39,6 +39,6 @@ impl MarkedStay {
 
 pub(crate) struct MarkedProcess {
     pub stays: Vec<MarkedStay>,
-    /// The same stays with only their young clocks, which make the cycles. It tells what a window may fail to see.
+    /// The same stays with only their young clocks, which tell what a window may fail to see.
     pub outline: Process,
 }

@@ -10,6 +10,7 @@ use crate::renewal::timing::{brought_forward, survival_before};
 use crate::transform::Basis;
 use crate::transform::project::panels;
 use std::collections::HashMap;
+use std::ops::Range;
 
 /// A stay has ended when the time that it has left is this share of the time that it takes.
 const ENDED: f64 = 1e-19;
@@ -38,18 +39,23 @@ pub(super) struct Sample {
 
 pub(super) struct Signals<'a> {
     stay: &'a MarkedStay,
-    nodes: &'a Nodes,
+    /// Some of its nodes, and their weights.
+    ages: &'a [f64],
+    weights: &'a [f64],
+    /// The lengths at which the values that follow it have kinks.
+    kinks: Vec<f64>,
     /// For each node, each clock's age at the start and its chance of having lasted so long.
     at_start: Vec<Vec<(f64, f64)>>,
 }
 
 impl<'a> Signals<'a> {
-    pub fn new(stay: &'a MarkedStay, nodes: &'a Nodes) -> Self {
+    pub fn new(stay: &'a MarkedStay, nodes: &'a Nodes, some: Range<usize>, kinks: Vec<f64>) -> Self {
+        let (ages, weights) = (&nodes.ages[some.clone()], &nodes.weights[some]);
         let at_node = |&age: &f64| {
             let clocks = stay.clocks.iter();
             clocks.map(|(law, is_old)| if *is_old { (age, survival(&[law], age)) } else { (0.0, 1.0) }).collect()
         };
-        Self { stay, nodes, at_start: nodes.ages.iter().map(at_node).collect() }
+        Self { stay, ages, weights, kinks, at_start: ages.iter().map(at_node).collect() }
     }
 
     /// The factors for each node.
@@ -77,7 +83,7 @@ impl<'a> Signals<'a> {
     fn summary(&self, t: f64, factors: &[f64], out: &mut [f64]) {
         let (sums, phases) = out.split_at_mut(self.width());
         sums.fill(0.0);
-        for (factors, weight) in factors.chunks(sums.len()).zip(&self.nodes.weights) {
+        for (factors, weight) in factors.chunks(sums.len()).zip(self.weights) {
             sums.iter_mut().zip(factors).for_each(|(sum, factor)| *sum += weight * factor);
         }
         let chain = self.stay.evolution.after(&[(0, 1.0)], t);
@@ -87,9 +93,9 @@ impl<'a> Signals<'a> {
     }
 
     fn breaks_and_peaks(&self) -> (Vec<f64>, Vec<Peak>) {
-        let (mut breaks, mut peaks) = (Vec::new(), Vec::new());
+        let (mut breaks, mut peaks) = (self.kinks.clone(), Vec::new());
         for (law, is_old) in &self.stay.clocks {
-            for &age in if *is_old { &self.nodes.ages[..] } else { &[0.0] } {
+            for &age in if *is_old { self.ages } else { &[0.0] } {
                 breaks.extend(law.breakpoints().iter().map(|time| time - age).filter(|&time| time > 0.0));
                 peaks.extend(brought_forward(law.peaks(), age));
             }
@@ -158,7 +164,7 @@ impl<'a> Signals<'a> {
 
     /// The atoms up to `end`. Of clocks that end together, the one listed first wins.
     fn atoms(&self, end: f64, discount: f64) -> Vec<Sample> {
-        let (clocks, nodes, mut samples) = (&self.stay.clocks, self.nodes.ages.len(), Vec::new());
+        let (clocks, nodes, mut samples) = (&self.stay.clocks, self.ages.len(), Vec::new());
         let chance = |node: usize, clock: usize, t: f64| {
             let of_clock = |(c, &(age, lasted)): (usize, &(f64, f64))| match c.cmp(&clock) {
                 std::cmp::Ordering::Less => clocks[c].0.survival(age + t) / lasted,

@@ -10,6 +10,7 @@ use crate::estimate::{Estimate, Shortfall};
 use crate::numeric::{greatest, map_by_work, sorted_distinct};
 use crate::progress::Watch;
 use crate::renewal::blind_spots::{BlindSpots, Features};
+use crate::renewal::damping::Damping;
 use crate::renewal::embedded::{Embedded, Gains};
 use crate::renewal::scan::{Scan, with_every_stay};
 use crate::renewal::search::Search;
@@ -21,15 +22,15 @@ use crate::transform::{Basis, filter};
 
 /// The coarse nodes just meet the default tolerance, and the fine ones reach the rounding of the laws. They are
 /// empirical.
-const COARSE: Fineness = Fineness { smooth_nodes: 20, broken_nodes: 11, accuracy: 1e-12 };
-const FINE: Fineness = Fineness { smooth_nodes: 26, broken_nodes: 15, accuracy: 2e-14 };
-/// The error of the fine nodes is taken as this many times their distance from the coarse. It is far less, unless a
-/// kink makes both converge slowly.
-const MARGIN: f64 = 2.0;
+const COARSE: Fineness = Fineness { smooth_nodes: 20, broken_nodes: 9, accuracy: 1e-12 };
+const FINE: Fineness = Fineness { smooth_nodes: 26, broken_nodes: 13, accuracy: 2e-14 };
+/// The error of the fine nodes is taken as this many times their distance from the coarse. With smooth laws it
+/// is far less. With fixed times, kinks make both converge slowly. The margins are empirical.
+const MARGINS: [f64; 2] = [2.0, 10.0];
 /// Two numbers may agree by chance, so no number is trusted beyond this share of itself.
 const LEAST_ERROR: f64 = 1e-12;
 /// The budget for tries beyond the first: about three seconds, or so many ordinary windows.
-const BUDGET: (f64, f64) = (3e9, 6.0);
+const BUDGET: (f64, f64) = (3e9, 40.0);
 /// The share of it for the scan.
 const SCAN_SHARE: f64 = 0.5;
 /// For the cost: the usual nodes of a smooth law and of one with fixed times, the cost of finding them and of the
@@ -75,7 +76,7 @@ impl Solvable for Problem<'_> {
         if let (Some(coarse), Frame::Window(basis)) = (levels.pop(), frame) {
             for (fine, coarse) in solved.outputs.iter().zip(coarse.outputs) {
                 let difference: Vec<f64> = fine.iter().zip(coarse).map(|(fine, coarse)| fine - coarse).collect();
-                solved.from_nodes.push(MARGIN * filter::size(&basis, &difference));
+                solved.from_nodes.push(self.process.margin() * filter::size(&basis, &difference));
             }
         }
         Ok(solved)
@@ -103,9 +104,14 @@ impl MarkedProcess {
         if laws.is_empty() { 1 } else { USUAL_NODES[usize::from(!is_smooth(&laws))] }
     }
 
+    fn margin(&self) -> f64 {
+        MARGINS[usize::from(!self.stays.iter().all(|stay| is_smooth(&stay.old_laws())))]
+    }
+
     /// An estimate for each point.
     pub fn curves(&self, job: &Job, points: &[Point], watch: &Watch, report: &mut Report) -> Result<Vec<Estimate>> {
-        let features = Features::of(&self.outline, job);
+        let mut features = Features::of(&self.outline, job);
+        features.damping = Damping::of(&self.cycles());
         if features.runs.never_end() {
             return Err(Error::unsupported(
                 "fixed times follow one another without end while another clock ages beside them, and no series can \
@@ -154,7 +160,10 @@ impl MarkedProcess {
         if coarse == fine.value && !coarse.is_finite() {
             return Ok(fine);
         }
-        Ok(fine.widened(MARGIN * (fine.value - coarse).abs() + LEAST_ERROR * fine.value.abs(), Shortfall::Resolution))
+        Ok(fine.widened(
+            self.margin() * (fine.value - coarse).abs() + LEAST_ERROR * fine.value.abs(),
+            Shortfall::Resolution,
+        ))
     }
 
     /// The mean time until the process enters `stop`, which it never leaves.
