@@ -47,8 +47,8 @@ mod table;
 pub mod transform;
 
 pub use analysis::{
-    Caption, Check, Comparison, Difference, Method, Objective, Opinion, Options, Parametric, Release, Run, Solution,
-    Study, Sweep, Value,
+    Caption, Check, Comparison, Difference, Extent, Method, Objective, Opinion, Options, Parametric, Release, Run,
+    Solution, Study, Sweep, Value,
 };
 pub use distribution::{Distribution, Law, Random};
 pub use error::{Error, ErrorKind, Result};

@@ -39,7 +39,19 @@ pub const MODEL_BYTES: usize = 64 << 20;
 /// Bytes in a data or chain file.
 pub const DATA_BYTES: usize = 512 << 20;
 /// Cells in a table.
-pub const CELLS: usize = 100_000_000;
+pub const CELLS: usize = 25_000_000;
+/// Rows in a table.
+pub const ROWS: usize = 5_000_000;
+/// Bytes in one line of a table.
+pub const LINE_BYTES: usize = 16 << 20;
+/// Durations in a sample whose rows have counts.
+pub const DURATIONS: usize = 10_000_000;
+/// Values, keys and lines in a model file, where a decimal fraction counts twice.
+pub const MODEL_ITEMS: usize = 10_000_000;
+/// Values in a result that is written as a table, as JSON or in a report. CSV takes all of [`VALUES`].
+pub const PRINTED_VALUES: usize = 5_000_000;
+/// Entries in the LU factors of a model's kernel.
+pub const LU_ENTRIES: usize = 60_000_000;
 
 /// The error for `count` of `what` where at most `limit` are allowed.
 pub(crate) fn exceeded(what: &str, count: impl std::fmt::Display, limit: usize) -> Error {

@@ -11,4 +11,4 @@ pub use check::{Check, Comparison, Difference, Opinion};
 pub use options::{Method, Options};
 pub use release::{Objective, Release};
 pub use solve::{Solution, Value};
-pub use sweep::{Caption, Parametric, Run, Study, Sweep};
+pub use sweep::{Caption, Extent, Parametric, Run, Study, Sweep};

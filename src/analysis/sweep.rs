@@ -74,6 +74,22 @@ pub struct Sweep {
     is_for_drawing: bool,
 }
 
+/// How large a study will be.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Extent {
+    /// The models to be solved, twins included.
+    pub runs: usize,
+    /// The values of the first parameter that is varied, if any is.
+    pub first_values: Option<usize>,
+    /// The times.
+    pub times: usize,
+    /// The measures that are curves.
+    pub curves: usize,
+    /// Those that are single numbers.
+    pub numbers: usize,
+}
+
 /// One model solved.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -168,6 +184,16 @@ impl Sweep {
 
     /// Solves every point, in parallel.
     pub fn solve(&self, source: &dyn Parametric, options: &Options) -> Result<Study> {
+        self.solve_if(source, options, |_| Ok(()))
+    }
+
+    /// The same, unless `accept` refuses a study of that extent. It is asked once the first model has been built.
+    pub fn solve_if(
+        &self,
+        source: &dyn Parametric,
+        options: &Options,
+        accept: impl FnOnce(Extent) -> Result<()>,
+    ) -> Result<Study> {
         let (points, began) = (self.points(), Instant::now());
         let first = source.model_at(&self.settings(&points[0]))?;
         let building = began.elapsed();
@@ -176,6 +202,10 @@ impl Sweep {
         let cases: Vec<(&Vec<f64>, bool)> =
             points.iter().flat_map(|point| kinds.iter().map(move |&is_twin| (point, is_twin))).collect();
         limits::check("values", cases.len() * labels.len() * times.len(), limits::VALUES)?;
+        let measures = source.measures_at(&self.settings(&points[0]), &labels)?;
+        let curves = measures.iter().filter(|measure| measure.is_curve()).count();
+        let first_values = self.varied.first().map(|(_, values)| values.len());
+        accept(Extent { runs: cases.len(), first_values, times: times.len(), curves, numbers: labels.len() - curves })?;
 
         let watch = Watch::new(options.watcher.clone());
         let watch = if cases.len() > 1 { watch.over_tasks("models", cases.len()) } else { watch };
@@ -210,7 +240,7 @@ impl Sweep {
         Ok(Study {
             seconds: (building + began.elapsed()).as_secs_f64(),
             caption: source.caption(),
-            measures: source.measures_at(&self.settings(&points[0]), &labels)?,
+            measures,
             labels,
             varied: self.varied.iter().map(|(name, _)| name.clone()).collect(),
             times,

@@ -14,6 +14,7 @@
 
 mod estimate;
 mod history;
+mod outages;
 mod read;
 mod sample;
 

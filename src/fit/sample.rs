@@ -9,6 +9,24 @@ pub(super) struct Duration {
     pub ended: bool,
     /// The age at which observation began.
     pub entry: f64,
+    pub seen: Seen,
+}
+
+/// How much of a duration was seen.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Seen {
+    Whole,
+    /// It was under way, for an unknown time, when observation began.
+    Remaining,
+    /// It ended between this age and its `time`.
+    After(f64),
+}
+
+impl Duration {
+    /// Its length, or the middle of the interval in which it ended.
+    pub fn middle(&self) -> f64 {
+        if let Seen::After(lower) = self.seen { 0.5 * (lower + self.time) } else { self.time }
+    }
 }
 
 /// Durations in the order in which they happened, some perhaps cut short or observed only from some age.
@@ -23,7 +41,11 @@ pub(super) struct Duration {
 /// # Ok::<(), laguerre::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Sample(pub(super) Vec<Duration>);
+pub struct Sample {
+    pub(super) all: Vec<Duration>,
+    /// Whether they are those of several units, and so no sequence in time.
+    pub(super) is_pooled: bool,
+}
 
 impl Sample {
     /// Durations that were all seen from start to end.
@@ -42,12 +64,43 @@ impl Sample {
                 show(time)
             )));
         }
-        self.0.push(Duration { time, ended, entry });
+        self.all.push(Duration { time, ended, entry, seen: Seen::Whole });
         Ok(())
     }
 
-    /// Each duration, and whether it was seen to end.
+    /// Adds a duration that ended after `lower` and by `upper`, and was observed from the age `entry`.
+    pub fn push_between(&mut self, lower: f64, upper: f64, entry: f64) -> Result<()> {
+        if non_negative("the lower end", lower)? > upper {
+            return Err(Error::invalid(format!("the lower end, {}, is above the upper, {}", show(lower), show(upper))));
+        }
+        self.push(upper, true, entry)?;
+        if let Some(last) = self.all.last_mut().filter(|_| lower.max(entry) < upper) {
+            last.seen = Seen::After(lower.max(entry));
+            self.is_pooled = true;
+        }
+        Ok(())
+    }
+
+    /// Adds what was left of a duration that was under way at a random moment, when observation began.
+    pub fn push_remaining(&mut self, time: f64, ended: bool) -> Result<()> {
+        self.push_seen(time, ended, Seen::Remaining)
+    }
+
+    pub(super) fn push_seen(&mut self, time: f64, ended: bool, seen: Seen) -> Result<()> {
+        self.all.push(Duration { time: non_negative("a duration", time)?, ended, entry: 0.0, seen });
+        Ok(())
+    }
+
+    /// Makes the last duration stand for `count` units.
+    pub(super) fn repeat_last(&mut self, count: usize) {
+        if let Some(last) = self.all.pop() {
+            self.all.extend(std::iter::repeat_n(last, count));
+        }
+        self.is_pooled |= count > 1;
+    }
+
+    /// Each duration, and whether it was seen to end. Of an interval, it is the upper end.
     pub fn durations(&self) -> impl ExactSizeIterator<Item = (f64, bool)> {
-        self.0.iter().map(|duration| (duration.time, duration.ended))
+        self.all.iter().map(|duration| (duration.time, duration.ended))
     }
 }

@@ -57,6 +57,9 @@ fn quote_line(error: Error, text: &str, at: usize) -> Error {
 
 impl Document {
     pub fn parse(text: String) -> Result<Self> {
+        // The parser takes some hundred bytes for each of these.
+        let items = text.bytes().filter(|byte| b",.={[\n".contains(byte)).count();
+        crate::limits::check("values, keys and lines", items, crate::limits::MODEL_ITEMS)?;
         let root = DeTable::parse(&text)
             .map(|table| convert(Spanned::new(0..0, DeValue::Table(table.into_inner()))))
             .map_err(|error| {

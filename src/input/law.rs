@@ -6,7 +6,7 @@ use crate::distribution::Law;
 use crate::error::{Error, Result, positive, unknown, whole};
 use crate::table::{Layout, Table};
 use ndarray::Array2;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
@@ -17,6 +17,7 @@ pub(super) struct Files {
     pub folder: PathBuf,
     laws: Mutex<HashMap<String, Law>>,
     notes: Mutex<Vec<String>>,
+    paths: Mutex<BTreeSet<PathBuf>>,
 }
 
 impl Files {
@@ -26,7 +27,9 @@ impl Files {
 
     /// Reads a table with `f`, keeping what the reader had to say of it.
     pub fn table<T>(&self, file: &str, layout: &Layout, f: impl FnOnce(&Table) -> Result<T>) -> Result<T> {
-        let table = Table::read(&self.folder.join(".").join(file).components().collect::<PathBuf>(), layout)?;
+        let path: PathBuf = self.folder.join(".").join(file).components().collect();
+        let table = Table::read(&path, layout)?;
+        self.paths.lock().unwrap_or_else(PoisonError::into_inner).insert(path);
         let result = f(&table).map_err(|error| error.in_file(table.name()));
         let mut notes = self.notes.lock().unwrap_or_else(PoisonError::into_inner);
         let new: Vec<String> =
@@ -37,6 +40,10 @@ impl Files {
 
     pub fn notes(&self) -> Vec<String> {
         self.notes.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.paths.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
     }
 
     fn measurements(&self, arguments: &Arguments) -> Result<Law> {

@@ -11,7 +11,7 @@ use crate::error::{Error, Result, finite, unknown};
 use crate::limits;
 use crate::model::{Measure, Model};
 use crate::table::text;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 const COMMON_KEYS: [&str; 6] = ["model", "title", "time_unit", "times", "measures", "parameters"];
@@ -38,7 +38,7 @@ pub struct ModelFile {
 #[derive(Clone)]
 enum Source {
     Toml(Arc<Document>, &'static Family),
-    Chain(Model),
+    Chain(Arc<chain::Opened>),
 }
 
 impl ModelFile {
@@ -52,10 +52,10 @@ impl ModelFile {
         )
     }
 
-    /// Reads a Markov chain in PRISM's or Storm's explicit format: a `.tra` file with its `.lab` beside it. The states
-    /// with the label `up` are up; with `!` before it, the others are.
+    /// Reads a Markov chain in PRISM's or Storm's format: a `.drn` file, or a `.tra` file with its `.lab` and any `.srew`
+    /// beside it. The states with the label `up` are up; with `!` before it, the others are.
     pub fn open_chain(path: impl AsRef<Path>, up: &str) -> Result<Self> {
-        let source = Source::Chain(chain::read(path.as_ref(), up)?);
+        let source = Source::Chain(Arc::new(chain::open(path.as_ref(), up)?));
         Ok(Self { name: text::display_name(path.as_ref()), source, scope: Scope::default(), files: Arc::default() })
     }
 
@@ -90,7 +90,7 @@ impl ModelFile {
     /// The model at the parameters' present values.
     pub fn model(&self) -> Result<Model> {
         match &self.source {
-            Source::Chain(model) => Ok(model.clone()),
+            Source::Chain(chain) => Ok(chain.model.clone()),
             Source::Toml(document, family) => {
                 (family.read)(&document.root(), &self.reader()).map_err(|error| self.locate(error))
             }
@@ -169,7 +169,12 @@ impl ModelFile {
 
     /// What was skipped or assumed in reading the data files that the model names.
     pub fn notes(&self) -> Vec<String> {
-        self.files.notes()
+        if let Source::Chain(chain) = &self.source { chain.notes.clone() } else { self.files.notes() }
+    }
+
+    /// The files of a chain, or the data files that have been read for the model so far.
+    pub fn data_files(&self) -> Vec<PathBuf> {
+        if let Source::Chain(chain) = &self.source { chain.files.clone() } else { self.files.paths() }
     }
 }
 
@@ -229,7 +234,7 @@ impl std::str::FromStr for ModelFile {
     /// Reads TOML text. Paths in it are relative to the working directory.
     fn from_str(text: &str) -> Result<Self> {
         limits::check("bytes", text.len(), limits::MODEL_BYTES)?;
-        Self::new("the model".to_owned(), text::normalise(text), Path::new(""))
+        Self::new("the model".to_owned(), text::normalise(text.to_owned()), Path::new(""))
     }
 }
 

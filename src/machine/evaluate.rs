@@ -25,6 +25,8 @@ const RELATIVE_SHARE: f64 = 0.1;
 const ATTAINABLE: f64 = 3e-14;
 /// Values of sources that are held at a time.
 const VALUES_AT_ONCE: usize = 4_000_000;
+/// Machines with more states than this are solved one at a time, to bound memory.
+const SOLVED_ALONE: usize = 50_000;
 /// Rough nanoseconds for a small request, and for one source in a formula.
 const REQUEST_COST: f64 = 6e5;
 const SOURCE_COST: usize = 50;
@@ -144,8 +146,9 @@ impl Evaluator<'_> {
 
     fn ask(&self, needs: &[Need]) -> Result<Vec<Estimate>> {
         let requests = self.gather(needs);
-        let answers =
-            map_by_work(&requests, REQUEST_COST * requests.len() as f64, |(request, solver, _)| solver.curves(request));
+        let is_large = requests.iter().any(|(request, ..)| request.machine.states.len() > SOLVED_ALONE);
+        let shared_work = if is_large { 0.0 } else { REQUEST_COST * requests.len() as f64 };
+        let answers = map_by_work(&requests, shared_work, |(request, solver, _)| solver.curves(request));
         let mut estimates = vec![Estimate::UNKNOWN; needs.len()];
         for ((request, _, places), answer) in requests.iter().zip(answers) {
             places.iter().zip(answer?).for_each(|(&i, estimate)| estimates[i] = request.machine.slack.widen(estimate));

@@ -10,9 +10,6 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::progress::Watch;
 
-/// Entries in the factors past which a model is refused.
-const MOST_FILL: usize = 60_000_000;
-
 /// Rows between looks at the clock, which costs as much as a sparse row.
 const ROWS_PER_REPORT: usize = 32;
 
@@ -125,7 +122,7 @@ impl Elimination {
                 upper.dense = Some(upper.entries.iter().map(|entry| entry.1).collect());
             }
             stored += lower.len() + upper.entries.len();
-            limits::check("entries in the LU factors", stored, MOST_FILL)?;
+            limits::check("entries in the LU factors", stored, limits::LU_ENTRIES)?;
             inverse_pivots.push(inverse);
             uppers.push(upper);
             lowers.push(lower);

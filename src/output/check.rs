@@ -1,7 +1,7 @@
 //! The result of `check`.
 
 use super::digits::{self, exact, supported};
-use super::grid::Grid;
+use super::grid::{Grid, Rows};
 use super::plain;
 use super::render::{Tabular, number};
 use super::solve::{measure_json, shortfalls};
@@ -109,12 +109,12 @@ impl Tabular for Comparison {
         text + &format!("Verdict: {}\n", self.verdict())
     }
 
-    fn csv(&self) -> Grid {
+    fn csv(&self) -> Rows<'_> {
         let cells = |value: Option<&crate::Value>| {
             let value = value.filter(|value| value.value.is_some());
             [value.and_then(|v| v.value), value.map(|v| v.error)].map(|x| x.map_or_else(String::new, exact)).to_vec()
         };
-        self.grid(|method| vec![method.to_owned(), format!("{method} error")], cells)
+        self.grid(|method| vec![method.to_owned(), format!("{method} error")], cells).into_rows()
     }
 
     fn json(&self) -> Json {

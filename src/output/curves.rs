@@ -5,7 +5,7 @@ use super::plot::{Line, Panel, Plot, Style};
 use super::solve::as_unavailability;
 use crate::error::{Error, Result};
 use crate::numeric::greatest;
-use crate::{Measure, Parametric, Run, Study, Value, limits};
+use crate::{Extent, Measure, Parametric, Run, Study, Value, limits};
 
 /// With fewer times than this, a plot is solved again on its own grid of `STEPS`.
 const ENOUGH_TIMES: usize = 100;
@@ -27,6 +27,22 @@ pub struct PlotOptions {
     pub log_y: bool,
     /// All the measures in one panel.
     pub overlay: bool,
+}
+
+impl PlotOptions {
+    /// Refuses a study that will be too large to draw.
+    pub fn check(&self, extent: Extent) -> Result<()> {
+        let Extent { runs, first_values, times, curves, numbers } = extent;
+        let against_parameter = runs / first_values.unwrap_or(1);
+        let of_curve = if times > 1 || first_values.is_none() { runs } else { against_parameter };
+        let numbers = if first_values.is_some() { numbers } else { 0 };
+        let panels = || std::iter::repeat_n(of_curve, curves).chain(std::iter::repeat_n(against_parameter, numbers));
+        if self.overlay {
+            return limits::check("lines in one plot", panels().sum(), MOST_LINES);
+        }
+        limits::check("measures to plot", panels().count(), MOST_PANELS)?;
+        limits::check("lines in one plot", panels().max().unwrap_or(0), MOST_LINES)
+    }
 }
 
 impl Plot {

@@ -1,7 +1,7 @@
 //! The result of `fit`.
 
 use super::digits::{exact, significant};
-use super::grid::Grid;
+use super::grid::{Grid, Rows};
 use super::plot::{Line, Panel, Plot, Style};
 use super::render::{Tabular, number};
 use crate::fit::{Fit, Fitted, History, Parameter, Ranking, Sample};
@@ -15,10 +15,6 @@ pub struct Estimates {
     pub history: History,
     /// The fit.
     pub fitted: Fitted,
-}
-
-fn ranked(ranking: &Ranking) -> impl Iterator<Item = &Fit> {
-    [&ranking.best].into_iter().chain(&ranking.alternatives)
 }
 
 impl Estimates {
@@ -81,7 +77,7 @@ impl Estimates {
                 sample.durations().map(|duration| duration.0).fold(0.0, f64::max),
             );
             let times = || (0..=200).map(|k| low * (high / low).powf(f64::from(k) / 200.0));
-            let fits = ranked(ranking).take(4).enumerate().filter_map(|(k, fit)| {
+            let fits = ranking.ranked().take(4).enumerate().filter_map(|(k, fit)| {
                 fit.law.as_ref().map(|law| {
                     line(fit.family.name(), Style::Curve(k), times().map(|t| (t, law.survival(t))).collect())
                 })
@@ -116,9 +112,14 @@ fn fit_json(fit: &Fit) -> Json {
 impl Tabular for Estimates {
     fn table(&self) -> String {
         let unit = self.history.unit.map_or_else(String::new, |unit| format!(" {}s", unit.name()));
+        let written: Vec<String> =
+            self.parts().map(|(name, _, ranking)| format!("{} {name}s", ranking.written().family.name())).collect();
+        let model = self.fitted.steady_availability().map_or_else(String::new, |share| {
+            format!("Model: {}, long-run availability {}\n", written.join(" and "), significant(share, 6))
+        });
         let observed = self.history.observed.map(|o| {
             format!(
-                "Observed: {} outages, {}{unit} down, availability {}\n",
+                "Observed: {} outages, {}{unit} down, availability {}\n{model}",
                 o.outages,
                 significant(o.downtime, 6),
                 significant(o.availability, 6)
@@ -131,10 +132,10 @@ impl Tabular for Estimates {
                 "{count} {name}{}{}: {}\n",
                 if count == 1 { "" } else { "s" },
                 if censored > 0 { format!(", {censored} censored") } else { String::new() },
-                ranking.best.family.name()
+                ranking.written().family.name()
             );
             let mut parameters = Grid::new(["  parameter", "estimate", "95% interval"]);
-            for p in &ranking.best.parameters {
+            for p in &ranking.written().parameters {
                 // A ratio near 1 needs digits enough to tell its interval's ends apart.
                 let digits = (p.value.abs() / (p.interval.1 - p.interval.0)).log10().clamp(0.0, 9.0) as i32 + 3;
                 parameters.push([
@@ -144,7 +145,7 @@ impl Tabular for Estimates {
                 ]);
             }
             let mut families = Grid::new(["  family", "AIC", "log-likelihood", "KS distance"]);
-            for fit in ranked(ranking) {
+            for fit in ranking.ranked() {
                 families.push([
                     format!("  {}", fit.family.name()),
                     format!("{:.2}", fit.aic()),
@@ -168,7 +169,7 @@ impl Tabular for Estimates {
         observed.into_iter().chain(self.parts().map(part)).collect::<Vec<_>>().join("\n")
     }
 
-    fn csv(&self) -> Grid {
+    fn csv(&self) -> Rows<'_> {
         let mut grid = Grid::new([
             "sample",
             "rank",
@@ -182,7 +183,7 @@ impl Tabular for Estimates {
             "ks_distance",
         ]);
         for (name, _, ranking) in self.parts() {
-            for (fit, rank) in ranked(ranking).zip(1_u32..) {
+            for (fit, rank) in ranking.ranked().zip(1_u32..) {
                 for p in &fit.parameters {
                     let numbers =
                         [p.value, p.interval.0, p.interval.1, fit.log_likelihood, fit.aic(), fit.distance].map(exact);
@@ -195,7 +196,7 @@ impl Tabular for Estimates {
                 }
             }
         }
-        grid
+        grid.into_rows()
     }
 
     fn json(&self) -> Json {
@@ -215,6 +216,10 @@ impl Tabular for Estimates {
         }
         if let Some(observed) = self.history.observed {
             json["observed"] = json!({"outages": observed.outages, "downtime": observed.downtime, "availability": observed.availability});
+            for (name, _, ranking) in self.parts() {
+                json["model"][name] = ranking.written().family.name().into();
+            }
+            json["model"]["steady_availability"] = json!(self.fitted.steady_availability());
         }
         json["time_unit"] = json!(self.history.unit.map(|unit| unit.name()));
         json["notes"] = json!(self.notes());

@@ -1,7 +1,31 @@
 //! Rows of text, written as an aligned table, as CSV or as HTML.
 
 use super::plain;
-use comfy_table::{CellAlignment, Table, presets};
+use std::io::{self, Write};
+use unicode_width::UnicodeWidthStr;
+
+/// The blanks between two columns.
+const GAP: usize = 3;
+
+/// A header and then rows, made one at a time.
+pub type Rows<'a> = Box<dyn Iterator<Item = Vec<String>> + 'a>;
+
+/// A cell that a spreadsheet would run as a formula gets an apostrophe before it.
+pub fn write_csv(rows: Rows, out: &mut dyn Write) -> io::Result<()> {
+    let safe = |cell: &String| {
+        let is_formula =
+            cell.trim_start().starts_with(['=', '+', '-', '@']) && !cell.parse::<f64>().is_ok_and(f64::is_finite);
+        if is_formula { format!("'{}", plain(cell)) } else { plain(cell) }
+    };
+    let mut writer = csv::Writer::from_writer(out);
+    for row in rows {
+        writer.write_record(row.iter().map(safe)).map_err(|error| match error.into_kind() {
+            csv::ErrorKind::Io(error) => error,
+            other => io::Error::other(format!("{other:?}")),
+        })?;
+    }
+    writer.flush()
+}
 
 #[derive(Default)]
 pub struct Grid {
@@ -26,31 +50,25 @@ impl Grid {
 
     /// Aligned columns. Values keep to the left, where their leading digits line up however many follow.
     pub fn text(&self) -> String {
-        let mut table = Table::new();
-        table.load_style(presets::NOTHING);
-        for row in [&self.header].into_iter().chain(&self.rows).filter(|row| !row.is_empty()) {
-            table.add_row(row.iter().map(|cell| plain(cell)));
+        let rows = || [&self.header].into_iter().chain(&self.rows).filter(|row| !row.is_empty());
+        let mut widths = vec![0; rows().map(Vec::len).max().unwrap_or(0)];
+        for row in rows() {
+            widths.iter_mut().zip(row).for_each(|(width, cell)| *width = plain(cell).width().max(*width));
         }
-        for column in table.column_iter_mut() {
-            column.set_padding((0, 3)).set_cell_alignment(CellAlignment::Left);
+        let mut text = String::new();
+        for row in rows() {
+            for (cell, width) in row.iter().map(|cell| plain(cell)).zip(&widths) {
+                text += &cell;
+                text.extend(std::iter::repeat_n(' ', width + GAP - cell.width()));
+            }
+            text.truncate(text.trim_end_matches(' ').len());
+            text.push('\n');
         }
-        table.trim_fmt() + "\n"
+        text
     }
 
-    /// A cell that a spreadsheet would run as a formula gets an apostrophe before it.
-    pub fn csv(&self) -> String {
-        let safe = |cell: &String| {
-            let is_formula =
-                cell.trim_start().starts_with(['=', '+', '-', '@']) && !cell.parse::<f64>().is_ok_and(f64::is_finite);
-            if is_formula { format!("'{}", plain(cell)) } else { plain(cell) }
-        };
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        for row in [&self.header].into_iter().chain(&self.rows) {
-            writer
-                .write_record(row.iter().map(safe))
-                .expect("rows have the header's length, and memory takes any write");
-        }
-        String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    pub fn into_rows(self) -> Rows<'static> {
+        Box::new([self.header].into_iter().chain(self.rows))
     }
 
     pub fn html(&self) -> String {

@@ -28,7 +28,7 @@ mod solve;
 mod text;
 
 pub use curves::PlotOptions;
-pub use files::write_all;
+pub use files::{check_destinations, write_all};
 pub use fit::Estimates;
 pub use listings::{list_examples, list_laws, list_measures};
 pub use plot::{ImageFormat, Plot};

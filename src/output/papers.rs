@@ -1,7 +1,7 @@
 //! The results of `moments` and `release`, which follow the papers' own tables.
 
 use super::digits::{exact, significant};
-use super::grid::Grid;
+use super::grid::{Grid, Rows};
 use super::render::{Tabular, number};
 use crate::{MomentComparison, MomentTables, Release};
 use serde_json::{Map, Value as Json, json};
@@ -37,7 +37,7 @@ impl Tabular for MomentTables {
         )
     }
 
-    fn csv(&self) -> Grid {
+    fn csv(&self) -> Rows<'_> {
         let mut grid = Grid::new(["table", "errors", "from", "moment", "time", "value"]);
         for (name, comparison) in [("entry", &self.entry), ("tail", &self.tail)] {
             for (errors, route, values) in rows(comparison) {
@@ -48,7 +48,7 @@ impl Tabular for MomentTables {
         self.missing_probability
             .iter()
             .for_each(|&(t, p)| grid.push(["truncation", "", "coefficients", "", &exact(t), &exact(p)]));
-        grid
+        grid.into_rows()
     }
 
     fn json(&self) -> Json {
@@ -73,10 +73,10 @@ impl Tabular for Release {
         grid.text()
     }
 
-    fn csv(&self) -> Grid {
+    fn csv(&self) -> Rows<'_> {
         let mut grid = Grid::new(["failures"].into_iter().chain(figures(self).map(|figure| figure.0)));
         grid.push([self.failures.to_string()].into_iter().chain(figures(self).map(|figure| exact(figure.1))));
-        grid
+        grid.into_rows()
     }
 
     fn json(&self) -> Json {

@@ -2,7 +2,7 @@
 
 use super::digits::exact;
 use super::plain;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, shorten};
 use kuva::backend::{raster::RasterBackend, svg::SvgBackend};
 use kuva::plot::{LinePlot, LineStyle, ScatterPlot};
 use kuva::render::figure::Figure;
@@ -16,6 +16,20 @@ use std::sync::Arc;
 const COLOURS: [&str; 7] = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
 /// Points in a line past which it is thinned.
 const MOST_POINTS: usize = 4_000;
+
+/// The scripts that DejaVu Sans lacks: Syriac and Thaana, those of South and East Asia, Ethiopic, and most emoji.
+const NOT_IN_FONT: [std::ops::RangeInclusive<char>; 10] = [
+    '\u{700}'..='\u{7bf}',
+    '\u{800}'..='\u{e7f}',
+    '\u{f00}'..='\u{109f}',
+    '\u{1100}'..='\u{13ff}',
+    '\u{1700}'..='\u{1cff}',
+    '\u{2e80}'..='\u{a4cf}',
+    '\u{a800}'..='\u{faff}',
+    '\u{fe30}'..='\u{fe6f}',
+    '\u{ff00}'..='\u{ffef}',
+    '\u{1f300}'..=char::MAX,
+];
 
 /// The kind of file that a plot is drawn in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +71,20 @@ impl Plot {
     /// Reasons to doubt the picture.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// What will be missing from the picture in this format. A bitmap has only the font that comes with the program.
+    pub fn notes_on(&self, format: ImageFormat) -> Vec<String> {
+        let labels = self
+            .panels
+            .iter()
+            .flat_map(|p| [&p.x_label, &p.y_label].into_iter().chain(p.lines.iter().map(|l| &l.label)));
+        let is_missing = |c: char| NOT_IN_FONT.iter().any(|range| range.contains(&c));
+        let text = self.title.iter().chain(labels).find(|text| format == ImageFormat::Png && text.contains(is_missing));
+        let note = |text: &String| {
+            format!("the PNG's font has no letters for `{}`, and draws boxes; an SVG keeps them", shorten(text, 40))
+        };
+        text.map(note).into_iter().collect()
     }
 }
 

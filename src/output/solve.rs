@@ -1,7 +1,7 @@
 //! The result of `solve`: one run, or one for each point of a sweep.
 
 use super::digits::{self, exact, nines_and_downtime, supported};
-use super::grid::Grid;
+use super::grid::{Grid, Rows};
 use super::plain;
 use super::render::{Tabular, number};
 use crate::{Measure, Method, Run, Shortfall, Study, Value, Work};
@@ -195,7 +195,7 @@ impl Tabular for Study {
     }
 
     /// One row for each run and time. A single number repeats down its run's rows.
-    fn csv(&self) -> Grid {
+    fn csv(&self) -> Rows<'_> {
         let has_times = !self.indices(true).is_empty();
         let keys = self
             .varied
@@ -203,23 +203,20 @@ impl Tabular for Study {
             .cloned()
             .chain(self.has_twin().then(|| "laws".to_owned()))
             .chain(has_times.then(|| "time".to_owned()));
-        let mut grid =
-            Grid::new(keys.chain(self.labels.iter().flat_map(|label| [label.clone(), format!("{label} error")])));
-        for run in &self.runs {
-            for k in 0..if has_times { self.times.len() } else { 1 } {
-                let mut row: Vec<String> = run.point.iter().map(|&x| exact(x)).collect();
-                row.extend(
-                    self.has_twin().then(|| if run.is_twin { "exponential twin" } else { "as given" }.to_owned()),
-                );
-                row.extend(has_times.then(|| exact(self.times[k])));
-                let cells = |value: Value| {
-                    [value.value, value.value.and(Some(value.error))].map(|x| x.map_or_else(String::new, exact))
-                };
-                row.extend(run.solution.results.iter().flat_map(|values| cells(values[k.min(values.len() - 1)])));
-                grid.rows.push(row);
-            }
-        }
-        grid
+        let header =
+            keys.chain(self.labels.iter().flat_map(|label| [label.clone(), format!("{label} error")])).collect();
+        let row = move |run: &Run, k: usize| {
+            let mut row: Vec<String> = run.point.iter().map(|&x| exact(x)).collect();
+            row.extend(self.has_twin().then(|| if run.is_twin { "exponential twin" } else { "as given" }.to_owned()));
+            row.extend(has_times.then(|| exact(self.times[k])));
+            let cells = |value: Value| {
+                [value.value, value.value.and(Some(value.error))].map(|x| x.map_or_else(String::new, exact))
+            };
+            row.extend(run.solution.results.iter().flat_map(|values| cells(values[k.min(values.len() - 1)])));
+            row
+        };
+        let count = if has_times { self.times.len() } else { 1 };
+        Box::new([header].into_iter().chain(self.runs.iter().flat_map(move |run| (0..count).map(move |k| row(run, k)))))
     }
 
     fn json(&self) -> Json {

@@ -1,6 +1,7 @@
 //! Cells and rows, and how messages name them.
 
 use super::unit::Unit;
+use std::borrow::Cow;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Cell {
@@ -27,7 +28,26 @@ impl Cell {
     /// Whether the cell is blank, or says that it has no value.
     pub fn is_missing(&self) -> bool {
         const MARKS: [&str; 10] = ["na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "\u{2013}", "\u{2014}"];
-        *self == Self::Empty || MARKS.iter().any(|mark| self.text().eq_ignore_ascii_case(mark))
+        *self == Self::Empty || self.is_one_of(&MARKS) || self.is_unknown()
+    }
+
+    /// Whether it says that there is a value, which was not recorded.
+    pub fn is_unknown(&self) -> bool {
+        self.is_one_of(&["?", "??", "???"])
+    }
+
+    /// Whether it says of an outage that it has not ended.
+    pub fn is_open(&self) -> bool {
+        self.is_one_of(&["open", "ongoing", "unresolved", "active", "now"])
+    }
+
+    fn is_one_of(&self, marks: &[&str]) -> bool {
+        marks.iter().any(|mark| self.text().eq_ignore_ascii_case(mark))
+    }
+
+    /// Its text, or its number in digits.
+    pub fn shown(&self) -> Cow<'_, str> {
+        if let Self::Number(number) = self { number.to_string().into() } else { self.text().into() }
     }
 }
 
@@ -57,6 +77,8 @@ impl Row {
 pub(crate) enum Kind {
     Number,
     Timestamp,
+    /// A duration with its units, or a time of day.
+    Duration,
     Text,
 }
 

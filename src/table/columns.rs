@@ -12,6 +12,8 @@ pub(crate) struct Table {
     pub rows: Vec<Row>,
     pub kinds: Vec<Kind>,
     pub(super) notes: RefCell<Vec<String>>,
+    /// The columns that have been read.
+    pub(super) used: RefCell<Vec<usize>>,
 }
 
 impl Table {
@@ -25,6 +27,19 @@ impl Table {
 
     pub fn notes(&self) -> Vec<String> {
         self.notes.borrow().clone()
+    }
+
+    pub fn mark_used(&self, columns: impl IntoIterator<Item = usize>) {
+        self.used.borrow_mut().extend(columns);
+    }
+
+    pub fn unused(&self) -> Vec<usize> {
+        (0..self.kinds.len()).filter(|column| !self.used.borrow().contains(column)).collect()
+    }
+
+    /// The column that an option names, if it was given.
+    pub fn named(&self, name: &Option<String>) -> Result<Option<usize>> {
+        name.as_deref().map(|name| self.column(name)).transpose()
     }
 
     /// The column's heading, which is empty if it has none.

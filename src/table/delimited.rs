@@ -1,6 +1,6 @@
 //! Splits text into rows and cells.
 
-use super::{Cell, Decimal, Layout, Row, frame, lines};
+use super::{Cell, Decimal, Layout, Row, frame, lines, names};
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -9,6 +9,7 @@ const SAMPLE: usize = 400;
 
 /// The rows of `text`. What is found out about the layout is written into it.
 pub(super) fn rows(text: &str, layout: &mut Layout, notes: &mut Vec<String>) -> Result<Vec<Row>> {
+    limits::check("bytes in a line", text.lines().map(str::len).max().unwrap_or(0), limits::LINE_BYTES)?;
     // Excel's way of naming the delimiter.
     let first = text.lines().next().unwrap_or_default();
     let named = first.trim_matches('"').to_lowercase().strip_prefix("sep=").and_then(|rest| rest.chars().next());
@@ -20,7 +21,11 @@ pub(super) fn rows(text: &str, layout: &mut Layout, notes: &mut Vec<String>) -> 
     };
     layout.delimiter = Some(delimiter);
     let mut oddities = Oddities::default();
-    let rows = split_noting(text, delimiter, usize::MAX, &mut oddities)?;
+    let mut rows = split_noting(text, delimiter, usize::MAX, &mut oddities)?;
+    if delimiter == '\t' && is_aligned_by_tabs(&rows) {
+        rows.iter_mut().for_each(|row| row.cells.retain(|cell| *cell != Cell::Empty));
+        notes.push("the columns are lined up with runs of tabs, and each run is read as one".to_owned());
+    }
     if !oddities.comments.is_empty() {
         notes.push(format!("skipped {} as a comment", lines(&oddities.comments)));
     }
@@ -28,6 +33,14 @@ pub(super) fn rows(text: &str, layout: &mut Layout, notes: &mut Vec<String>) -> 
         notes.push(format!("a quoted cell on {} runs on over the lines after it", lines(&oddities.long)));
     }
     Ok(rows)
+}
+
+/// Whether every row has as many values as the header has names, though some have them in other places.
+fn is_aligned_by_tabs(rows: &[Row]) -> bool {
+    let mut full = rows.iter().filter(|row| row.filled() > 1);
+    let Some(header) = full.next().filter(|header| !frame::has_value(header)) else { return false };
+    let places = |row: &Row| (0..row.cells.len()).filter(|&c| row.cells[c] != Cell::Empty).collect::<Vec<_>>();
+    full.clone().all(|row| row.filled() == header.filled()) && full.any(|row| places(row) != places(header))
 }
 
 /// The lines that do not become one row each.
@@ -54,6 +67,7 @@ fn split_noting(text: &str, delimiter: char, most: usize, oddities: &mut Odditie
     let mut add = |line: usize, row: Vec<Cell>| {
         cells += row.len();
         rows.extend(row.iter().any(|cell| *cell != Cell::Empty).then_some(Row { line, cells: row }));
+        limits::check("rows", rows.len(), limits::ROWS)?;
         limits::check("cells", cells, limits::CELLS).map(|()| rows.len() < most)
     };
     if delimiter == ' ' {
@@ -75,6 +89,7 @@ fn split_noting(text: &str, delimiter: char, most: usize, oddities: &mut Odditie
         let (line, byte) = record.position().map_or((0, 0), |at| (at.line() as usize, at.byte() as usize));
         let blank = text[byte..].bytes().take_while(|&b| b == b'\n').count();
         let raw = &text[byte + blank..reader.position().byte() as usize];
+        limits::check("cells", record.len(), limits::CELLS)?;
         if most == usize::MAX && raw.trim_end().contains('\n') {
             if raw.matches('"').count() % 2 == 1 {
                 return Err(Error::invalid("a quotation mark opens here and is never closed").at_line(line + blank));
@@ -97,8 +112,9 @@ fn blank_separated(line: &str) -> Vec<Cell> {
                 && !last.contains(':')
                 && last.starts_with(|c: char| c.is_ascii_digit())
         };
-        let is_suffix =
-            ["am", "pm", "utc", "gmt", "z"].contains(&word.to_lowercase().as_str()) || word.starts_with(['+', '-']);
+        let is_suffix = ["am", "pm"].contains(&word.to_lowercase().as_str())
+            || names::zone(&word.to_lowercase()).is_some()
+            || word.starts_with(['+', '-']);
         let is_open = |last: &str| last.starts_with('"') && (last.len() == 1 || !last.ends_with('"'));
         match words.last_mut() {
             Some(last)

@@ -1,11 +1,13 @@
 //! Tells the data of a table from the titles, header and totals around it.
 
-use super::{Cell, Kind, Row, Table, lines, number, simplified, timestamp};
+use super::{Cell, Kind, Row, Table, duration, lines, number, simplified, timestamp};
 use crate::error::{Error, Result, shorten};
 use crate::table::unit::Unit;
 
 /// Rows from which the kinds of the columns are judged.
 const SAMPLE: usize = 1_000;
+/// A text with so many digits where others have a date is a date that cannot be read, and no heading.
+const DIGITS_OF_A_DATE: usize = 5;
 /// Labels of a summary row under the data.
 #[rustfmt::skip]
 const SUMMARIES: [&str; 19] = [
@@ -17,9 +19,10 @@ const HEDGES: [&str; 9] = ["about", "approx", "approximately", "around", "ca", "
 
 fn kind(cell: &Cell) -> Option<Kind> {
     match cell {
-        _ if cell.is_missing() || timestamp::is_open(cell.text()) => None,
+        _ if cell.is_missing() || cell.is_open() => None,
         Cell::Text(text) if number::spelling(text).is_none() => {
-            Some(if timestamp::is_one(text) { Kind::Timestamp } else { Kind::Text })
+            let other = || if duration::seconds(text).is_some() { Kind::Duration } else { Kind::Text };
+            Some(if timestamp::is_one(text) { Kind::Timestamp } else { other() })
         }
         _ => Some(Kind::Number),
     }
@@ -76,7 +79,7 @@ impl Table {
             |column: usize, wanted: Kind| sample.iter().filter(|row| kind(row.cell(column)) == Some(wanted)).count();
         self.kinds = (0..width)
             .map(|c| {
-                [Kind::Number, Kind::Timestamp, Kind::Text]
+                [Kind::Duration, Kind::Number, Kind::Timestamp, Kind::Text]
                     .into_iter()
                     .max_by_key(|&k| count(c, k))
                     .unwrap_or(Kind::Text)
@@ -92,6 +95,10 @@ impl Table {
             return Err(
                 Error::invalid(format!("`{}` is not a number", shorten(row.cell(0).text(), 40))).at_line(row.line)
             );
+        }
+        if let Some(row) = rows.iter().find(|row| self.looks_like_data(row, &self.rows[0])) {
+            return Err(Error::invalid("this row looks like data, but cannot be read as the rows below it are")
+                .at_line(row.line));
         }
         let widest = rows.iter().map(Row::filled).max().unwrap_or(0);
         let usual = self.rows.iter().take(3).map(Row::filled).min().unwrap_or(0);
@@ -128,10 +135,26 @@ impl Table {
             let used = || columns().filter(|column| *rows[first].cell(column.0) != Cell::Empty);
             let cells = || used().map(|(c, wanted)| (row.cell(c), wanted));
             cells().any(|(cell, wanted)| kind(cell) == Some(wanted) || is_spoilt(cell.text()))
+                || self.looks_like_data(row, &rows[first])
                 || (cells().all(|(cell, _)| cell.is_missing())
                     && cells().any(|(cell, _)| !["", "-"].contains(&cell.text())))
         };
         Some(first - rows[..first].iter().rev().take_while(is_spoilt_data).count())
+    }
+
+    /// Whether a row is as full as one of data, and has something like a value wherever that has one.
+    fn looks_like_data(&self, row: &Row, data: &Row) -> bool {
+        let is_like = |(column, wanted): (usize, &Kind)| {
+            let (cell, text) = (row.cell(column), row.cell(column).text());
+            let digits = text.bytes().filter(u8::is_ascii_digit).count();
+            match wanted {
+                _ if kind(cell) == Some(*wanted) || kind(data.cell(column)).is_none() => true,
+                Kind::Text => true,
+                Kind::Timestamp => digits >= DIGITS_OF_A_DATE,
+                Kind::Number | Kind::Duration => text.starts_with(|c: char| c.is_ascii_digit()),
+            }
+        };
+        row.filled() >= data.filled().max(2) && self.kinds.iter().enumerate().all(is_like)
     }
 
     fn drop_footers_and_repeated_headers(&mut self) {

@@ -4,18 +4,24 @@
 //! option that settles it.
 
 mod cell;
+mod clock;
 mod columns;
 mod delimited;
+mod duration;
 mod frame;
 mod layout;
+mod names;
 mod number;
 mod read;
 pub(crate) mod text;
+mod time_of_day;
 mod timestamp;
 pub(crate) mod unit;
 mod workbook;
 
 pub(crate) use cell::{Cell, Kind, Row, lines, simplified};
+pub(crate) use clock::Clock;
 pub(crate) use columns::Table;
 pub use layout::{DateOrder, Decimal, Layout};
-pub(crate) use timestamp::{Clock, is_compact_date, is_time_of_day};
+pub(crate) use time_of_day::TimeStyle;
+pub(crate) use timestamp::is_compact_date;

@@ -110,12 +110,29 @@ impl Table {
                 self.label(column)
             ));
         }
+        self.note_missing(column, &numbers);
+        Ok(numbers)
+    }
+
+    pub fn note_missing(&self, column: usize, values: &[Option<f64>]) {
         let missing: Vec<usize> =
-            self.rows.iter().zip(&numbers).filter(|cell| cell.1.is_none()).map(|cell| cell.0.line).collect();
+            self.rows.iter().zip(values).filter(|cell| cell.1.is_none()).map(|cell| cell.0.line).collect();
         if !missing.is_empty() {
             self.note(format!("{} has no value on {}, left out", self.label(column), lines(&missing)));
         }
-        Ok(numbers)
+    }
+
+    /// A column's numbers, with `None` for missing ones and for ends that have not come.
+    pub fn numbers_or_infinity(&self, column: usize) -> Result<Vec<Option<f64>>> {
+        let decimal = self.decimal(column);
+        let is_infinite = |cell: &Cell| {
+            ["inf", "infinity", "\u{221e}", "*"].iter().any(|mark| cell.text().eq_ignore_ascii_case(mark))
+        };
+        let read = |row: &Row| match row.cell(column) {
+            cell if cell.is_open() || is_infinite(cell) => Ok(None),
+            _ => self.number(row, column, decimal),
+        };
+        self.rows.iter().map(read).collect()
     }
 
     /// The table as a square matrix. It may have a row and a column of labels, and blanks are 0.

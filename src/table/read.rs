@@ -14,10 +14,17 @@ impl Table {
         let rows = if workbook::is_one(&bytes) {
             workbook::rows(&bytes, &layout, &mut notes)
         } else {
-            text::decode(&bytes).and_then(|text| delimited::rows(&text, &mut layout, &mut notes))
+            text::decode(bytes).and_then(|text| delimited::rows(&text, &mut layout, &mut notes))
         };
-        let mut table =
-            Self { name, layout, headers: Vec::new(), rows: Vec::new(), kinds: Vec::new(), notes: RefCell::new(notes) };
+        let mut table = Self {
+            name,
+            layout,
+            headers: Vec::new(),
+            rows: Vec::new(),
+            kinds: Vec::new(),
+            notes: RefCell::new(notes),
+            used: RefCell::default(),
+        };
         rows.and_then(|rows| table.frame(rows)).map_err(|error| error.in_file(&table.name))?;
         Ok(table)
     }

@@ -31,11 +31,12 @@ pub(crate) fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>> {
 }
 
 pub(crate) fn read_text(path: &Path, limit: usize) -> Result<String> {
-    decode(&read_bytes(path, limit)?).map_err(|error| error.in_file(&display_name(path)))
+    decode(read_bytes(path, limit)?).map_err(|error| error.in_file(&display_name(path)))
 }
 
 /// Decodes by the byte-order mark, else as UTF-16 or UTF-8 if the bytes are that, else by the likeliest code page.
-pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
+pub(crate) fn decode(owned: Vec<u8>) -> Result<String> {
+    let bytes = &owned[..];
     let head = &bytes[..bytes.len().min(4096)];
     let zeros = |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&b| b == 0).count() * 3 > head.len();
     let utf32 = |word: fn([u8; 4]) -> u32| {
@@ -46,18 +47,25 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
         ([0, 0, 0xfe, 0xff, ..], _) => utf32(u32::from_be_bytes),
         (_, Some((encoding, _))) => encoding.decode(bytes).0.into_owned(),
         _ if zeros(1) != zeros(0) => if zeros(1) { UTF_16LE } else { UTF_16BE }.decode(bytes).0.into_owned(),
-        _ => String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| {
+        _ => String::from_utf8(owned).unwrap_or_else(|error| {
+            let bytes = error.as_bytes();
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(&bytes[..bytes.len().min(1 << 20)], bytes.len() <= 1 << 20);
             detector.guess(None, Utf8Detection::Deny).decode(bytes).0.into_owned()
         }),
     };
-    let text = normalise(&text);
+    let text = normalise(text);
     if text.contains('\0') { Err(Error::invalid("this is not a text file")) } else { Ok(text) }
 }
 
 /// Line feeds for every line ending, and no byte-order marks or end-of-file padding.
-pub(crate) fn normalise(text: &str) -> String {
-    let text = text.trim_end_matches(['\0', '\u{1a}']).replace('\u{feff}', "");
-    if text.contains('\r') { text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n") } else { text }
+pub(crate) fn normalise(mut text: String) -> String {
+    text.truncate(text.trim_end_matches(['\0', '\u{1a}']).len());
+    // A large file is copied only where it has to be, and the copy before is then let go.
+    for (from, to) in [("\u{feff}", ""), ("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n")] {
+        if text.contains(from) {
+            text = text.replace(from, to);
+        }
+    }
+    text
 }

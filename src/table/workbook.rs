@@ -1,9 +1,9 @@
 //! Rows from a spreadsheet workbook.
 
-use super::{Cell, Layout, Row};
+use super::{Cell, Layout, Row, duration};
 use crate::error::{Error, Result, unknown};
 use crate::limits;
-use calamine::{Data, Reader, Sheets};
+use calamine::{Data, Reader, SheetVisible, Sheets};
 use std::io::Cursor;
 
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
@@ -17,6 +17,11 @@ fn damaged(error: impl std::fmt::Display) -> Error {
     Error::invalid(format!("cannot read it as a workbook: {error}"))
 }
 
+fn by_the_clock(seconds: f64) -> Cell {
+    let milli = (1e3 * seconds).round() as i64;
+    Cell::of(&format!("{}:{:02}:{:02}.{:03}", milli / 3_600_000, milli / 60_000 % 60, milli / 1000 % 60, milli % 1000))
+}
+
 fn cell(data: Data) -> Cell {
     match data {
         Data::Empty => Cell::Empty,
@@ -27,10 +32,8 @@ fn cell(data: Data) -> Cell {
             Cell::of(&format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}"))
         }
         // A time with no date is a fraction of a day, which must not pass for a number in the user's unit.
-        Data::DateTime(time) => {
-            let seconds = (time.as_f64() * 86_400.0).round() as i64;
-            Cell::of(&format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60))
-        }
+        Data::DateTime(time) => by_the_clock(time.as_f64() * 86_400.0),
+        Data::DurationIso(text) => duration::seconds(&text).map_or_else(|| Cell::of(&text), by_the_clock),
         other => Cell::of(&other.to_string()),
     }
 }
@@ -85,8 +88,16 @@ pub(super) fn rows(bytes: &[u8], layout: &Layout, notes: &mut Vec<String>) -> Re
             .iter()
             .any(|cell| matches!(cell, Cell::Number(_)) || cell.text().starts_with(|c: char| c.is_ascii_digit()))
     };
-    let mut tables = Vec::new();
+    let sheets = workbook.sheets_metadata().iter();
+    let hidden: Vec<String> = sheets.filter(|s| s.visible != SheetVisible::Visible).map(|s| s.name.clone()).collect();
+    let (mut tables, mut names) = (Vec::new(), names);
+    // The hidden sheets come last, and are only read if no other holds data.
+    names.sort_by_key(|name| hidden.contains(name));
     for name in &names {
+        if hidden.contains(name) && !tables.is_empty() {
+            notes.push(format!("passed over the hidden sheet `{name}`; --sheet would read it"));
+            continue;
+        }
         let rows = sheet(&mut workbook, name)?;
         tables.extend(
             (names.len() == 1 || rows.iter().filter(has_digits).nth(1).is_some()).then_some((name.as_str(), rows)),
@@ -103,7 +114,7 @@ pub(super) fn rows(bytes: &[u8], layout: &Layout, notes: &mut Vec<String>) -> Re
         tables
             .first()
             .filter(|_| names.len() > 1)
-            .map(|table| format!("read the sheet `{}`, the only one with data", table.0)),
+            .map(|table| format!("read the sheet `{}`; --sheet chooses another", table.0)),
     );
     Ok(tables.pop().map_or_else(Vec::new, |table| table.1))
 }

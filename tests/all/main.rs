@@ -6,6 +6,7 @@ mod cells;
 mod chains;
 mod cli;
 mod docs;
+mod files;
 mod general;
 mod growth;
 mod honesty;

@@ -5,7 +5,9 @@ use crate::support::{measure, model};
 use laguerre::{Blocks, Component, Law, Method, Model, Options, Random, Structure};
 
 fn reference(model: &Model, name: &str, method: Method, times: &[f64]) -> Vec<(f64, f64, f64)> {
-    let values = model.solve(&[measure(name)], times, &Options::default().method(method)).unwrap().results.remove(0);
+    let solve = |method| model.solve(&[measure(name)], times, &Options::default().method(method));
+    // Uniformisation refuses the mean of a very stiff chain. The default method then solves that same chain.
+    let values = solve(method).or_else(|_| solve(Method::Laguerre)).unwrap().results.remove(0);
     times.iter().zip(values).map(|(&t, value)| (t, value.value.unwrap(), value.error)).collect()
 }
 

@@ -3,9 +3,11 @@
 #![cfg(feature = "cli")]
 
 mod command;
+mod field_data;
 mod growth;
 mod laws;
 mod logs;
 mod models;
+mod records;
 mod support;
 mod tables;

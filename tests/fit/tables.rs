@@ -68,7 +68,7 @@ fn faults_name_their_line() {
         ("hours,entry\n5,1\n2,3\n", 3, "observation begins"),
         ("name,hours\na,1\nb,2,5\n", 3, "3 cells"),
         ("hours,note\n1,a\n2,\"b\n3,c\n", 3, "quotation mark"),
-        ("duration\n1:30:00\n", 2, "1:30:00"),
+        ("duration\n1:30:00\n2h\n45\n", 4, "45"),
         ("FN,IF\n1,3\n2,\n3,5\n", 3, "missing"),
         ("FN,FT\n1,3\n2,9\n3,5\n", 4, "negative"),
     ] {
@@ -113,7 +113,7 @@ fn obvious_columns_need_no_names() {
     assert_eq!((times(&history.lifetimes), times(&history.repairs)), (vec![50.0, 70.0], vec![2.0, 3.0]));
     assert_eq!(history.unit.unwrap().name(), "minute");
     assert_refused("a,b\n5,1\n7,2\n", None, "--lifetime");
-    assert_refused("up,down\nhours,min\n5,2\n7,3\n", None, "one unit");
+    assert_eq!(times(&read("up,down\nhours,min\n5,30\n7,45\n").repairs), [0.5, 0.75]);
 }
 
 #[test]

@@ -92,12 +92,12 @@ impl From<Format> for laguerre::output::Format {
 
 #[derive(Args)]
 pub struct Source {
-    /// A model file, a .tra chain, the name of a built-in example, or - for standard input
+    /// A model file, a .tra or .drn chain, the name of a built-in example, or - for standard input
     pub model: PathBuf,
     /// Give a parameter another value (repeatable)
     #[arg(long, value_name = "NAME=VALUE")]
     pub set: Vec<String>,
-    /// For a .tra chain: the label of the up states, or !LABEL for that of the down ones
+    /// For a chain: the label of the up states, or !LABEL for that of the down ones
     #[arg(long, value_name = "LABEL")]
     pub up: Option<String>,
     /// How to write the result
@@ -193,7 +193,7 @@ pub struct Release {
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Fit {
-    /// A CSV, TSV, text or xlsx file, or - for standard input
+    /// A CSV, TSV, text, xlsx or ods file, or - for standard input
     pub data: PathBuf,
     /// exponential, weibull, gamma, lognormal, inverse_gaussian, loglogistic, lomax, geometric or jelinski-moranda
     /// [default: the law with the least AIC]
@@ -232,6 +232,30 @@ pub struct Fit {
     /// The age at which observation began
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub entry: Option<String>,
+    /// The number of units that a row stands for
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub count: Option<String>,
+    /// The failure came after this age; 0 leaves that open
+    #[arg(long, value_name = "COL", requires = "upper", help_heading = COLUMNS)]
+    pub lower: Option<String>,
+    /// The failure came by this age; a blank leaves that open
+    #[arg(long, value_name = "COL", requires = "lower", help_heading = COLUMNS)]
+    pub upper: Option<String>,
+    /// The machine of each row: each has its own history, and the durations are pooled
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub asset: Option<String>,
+    /// Keep the rows with COL=VALUE, or with COL!=VALUE (repeatable)
+    #[arg(long = "where", value_name = "COL=VALUE", help_heading = ROWS)]
+    pub filters: Vec<String>,
+    /// The start of the period observed
+    #[arg(long, value_name = "TIME", help_heading = ROWS)]
+    pub from: Option<String>,
+    /// The end of the period observed
+    #[arg(long, value_name = "TIME", help_heading = ROWS)]
+    pub to: Option<String>,
+    /// The rows are separate tickets: fit their lengths as repairs
+    #[arg(long, help_heading = ROWS)]
+    pub no_merge: bool,
     /// When each outage began
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub start: Option<String>,
@@ -259,6 +283,7 @@ pub struct Fit {
 }
 
 const COLUMNS: &str = "Columns, by name or by position from 1 (obvious ones are found unaided)";
+const ROWS: &str = "Which rows count";
 const SPELLING: &str = "How the file is written";
 
 /// A whole number, which may be written as 1e6.

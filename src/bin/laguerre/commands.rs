@@ -1,12 +1,14 @@
 //! Hands each command's arguments to the library.
 
 use crate::args::{Cli, Command, Fit, Listing, Moments, Query, Release, Solve};
+use crate::files;
 use crate::outcome::{Outcome, Result};
 use crate::request::{assignment, command_line};
 use clap::CommandFactory;
 use laguerre::fit::{Columns, FitOptions, History};
-use laguerre::output::{self, Estimates, ImageFormat, Plot, PlotOptions, Render};
+use laguerre::output::{self, Estimates, Format, ImageFormat, Plot, PlotOptions};
 use laguerre::{Comparison, ModelFile, Objective, Sweep, parse_values};
+use std::path::Path;
 
 pub fn run(command: Command) -> Result<Outcome> {
     match command {
@@ -40,32 +42,41 @@ fn solve(arguments: &Solve) -> Result<Outcome> {
         let (name, values) = assignment("--vary", text)?;
         sweep = sweep.vary(&name, &values)?;
     }
-    let study = sweep.solve(&file, &query.options().method(arguments.method))?;
+    let mut options = PlotOptions::default();
+    (options.log_x, options.log_y, options.overlay) = (arguments.log_x, arguments.log_y, arguments.overlay);
+    let destinations: Vec<&Path> =
+        [&arguments.plot, &arguments.report].into_iter().filter_map(Option::as_deref).collect();
+    let check_destinations =
+        || output::check_destinations(&destinations, &[file.data_files(), vec![query.source.model.clone()]].concat());
+    check_destinations()?;
+    let study = sweep.solve_if(&file, &query.options().method(arguments.method), |extent| {
+        Format::check(if arguments.report.is_some() { Format::Table } else { query.source.format.into() }, extent)?;
+        if !destinations.is_empty() {
+            options.check(extent)?;
+        }
+        // Building the model has shown which data files it reads.
+        check_destinations()
+    })?;
     let (mut written, mut notes) = (Vec::new(), file.notes());
-    if image.is_some() || arguments.report.is_some() {
-        let mut options = PlotOptions::default();
-        (options.log_x, options.log_y, options.overlay) = (arguments.log_x, arguments.log_y, arguments.overlay);
+    if !destinations.is_empty() {
         let plot = Plot::of_study(&study, &file, options)?;
         notes.extend_from_slice(plot.notes());
         if let Some((path, image)) = arguments.plot.clone().zip(image) {
+            notes.extend(plot.notes_on(image));
             written.push((path, plot.render(image)?));
         }
         if let Some(path) = arguments.report.clone() {
             written.push((path, output::report(&study, &plot, Some(&command_line())).into_bytes()));
         }
     }
-    output::write_all(&written, &query.source.model)?;
-    Ok(Outcome { output: study.render(query.source.format.into()), notes, warnings: study.warnings() })
+    files::write(written, &query.source.model)?;
+    Ok(Outcome { warnings: study.warnings(), ..Outcome::of(study, query.source.format, notes) })
 }
 
 fn check(query: &Query) -> Result<Outcome> {
     let file = query.source.open()?;
     let comparison = Comparison::of(&file, &query.measures, &query.times()?, &query.options())?;
-    Ok(Outcome {
-        output: comparison.render(query.source.format.into()),
-        notes: file.notes(),
-        warnings: comparison.warnings(),
-    })
+    Ok(Outcome { warnings: comparison.warnings(), ..Outcome::of(comparison, query.source.format, file.notes()) })
 }
 
 fn moments(arguments: &Moments) -> Result<Outcome> {
@@ -78,11 +89,8 @@ fn moments(arguments: &Moments) -> Result<Outcome> {
         "the two routes differ by {worst:.1e}: the plain expansion of {} terms does not hold this model; `solve` does not rely on it",
         arguments.terms
     );
-    Ok(Outcome {
-        output: tables.render(arguments.source.format.into()),
-        notes: file.notes().into_iter().chain((worst > 1e-6).then_some(doubt)).collect(),
-        warnings: Vec::new(),
-    })
+    let notes = file.notes().into_iter().chain((worst > 1e-6).then_some(doubt)).collect();
+    Ok(Outcome::of(tables, arguments.source.format, notes))
 }
 
 fn release(arguments: &Release) -> Result<Outcome> {
@@ -98,15 +106,21 @@ fn release(arguments: &Release) -> Result<Outcome> {
         objective = objective.costs(costs, faults);
     }
     let release = file.model()?.release(&objective).map_err(|error| file.locate(error))?;
-    Ok(Outcome { notes: file.notes(), ..release.render(arguments.source.format.into()).into() })
+    Ok(Outcome::of(release, arguments.source.format, file.notes()))
 }
 
 fn fit(arguments: Fit) -> Result<Outcome> {
     let kind = arguments.plot.as_deref().map(ImageFormat::of).transpose()?;
+    let destinations: Vec<&Path> =
+        [&arguments.output, &arguments.plot].into_iter().filter_map(Option::as_deref).collect();
+    output::check_destinations(&destinations, std::slice::from_ref(&arguments.data))?;
     let mut columns = Columns::default();
     (columns.lifetime, columns.repair, columns.entry) = (arguments.lifetime, arguments.repair, arguments.entry);
     (columns.failed, columns.censored) = (arguments.failed, arguments.censored);
     (columns.start, columns.end, columns.unit) = (arguments.start, arguments.end, arguments.unit);
+    (columns.count, columns.lower, columns.upper) = (arguments.count, arguments.lower, arguments.upper);
+    (columns.asset, columns.filters, columns.no_merge) = (arguments.asset, arguments.filters, arguments.no_merge);
+    (columns.from, columns.to) = (arguments.from, arguments.to);
     let layout = &mut columns.layout;
     (layout.delimiter, layout.decimal, layout.sheet) = (arguments.delimiter, arguments.decimal, arguments.sheet);
     (layout.date_order, layout.time_zone) = (arguments.date_order, arguments.time_zone);
@@ -126,6 +140,7 @@ fn fit(arguments: Fit) -> Result<Outcome> {
     if let Some((path, kind)) = arguments.plot.zip(kind) {
         written.push((path, estimates.plot().render(kind)?));
     }
-    output::write_all(&written, &arguments.data)?;
-    Ok(Outcome { notes: estimates.notes(), ..estimates.render(arguments.format.into()).into() })
+    files::write(written, &arguments.data)?;
+    let notes = estimates.notes();
+    Ok(Outcome::of(estimates, arguments.format, notes))
 }

@@ -2,6 +2,7 @@
 
 mod args;
 mod commands;
+mod files;
 mod outcome;
 mod progress;
 mod request;
@@ -33,10 +34,10 @@ fn run(cli: args::Cli) -> Result<ExitCode> {
     if let Some(threads) = cli.threads {
         rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
     }
-    let Outcome { output, notes, warnings } = commands::run(cli.command)?;
+    let Outcome { print, notes, warnings } = commands::run(cli.command)?;
     notes.iter().for_each(|note| tell("note", 36, note));
-    let mut stdout = std::io::stdout().lock();
-    match stdout.write_all(output.as_bytes()).and_then(|()| stdout.flush()) {
+    let mut stdout = std::io::BufWriter::new(std::io::stdout().lock());
+    match print(&mut stdout).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             return Err(format!("cannot write the result: {error}").into());
         }

@@ -14,11 +14,14 @@ pub fn assignment(flag: &str, text: &str) -> Result<(String, Vec<f64>)> {
 impl Source {
     pub fn open(&self) -> Result<ModelFile> {
         let name = self.model.to_string_lossy();
-        let is_chain = self.model.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tra"));
+        let is_chain = self
+            .model
+            .extension()
+            .is_some_and(|extension| ["tra", "drn"].iter().any(|e| extension.eq_ignore_ascii_case(e)));
         let is_bare = name != "-" && !name.contains(['.', '/', '\\']) && !self.model.exists();
         let mut file = match &self.up {
             up if is_chain => ModelFile::open_chain(&self.model, up.as_deref().unwrap_or_default())?,
-            Some(_) => return Err("--up names the up states of a .tra chain, and this model is not one".into()),
+            Some(_) => return Err("--up names the up states of a .tra or .drn chain, and this model is not one".into()),
             None if is_bare => {
                 ModelFile::example(&name).map_err(|error| format!("there is no file `{name}`, and it is an {error}"))?
             }

@@ -1,6 +1,6 @@
 //! How well a fit holds: the distance from the data's own curve, and a test for a trend.
 
-use crate::fit::sample::Duration;
+use crate::fit::sample::{Duration, Seen};
 use crate::numeric::special::normal_tail;
 
 /// The Lewis-Robinson test of whether durations lengthen or shorten over the sequence. It is Laplace's test divided
@@ -16,6 +16,7 @@ pub struct Trend {
 
 /// The test, unless the sample is too small or is not one sequence in time: it is censored, truncated or sorted.
 pub(super) fn trend(durations: &[Duration]) -> Option<Trend> {
+    let durations = &durations[usize::from(durations.first()?.seen == Seen::Remaining)..];
     let complete = &durations[..durations.len() - usize::from(!durations.last()?.ended)];
     let is_sorted = complete.len() > 8
         && (complete.is_sorted_by(|a, b| a.time <= b.time) || complete.is_sorted_by(|a, b| a.time >= b.time));
@@ -30,10 +31,12 @@ pub(super) fn trend(durations: &[Duration]) -> Option<Trend> {
     (variation > 1e-9).then(|| Trend { statistic, p_value: 2.0 * normal_tail(statistic.abs()) })
 }
 
-/// The estimate of Kaplan and Meier (1958), with those at risk counted from their entry.
+/// The estimate of Kaplan and Meier (1958), with those at risk counted from their entry. An interval counts as its
+/// middle, and a duration whose start was not seen is left out.
 pub(super) fn product_limit(durations: &[Duration]) -> Vec<(f64, f64)> {
-    let mut exits: Vec<(f64, bool)> = durations.iter().map(|d| (d.time, d.ended)).collect();
-    let mut entries: Vec<f64> = durations.iter().map(|d| d.entry).collect();
+    let durations = || durations.iter().filter(|d| d.seen != Seen::Remaining);
+    let mut exits: Vec<(f64, bool)> = durations().map(|d| (d.middle(), d.ended)).collect();
+    let mut entries: Vec<f64> = durations().map(|d| d.entry).collect();
     exits.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     entries.sort_unstable_by(f64::total_cmp);
     let (mut survival, mut gone, mut entered, mut curve) = (1.0, 0, 0, Vec::new());

@@ -1,15 +1,20 @@
-//! Maximum likelihood for laws, with right censoring and left truncation.
+//! Maximum likelihood for laws, with censoring and left truncation.
 
 use super::newton::{Local, Point, maximise};
 use super::results::{Z, no_estimate, positive_parameter};
 use super::{Family, Fit, Parameter, diagnostics};
 use crate::distribution::Law;
 use crate::error::{Result, show};
-use crate::fit::sample::Duration;
+use crate::fit::sample::{Duration, Seen};
+use crate::numeric::mesh::integrate;
 use crate::numeric::{careful_sum, greatest, least};
+use crate::renewal::timing::brought_forward;
 
 /// Distinct times past which the search runs on groups of them, and only the last steps on all.
 const GROUPS: usize = 3_000;
+
+/// The logarithm of a rate is sought within this of 0, in units of a typical time.
+const LOG_RATE_RANGE: f64 = 64.0;
 
 /// Distinct times with their counts.
 type Tallied = Vec<(f64, f64)>;
@@ -22,6 +27,58 @@ struct Terms {
     entered: Tallied,
     /// The resolution of the data, and how many durations were shorter than it.
     short: (f64, f64),
+    partly_seen: PartlySeen,
+}
+
+/// Durations of which an end was not seen.
+#[derive(Clone, Default)]
+struct PartlySeen {
+    /// The ends of intervals, with their counts.
+    between: Vec<([f64; 2], f64)>,
+    /// What was left of durations that were under way at the start: those that ended, and those that did not.
+    remaining: Tallied,
+    throughout: Tallied,
+}
+
+impl PartlySeen {
+    fn of(durations: &[Duration], unit: f64) -> Self {
+        let ends =
+            |d: &Duration| if let Seen::After(lower) = d.seen { Some([lower / unit, d.time / unit]) } else { None };
+        let mut between: Vec<[f64; 2]> = durations.iter().filter_map(ends).collect();
+        between.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+        let left = |ended| durations.iter().filter(move |d| d.seen == Seen::Remaining && d.ended == ended);
+        let [remaining, throughout] = [true, false].map(|ended| tally(left(ended).map(|d| d.time / unit)));
+        let between = between.chunk_by(|a, b| a == b).map(|same| (same[0], same.len() as f64)).collect();
+        Self { between, remaining, throughout }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.between.is_empty() && self.remaining.is_empty() && self.throughout.is_empty()
+    }
+
+    fn intervals(&self) -> f64 {
+        self.between.iter().map(|interval| interval.1).sum()
+    }
+
+    /// What is left at a random moment has the density survival / mean.
+    fn log_likelihood(&self, law: &Law) -> f64 {
+        let within = |[lower, upper]: [f64; 2]| match law.cdf(upper) {
+            // The difference is taken in the tail that keeps its digits.
+            by_upper if by_upper < 0.5 => (by_upper - law.cdf(lower)).ln(),
+            _ => law.ln_survival(lower) + (-(law.ln_survival(upper) - law.ln_survival(lower)).exp_m1()).ln(),
+        };
+        let beyond = |t: f64| {
+            let peaks: Vec<_> = brought_forward(law.peaks(), t).collect();
+            integrate(f64::INFINITY, &[], &peaks, 1, |y, out| out[0] = law.survival(t + y)).values[0]
+        };
+        let between = self.between.iter().map(|&(ends, count)| count * within(ends));
+        let remaining = self.remaining.iter().map(|&(t, count)| count * (law.ln_survival(t) - law.mean().ln()));
+        careful_sum(
+            between
+                .chain(remaining)
+                .chain(self.throughout.iter().map(|&(t, count)| count * (beyond(t) / law.mean()).ln())),
+        )
+    }
 }
 
 pub(super) struct Data {
@@ -76,7 +133,8 @@ impl Terms {
         let survival = |t| law.ln_survival(t);
         let total = sum(&self.ended, &|t| law.ln_density(t)) + sum(&self.censored, &survival)
             - sum(&self.entered, &survival)
-            + short;
+            + short
+            + self.partly_seen.log_likelihood(law);
         if total.is_finite() { total } else { f64::NEG_INFINITY }
     }
 }
@@ -122,16 +180,19 @@ fn parameters(family: Family, [shape, scale]: Point, unit: f64, [xx, xy, yy]: [f
 
 impl Data {
     pub fn new(durations: &[Duration], notes: &mut Vec<String>) -> Self {
-        let logs: Vec<f64> = durations.iter().filter(|d| d.time > 0.0).map(|d| d.time.ln()).collect();
+        let logs: Vec<f64> = durations.iter().filter(|d| d.time > 0.0).map(|d| d.middle().ln()).collect();
         let centre = careful_sum(logs.iter().copied()) / logs.len() as f64;
         let (unit, spread) =
             (centre.exp(), (logs.iter().map(|l| (l - centre).powi(2)).sum::<f64>() / logs.len() as f64).sqrt());
-        let times = |ended: bool| tally(durations.iter().filter(|d| d.ended == ended).map(|d| d.time / unit));
+        let times = |ended: bool| {
+            tally(durations.iter().filter(|d| d.seen == Seen::Whole && d.ended == ended).map(|d| d.time / unit))
+        };
         let mut all = Terms {
             ended: times(true),
             censored: times(false),
             entered: tally(durations.iter().map(|d| d.entry / unit)),
             short: (0.0, 0.0),
+            partly_seen: PartlySeen::of(durations, unit),
         };
         let zeros = durations.iter().filter(|d| d.ended && d.time == 0.0).count();
         if zeros > 0 {
@@ -148,11 +209,12 @@ impl Data {
                 censored: group(&all.censored),
                 entered: group(&all.entered),
                 short: all.short,
+                partly_seen: all.partly_seen.clone(),
             }),
             all,
             unit,
             count: durations.iter().filter(|d| d.ended).count() as f64,
-            exposure: careful_sum(durations.iter().map(|d| d.time - d.entry)) / unit,
+            exposure: careful_sum(durations.iter().map(|d| d.middle() - d.entry)) / unit,
             spread: spread.max(1e-9),
             curve: diagnostics::product_limit(durations),
             first_entry: least(durations.iter().map(|d| d.entry)),
@@ -161,12 +223,14 @@ impl Data {
 
     pub fn fit(&self, family: Family) -> Result<Fit> {
         let (point, covariance) = match family {
-            Family::Exponential => self.exponential(),
+            Family::Exponential if self.all.partly_seen.between.is_empty() => self.exponential(),
+            Family::Exponential => self.exponential_of_intervals(),
             Family::InverseGaussian if self.is_complete() && self.all.ended.len() > 1 => self.inverse_gaussian(),
             _ => self.search(family)?,
         };
         let (scaled, fitted) = (law(family, point, 1.0)?, law(family, point, self.unit)?);
-        let log_likelihood = self.all.log_likelihood(&scaled) - (self.count - self.all.short.1) * self.unit.ln();
+        let log_likelihood = self.all.log_likelihood(&scaled)
+            - (self.count - self.all.short.1 - self.all.partly_seen.intervals()) * self.unit.ln();
         let at_entry = if self.first_entry > 0.0 { fitted.survival(self.first_entry) } else { 1.0 };
         let distance = diagnostics::distance(&self.curve, |t| {
             fitted.survival(if t > 0.0 { t } else { 0.5 * self.all.short.0 * self.unit }) / at_entry
@@ -190,8 +254,29 @@ impl Data {
         ([0.0, mean.ln()], [0.0, 0.0, 1.0 / self.count])
     }
 
+    /// The slope of the likelihood in the rate falls, so its root is found by bisection.
+    fn exponential_of_intervals(&self) -> (Point, [f64; 3]) {
+        let intervals = self.all.partly_seen.between.iter().map(|&([lower, upper], count)| (upper - lower, count));
+        let below_middles: f64 = intervals.clone().map(|(width, count)| 0.5 * width * count).sum();
+        let widths: Tallied = intervals.chain(Some(self.all.short).filter(|short| short.1 > 0.0)).collect();
+        let exact = self.count - widths.iter().map(|width| width.1).sum::<f64>();
+        let sum = |rate: f64, f: fn(f64) -> f64| {
+            exact + widths.iter().map(|&(width, count)| count * f(rate * width)).sum::<f64>()
+        };
+        let (mut low, mut high) = (-LOG_RATE_RANGE, LOG_RATE_RANGE);
+        while high - low > f64::EPSILON * LOG_RATE_RANGE {
+            let rate = (0.5 * (low + high)).exp();
+            let rises = sum(rate, |x| x / x.exp_m1()) > rate * (self.exposure - below_middles);
+            *(if rises { &mut low } else { &mut high }) = 0.5 * (low + high);
+        }
+        ([0.0, -low], [0.0, 0.0, 1.0 / sum(low.exp(), |x| (0.5 * x / (0.5 * x).sinh()).powi(2))])
+    }
+
     fn is_complete(&self) -> bool {
-        self.all.censored.is_empty() && self.all.entered.is_empty() && self.all.short.1 == 0.0
+        self.all.partly_seen.is_empty()
+            && self.all.censored.is_empty()
+            && self.all.entered.is_empty()
+            && self.all.short.1 == 0.0
     }
 
     /// The closed form for a complete sample, whose likelihood can be too flat in the mean for a search.
@@ -206,6 +291,7 @@ impl Data {
         let Terms { ended, censored, short, .. } = &self.all;
         if let [only] = ended[..]
             && short.1 == 0.0
+            && self.all.partly_seen.is_empty()
             && only.0 >= greatest(censored.iter().map(|t| t.0))
         {
             let what = if only.1 > 1.0 {

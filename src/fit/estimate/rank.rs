@@ -2,14 +2,15 @@
 
 use super::results::no_estimate;
 use super::{Family, FitOptions, Ranking, diagnostics, growth, laws};
-use crate::error::{Result, non_negative, positive, probability, show};
+use crate::error::{Error, Result, non_negative, positive, probability, show};
 use crate::fit::Sample;
+use crate::fit::sample::Seen;
 use crate::numeric::map_by_work;
 
 impl Sample {
     /// The product-limit (Kaplan-Meier) estimate of survival, just after each time at which a duration ended.
     pub fn survival_curve(&self) -> Vec<(f64, f64)> {
-        diagnostics::product_limit(&self.0)
+        diagnostics::product_limit(&self.all)
     }
 
     /// Fits the family that `options` names, or ranks all the laws.
@@ -24,25 +25,35 @@ impl Sample {
             probability("the probability of perfect debugging", options.perfect_debugging)?,
         )?;
         non_negative("the background rate", options.background_rate)?;
-        if self.0.is_empty() {
-            return Err(no_estimate("there are none; a log needs two outages to show one lifetime"));
+        if self.all.iter().all(|duration| duration.seen == Seen::After(0.0)) && !self.all.is_empty() {
+            return Err(no_estimate("every failure is only known to be before some time"));
         }
-        if !self.0.iter().any(|duration| duration.ended) {
+        if self.all.is_empty() {
+            return Err(no_estimate(
+                "there are none; a log needs two outages to show one lifetime, or --from and --to",
+            ));
+        }
+        if !self.all.iter().any(|duration| duration.ended) {
             return Err(no_estimate("no duration was seen to end"));
         }
-        let exposure: f64 = self.0.iter().map(|duration| duration.time - duration.entry).sum();
+        let exposure: f64 = self.all.iter().map(|duration| duration.time - duration.entry).sum();
         if !(1e-150..1e150).contains(&exposure) {
             return Err(no_estimate(format_args!("the durations add up to {}", show(exposure))));
         }
-        let (mut notes, trend) = (Vec::new(), diagnostics::trend(&self.0));
+        let (mut notes, trend) = (Vec::new(), diagnostics::trend(&self.all).filter(|_| !self.is_pooled));
         let (mut fits, mut failed) = (Vec::new(), Vec::new());
         if let Some(family) = options.family.filter(|family| family.is_growth()) {
-            fits.push(growth::fit(&self.0, family, options, must_grow, &mut notes)?);
+            if self.is_pooled {
+                return Err(Error::invalid(
+                    "a growth family needs one sequence of durations, not counts, intervals or several assets",
+                ));
+            }
+            fits.push(growth::fit(&self.all, family, options, must_grow, &mut notes)?);
         } else {
-            let data = laws::Data::new(&self.0, &mut notes);
+            let data = laws::Data::new(&self.all, &mut notes);
             let families = options.family.as_ref().map_or(Family::LAWS, std::slice::from_ref);
             for (&family, fit) in
-                families.iter().zip(map_by_work(families, 3e3 * self.0.len() as f64, |&family| data.fit(family)))
+                families.iter().zip(map_by_work(families, 3e3 * self.all.len() as f64, |&family| data.fit(family)))
             {
                 match fit {
                     Ok(fit) => fits.push(fit),
@@ -54,6 +65,6 @@ impl Sample {
         if fits.is_empty() {
             return Err(failed.swap_remove(0).1);
         }
-        Ok(Ranking { best: fits.remove(0), alternatives: fits, failed, trend, notes })
+        Ok(Ranking { best: fits.remove(0), alternatives: fits, failed, trend, notes, passed_over: 0 })
     }
 }

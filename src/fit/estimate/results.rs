@@ -55,6 +55,20 @@ pub struct Ranking {
     pub trend: Option<Trend>,
     /// What was assumed.
     pub notes: Vec<String>,
+    /// How many of the best are not written to the model.
+    pub(super) passed_over: usize,
+}
+
+impl Ranking {
+    /// Every family that has an estimate, best first.
+    pub fn ranked(&self) -> impl Iterator<Item = &Fit> {
+        [&self.best].into_iter().chain(&self.alternatives)
+    }
+
+    /// The fit that goes into the model. It is the best, unless that one's mean contradicts a log of outages.
+    pub fn written(&self) -> &Fit {
+        self.ranked().nth(self.passed_over).unwrap_or(&self.best)
+    }
 }
 
 pub(super) fn no_estimate(why: impl std::fmt::Display) -> Error {

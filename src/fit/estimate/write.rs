@@ -1,6 +1,6 @@
 //! Writes a fitted model as a model file.
 
-use super::{Family, Fit, Fitted};
+use super::{Family, Fit, Fitted, Ranking};
 use crate::error::{Error, Result};
 use crate::input::ModelFile;
 use crate::model::Model;
@@ -39,7 +39,7 @@ impl Fitted {
             Error::invalid("a model needs lifetimes, and only repairs were fitted; name their column with --lifetime")
         };
         let (lifetime, repair) =
-            (&self.lifetime.as_ref().ok_or_else(no_lifetimes)?.best, self.repair.as_ref().map(|ranking| &ranking.best));
+            (self.lifetime.as_ref().ok_or_else(no_lifetimes)?.written(), self.repair.as_ref().map(Ranking::written));
         let grows = lifetime.family.is_growth() || repair.is_some_and(|fit| fit.family.is_growth());
         let mut parameters = Vec::new();
         let mut law = expression(lifetime, "lifetime", &mut parameters);

@@ -12,12 +12,33 @@ pub(super) const LIFETIME: &[&str] =
 pub(super) const REPAIR: &[&str] =
     &["repair", "repairs", "repairtime", "downtime", "down", "ttr", "outage", "restoration", "timetorepair"];
 pub(super) const FAILED: &[&str] = &["failed", "event", "status", "failure", "observed", "isfailed"];
-pub(super) const CENSORED: &[&str] = &["censored", "suspended", "iscensored", "rightcensored"];
+pub(super) const CENSORED: &[&str] =
+    &["censored", "suspended", "iscensored", "rightcensored", "censor", "censoring", "cens"];
 pub(super) const ENTRY: &[&str] = &["entry", "entryage", "entrytime"];
-pub(super) const COUNT: &[&str] = &["count", "quantity", "qty", "frequency", "freq", "weight"];
+pub(super) const COUNT: &[&str] =
+    &["count", "counts", "quantity", "qty", "frequency", "freq", "numberofunits", "numberinstate", "unitcount"];
+pub(super) const LOWER: &[&str] = &["lower", "lowerbound", "lowerlimit"];
+pub(super) const UPPER: &[&str] = &["upper", "upperbound", "upperlimit"];
+#[rustfmt::skip]
+pub(super) const ASSET: &[&str] = &[
+    "asset", "equipment", "machine", "unit", "device", "host", "hostname", "server", "node", "serial", "tag", "component",
+    "system", "service", "site", "vehicle", "turbine", "pump", "monitor",
+];
+/// For a log of states: the moment, the state, and a flag that is true when up.
+pub(super) const MOMENT: &[&str] = &["time", "timestamp", "t", "ts", "epoch"];
+pub(super) const STATE: &[&str] = &["state", "status"];
+pub(super) const UP_FLAG: &[&str] = &["up", "isup", "state", "status", "online", "available", "running", "ok"];
+pub(super) const TIME_OF_DAY: &[&str] =
+    &["time", "starttime", "endtime", "hhmm", "hour", "zeit", "uhrzeit", "heure", "hora"];
+/// For failures in each period: the period, and what is counted.
+pub(super) const PERIOD: &[&str] = &["week", "month", "day", "year", "quarter", "period", "interval", "sprint", "wk"];
+pub(super) const EVENTS: &[&str] =
+    &["failures", "faults", "defects", "bugs", "errors", "incidents", "crashes", "events"];
+/// Words that make a heading one of durations, whatever else it has.
+const LENGTH: &[&str] = &["time", "times", "duration", "between", "age", "ages"];
 
 /// The words of a heading, as in `downtime_start` or `StartedAt`.
-fn words(heading: &str) -> Vec<String> {
+pub(super) fn words(heading: &str) -> Vec<String> {
     let mut after_lower = false;
     let spaced = heading.chars().flat_map(|c| {
         let breaks = std::mem::replace(&mut after_lower, c.is_lowercase()) && c.is_uppercase();
@@ -31,6 +52,23 @@ fn words(heading: &str) -> Vec<String> {
         .collect()
 }
 
+pub(super) fn has_word(heading: &str, names: &[&str]) -> bool {
+    words(heading).iter().any(|word| names.contains(&word.as_str()))
+}
+
+fn says_durations(table: &Table, column: usize) -> bool {
+    [LIFETIME, REPAIR, LENGTH].iter().any(|names| has_word(table.heading(column), names))
+}
+
+/// Whether a column holds whole numbers that count something: by its own heading, or by that of periods beside it.
+pub(super) fn says_counts(table: &Table, column: usize) -> bool {
+    let is_period = |other: usize| other != column && PERIOD.contains(&simplified(table.heading(other)).as_str());
+    let is_said = [EVENTS, COUNT].iter().any(|names| has_word(table.heading(column), names));
+    let is_whole = || table.numbers(column).is_ok_and(|all| all.iter().flatten().all(|x| x.fract() == 0.0));
+    let has_unit = unit_of(table, column).is_some() && !has_word(table.heading(column), &["per"]);
+    (is_said || (0..table.kinds.len()).any(is_period)) && !says_durations(table, column) && !has_unit && is_whole()
+}
+
 /// The one column among `columns` whose heading is one of `names`, or failing that has one as a word.
 pub(super) fn obvious(table: &Table, columns: &[usize], names: &[&str], by_word: bool) -> Option<usize> {
     let only =
@@ -40,15 +78,17 @@ pub(super) fn obvious(table: &Table, columns: &[usize], names: &[&str], by_word:
             _ => None,
         };
     only(&|heading| names.contains(&simplified(heading).as_str()))
-        .or_else(|| only(&|heading| by_word && words(heading).iter().any(|word| names.contains(&word.as_str()))))
+        .or_else(|| only(&|heading| by_word && has_word(heading, names)))
 }
 
 /// The unit that a column's heading names, or the row of units under it.
 pub(super) fn unit_of(table: &Table, column: usize) -> Option<Unit> {
     let in_heading = |word: &String| Unit::find(word).filter(|_| word.len() > 1 || word == "h");
     let heading = table.heading(column);
-    // One letter is only a unit where nothing else could be meant: in a row of units, or in brackets.
+    // One letter is only a unit where nothing else could be meant: in a row of units, in brackets, or last after a
+    // word for a duration.
     Unit::find(&simplified(table.unit_text(column)))
         .or_else(|| Unit::find(&simplified(heading.split_once(['(', '['])?.1)))
         .or_else(|| words(heading).iter().rev().find_map(in_heading))
+        .or_else(|| Unit::find(words(heading).last()?).filter(|_| says_durations(table, column)))
 }

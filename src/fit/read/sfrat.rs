@@ -1,13 +1,14 @@
-//! Failure data in the layouts of SFRAT, the Software Failure and Reliability Assessment Tool.
+//! Failure data in the layouts of SFRAT, the Software Failure and Reliability Assessment Tool, and other
+//! counts of failures by period.
 
-use crate::error::Result;
-use crate::fit::Sample;
+use super::Columns;
+use super::durations::Qualifiers;
+use super::headings::{EVENTS, PERIOD, REPAIR, has_word, obvious, says_counts, unit_of};
+use super::units::Units;
+use crate::error::{Error, Result};
+use crate::fit::{History, Sample, Unit};
 use crate::limits;
-use crate::table::{Table, lines};
-
-pub(super) fn is_heading(heading: &str) -> bool {
-    ["FN", "IF", "FT", "T", "FC", "CFC"].iter().any(|name| heading.eq_ignore_ascii_case(name))
-}
+use crate::table::{Kind, Table, lines};
 
 /// A column's numbers. None may be missing, since that would shift every failure after it.
 fn values(table: &Table, column: usize) -> Result<Vec<f64>> {
@@ -48,30 +49,87 @@ fn increments(table: &Table, each: Option<usize>, total: Option<usize>) -> Resul
     Ok(Some((each, values)))
 }
 
-/// The times between failures, if the headings are SFRAT's: IF or FT, or counts FC or CFC by intervals that end at T.
-pub(super) fn read(table: &Table) -> Result<Option<Sample>> {
-    let find = |name: &str| (0..table.kinds.len()).find(|&c| table.heading(c).eq_ignore_ascii_case(name));
-    let intervals = if let Some((_, intervals)) = increments(table, find("IF"), find("FT"))? {
-        intervals
-    } else if let Some(ends) = find("T")
-        && let Some((column, counts)) = increments(table, find("FC"), find("CFC"))?
-    {
-        if let Some((row, _)) = table.rows.iter().zip(&counts).find(|count| count.1.fract() != 0.0) {
-            return Err(table.fault(row, column, "a count of failures must be a whole number"));
+/// Failures in each of some periods.
+struct Counts {
+    /// The length of each period, and the unit of that if it is known.
+    lengths: Vec<f64>,
+    unit: Option<Unit>,
+    column: usize,
+    counts: Vec<f64>,
+}
+
+impl Counts {
+    /// From FC or CFC, by intervals that end at T.
+    fn by_sfrat(table: &Table, find: impl Fn(&str) -> Option<usize>) -> Result<Option<Self>> {
+        let Some(ends) = find("T") else { return Ok(None) };
+        let Some((column, counts)) = increments(table, find("FC"), find("CFC"))? else { return Ok(None) };
+        table.mark_used(["T", "FC", "CFC"].into_iter().filter_map(find));
+        Ok(Some(Self { lengths: steps(table, ends)?, unit: None, column, counts }))
+    }
+
+    /// From headings such as `Week` and `Failures`, if the periods are evenly numbered.
+    fn by_period(table: &Table) -> Result<Option<Self>> {
+        let numbers: Vec<usize> = table.unused().into_iter().filter(|&c| table.kinds[c] == Kind::Number).collect();
+        let is_total = |c: &usize| has_word(table.heading(*c), &["cumulative", "cum", "total"]);
+        let is_count = |&c: &usize| has_word(table.heading(c), EVENTS) && says_counts(table, c);
+        let (totals, each): (Vec<usize>, Vec<usize>) = numbers.iter().copied().filter(is_count).partition(is_total);
+        let period = obvious(table, &numbers, PERIOD, true).filter(|&c| !is_count(&c));
+        let (Some(period), 0..=1, 0..=1) = (period, each.len(), totals.len()) else { return Ok(None) };
+        let Some((column, counts)) = increments(table, each.first().copied(), totals.first().copied())? else {
+            return Ok(None);
+        };
+        let gaps: Vec<f64> = values(table, period)?.array_windows().map(|[a, b]| b - a).collect();
+        if gaps.first().is_none_or(|&first| first <= 0.0 || gaps.iter().any(|&gap| gap != first)) {
+            return Err(Error::invalid(format!(
+                "{} counts failures, but the periods in {} are not evenly numbered; head their ends T and the counts FC",
+                table.label(column),
+                table.label(period)
+            )));
         }
-        limits::check("failures", counts.iter().sum::<f64>().min(1e15) as usize, limits::VALUES)?;
+        table.mark_used([period].into_iter().chain(each).chain(totals));
+        table.note(format!("read {} as the failures in each period of {}", table.label(column), table.label(period)));
+        Ok(Some(Self { lengths: vec![gaps[0]; counts.len()], unit: unit_of(table, period), column, counts }))
+    }
+
+    fn intervals(&self, table: &Table) -> Result<Vec<f64>> {
+        if let Some((row, _)) = table.rows.iter().zip(&self.counts).find(|count| count.1.fract() != 0.0) {
+            return Err(table.fault(row, self.column, "a count of failures must be a whole number"));
+        }
+        limits::check("failures", self.counts.iter().sum::<f64>().min(1e15) as usize, limits::DURATIONS)?;
         let (mut intervals, mut since) = (Vec::new(), 0.0);
-        for (length, count) in steps(table, ends)?.into_iter().zip(counts) {
+        for (length, &count) in self.lengths.iter().zip(&self.counts) {
             intervals.extend(
                 (0..count as usize).map(|j| if j == 0 { since + 0.5 * length / count } else { length / count }),
             );
             since = if count > 0.0 { 0.5 * length / count } else { since + length };
         }
         table.note("placed an interval's c failures at (j - 0.5)/c of it, and left out the time after the last failure, as SFRAT does".to_owned());
+        Ok(intervals)
+    }
+}
+
+/// The times between failures, if the headings are SFRAT's or say that the table counts failures.
+pub(super) fn read(table: &Table, options: &Columns) -> Result<Option<History>> {
+    let find = |name: &str| (0..table.kinds.len()).find(|&c| table.heading(c).eq_ignore_ascii_case(name));
+    let mut history = History { unit: options.unit, ..History::default() };
+    let intervals = if let Some((_, intervals)) = increments(table, find("IF"), find("FT"))? {
+        table.mark_used(["FN", "IF", "FT"].into_iter().filter_map(find));
+        table.note(format!("read {} times between failures, by SFRAT's headings", intervals.len()));
+        if let Some(column) = obvious(table, &table.unused(), REPAIR, true).filter(|&c| table.kinds[c] != Kind::Text) {
+            let units = Units::of(table, [find("IF").or(find("FT")), Some(column)], options.unit)?;
+            (history.repairs, history.unit) = (Some(Qualifiers::default().sample(table, column, &units)?), units.unit);
+            table.mark_used([column]);
+            table.note(format!("read repairs from {}", table.label(column)));
+        }
         intervals
+    } else if let Some(counts) =
+        Counts::by_sfrat(table, find)?.map_or_else(|| Counts::by_period(table), |c| Ok(Some(c)))?
+    {
+        history.unit = options.unit.or(counts.unit);
+        let factor = counts.unit.zip(history.unit).map_or(1.0, |(own, wanted)| own.seconds() / wanted.seconds());
+        counts.intervals(table)?.iter().map(|interval| factor * interval).collect()
     } else {
         return Ok(None);
     };
-    table.note(format!("read {} times between failures, by SFRAT's headings", intervals.len()));
-    Sample::complete(&intervals).map(Some)
+    Ok(Some(History { lifetimes: Some(Sample::complete(&intervals)?), ..history }))
 }

@@ -1,110 +1,18 @@
-//! Continuous-time Markov chains in the explicit formats of PRISM and Storm.
+//! The explicit formats of PRISM and Storm, which have a file each for transitions, labels and rewards.
 //!
 //! PRISM's `.tra` begins with the numbers of states and transitions, and Storm's with the word `ctmc`. Each further
 //! line is `from to rate`, perhaps with an action name, or in PRISM's row form `from rate:to rate:to ...`.
 
-use crate::distribution::Law;
-use crate::error::{Error, Result, non_negative, shorten, unknown};
+use super::parts::{Labels, Rows, not_continuous, rate, reward, state};
+use crate::error::{Error, Result, shorten, unknown};
 use crate::limits;
-use crate::machine::{Edge, Machine, State, branch, surely};
-use crate::model::Model;
-use crate::model::states::StateSpace;
-use crate::table::text::{display_name, read_text};
-use std::path::Path;
-
-type Rows = Vec<Vec<(usize, f64)>>;
-type Labels = Vec<(String, Vec<usize>)>;
 
 /// Kinds of model that these tools also write.
 const OTHER_KINDS: [&str; 12] =
     ["dtmc", "mdp", "ma", "pomdp", "ctmdp", "lts", "smg", "stpg", "csg", "idtmc", "imdp", "pta"];
 
-pub(super) fn read(path: &Path, up: &str) -> Result<Model> {
-    let (mut rows, is_counted) =
-        transitions(&read_text(path, limits::DATA_BYTES)?).map_err(|error| error.in_file(&display_name(path)))?;
-    let beside = ["lab", "LAB"].map(|extension| path.with_extension(extension));
-    let beside = beside.iter().find(|path| path.exists()).unwrap_or(&beside[0]);
-    let text =
-        read_text(beside, limits::DATA_BYTES).map_err(|error| error.context("a chain needs its labels beside it"))?;
-    let count = if is_counted { rows.len() } else { limits::STATES };
-    let mut build = || {
-        let labels = labels(&text, count)?;
-        // Storm's format has no count, so a state with no transitions may show only here.
-        rows.resize(
-            labels.iter().flat_map(|label| &label.1).fold(rows.len(), |count, &state| count.max(state + 1)),
-            Vec::new(),
-        );
-        assemble(&rows, labels, up)
-    };
-    build().map_err(|error| error.in_file(&display_name(beside)))
-}
-
-fn assemble(rows: &Rows, labels: Labels, up: &str) -> Result<Model> {
-    let find = |name: &str| labels.iter().find(|label| label.0 == name).map(|label| &label.1);
-    let (name, labelled_are_up) = up.strip_prefix('!').map_or((up, true), |name| (name, false));
-    let names = || labels.iter().map(|label| label.0.as_str());
-    if up.is_empty() {
-        return Err(Error::invalid(format!(
-            "name the label of the up states with --up; the labels are: {}",
-            shorten(&names().collect::<Vec<_>>().join(", "), 300)
-        )));
-    }
-    let mut states = vec![State::new(!labelled_are_up, Vec::new()); rows.len()];
-    find(name.trim_matches('"'))
-        .ok_or_else(|| unknown("label", name, names()))?
-        .iter()
-        .for_each(|&state| states[state].up = labelled_are_up);
-    let start = match find("init").map_or(&[][..], |states| states) {
-        [only] => surely(*only),
-        [] => return Err(Error::invalid("no state has the label `init`, so the start is not known")),
-        many => {
-            return Err(Error::invalid(format!(
-                "{} states have the label `init`, and the format gives them no probabilities",
-                many.len()
-            )));
-        }
-    };
-    for (from, (state, row)) in states.iter_mut().zip(rows).enumerate() {
-        // A self-loop changes nothing in continuous time, and repeated entries add.
-        let moves = || row.iter().filter(|to| to.0 != from && to.1 > 0.0);
-        let total: f64 = moves().map(|to| to.1).sum();
-        if total > 0.0 {
-            state
-                .edges
-                .push(Edge::new(Law::exponential(total)?, branch(moves().map(|&(to, rate)| (to, rate / total)))));
-        }
-    }
-    let rewards = states.iter().map(|state| f64::from(state.up)).collect();
-    Ok(StateSpace::model(Machine { states, ..Machine::default() }, start, rewards, labels))
-}
-
-fn state(word: &str, count: usize) -> Result<usize> {
-    let number: usize =
-        word.parse().map_err(|_| Error::invalid(format!("`{}` is not a state number", shorten(word, 30))))?;
-    limits::check("states", number.saturating_add(1), limits::STATES)?;
-    if number < count {
-        Ok(number)
-    } else {
-        Err(Error::invalid(format!("there is no state {number}: the chain has {count}, numbered from 0")))
-    }
-}
-
-/// A decimal number or an exact fraction.
-fn rate(word: &str) -> Result<f64> {
-    let (top, bottom) = word.split_once('/').unwrap_or((word, "1"));
-    let value = top.parse::<f64>().and_then(|top| Ok(top / bottom.parse::<f64>()?));
-    non_negative("a rate", value.map_err(|_| Error::invalid(format!("`{}` is not a rate", shorten(word, 30))))?)
-}
-
-fn not_continuous(kind: &str) -> Error {
-    Error::invalid(format!(
-        "this file is of type {}, and only a continuous-time Markov chain (CTMC) has an availability over time",
-        kind.to_uppercase()
-    ))
-}
-
 /// Each state's transitions, and whether the file says how many states there are.
-fn transitions(text: &str) -> Result<(Rows, bool)> {
+pub(super) fn transitions(text: &str) -> Result<(Rows, bool)> {
     let (mut rows, mut declared, mut is_ctmc, mut seen) = (Rows::new(), None::<(usize, usize)>, false, 0);
     let mut is_first = true;
     for (number, line) in (1..).zip(text.lines().map(str::trim)).filter(|line| !line.1.is_empty()) {
@@ -151,13 +59,14 @@ fn transitions(text: &str) -> Result<(Rows, bool)> {
     if is_first {
         return Err(Error::invalid("the file is empty"));
     }
-    // Older PRISM files do not name their type.
+    // Older PRISM files do not name their type, and may give a deadlock no transitions.
+    let mut moving = rows.iter().filter(|row| !row.is_empty()).peekable();
     if !is_ctmc
-        && !rows.is_empty()
-        && rows.iter().all(|row| (row.iter().map(|to| to.1).sum::<f64>() - 1.0).abs() < 1e-6)
+        && moving.peek().is_some()
+        && moving.all(|row| (row.iter().map(|to| to.1).sum::<f64>() - 1.0).abs() < 1e-6)
     {
         return Err(Error::invalid(
-            "every row sums to 1, so this looks like a DTMC, which has no continuous time. If the numbers are rates, begin the file with the line `# Transitions (CTMC)`",
+            "every row sums to 1, so this looks like a discrete-time chain (DTMC). If the numbers are rates, begin the file with the line `# Transitions (CTMC)`",
         ));
     }
     Ok((rows, declared.is_some()))
@@ -186,7 +95,7 @@ fn add_line(words: &[&str], count: usize, rows: &mut Rows) -> Result<usize> {
 
 /// PRISM numbers its labels, as in `0="init" 1="up"` and then `3: 0 1`. Storm names them between `#DECLARATION` and
 /// `#END`, and then writes `3 init up`.
-fn labels(text: &str, count: usize) -> Result<Labels> {
+pub(super) fn labels(text: &str, count: usize) -> Result<Labels> {
     let (mut keys, mut labels, mut is_declaring): (Vec<&str>, Labels, bool) = (Vec::new(), Vec::new(), false);
     for (number, line) in (1..).zip(text.lines().map(str::trim)).filter(|line| !line.1.is_empty()) {
         let mut words = line.split(|c: char| c.is_whitespace() || c == ':').filter(|word| !word.is_empty());
@@ -216,4 +125,31 @@ fn labels(text: &str, count: usize) -> Result<Labels> {
         states.dedup();
     }
     Ok(labels)
+}
+
+/// The rewards of `count` states, from lines of `state reward`. PRISM puts the numbers of states and of lines first.
+pub(super) fn rewards(text: &str, count: usize) -> Result<Vec<f64>> {
+    let (mut rewards, mut promised, mut seen) = (vec![0.0; count], None, 0);
+    let lines = (1..).zip(text.lines().map(str::trim));
+    for (number, line) in lines.filter(|(_, line)| !line.is_empty() && !line.starts_with(['#', '/'])) {
+        let mut read = || {
+            let [first, second] = line.split_whitespace().collect::<Vec<_>>()[..] else {
+                return Err(Error::invalid("expected `state reward`"));
+            };
+            if seen == 0 && promised.is_none() && first.parse() == Ok(count) {
+                promised = Some(reward(second)?);
+            } else {
+                rewards[state(first, count)?] = reward(second)?;
+                seen += 1;
+            }
+            Ok(())
+        };
+        read().map_err(|error| error.quoting(number, line))?;
+    }
+    match promised.filter(|&promised| promised != f64::from(seen)) {
+        Some(promised) => {
+            Err(Error::invalid(format!("the first line promises {promised} rewards, but the file has {seen}")))
+        }
+        None => Ok(rewards),
+    }
 }

@@ -1,0 +1,96 @@
+//! A chain as its files give it, and the words that all the formats share.
+
+use crate::distribution::Law;
+use crate::error::{Error, Result, finite, non_negative, shorten, unknown};
+use crate::limits;
+use crate::machine::{Edge, Machine, State, branch, surely};
+use crate::model::Model;
+use crate::model::states::StateSpace;
+
+pub(super) type Rows = Vec<Vec<(usize, f64)>>;
+pub(super) type Labels = Vec<(String, Vec<usize>)>;
+
+#[derive(Default)]
+pub(super) struct Chain {
+    pub rows: Rows,
+    pub labels: Labels,
+    /// The reward of each state, if the files give any.
+    pub rewards: Option<Vec<f64>>,
+    pub notes: Vec<String>,
+}
+
+impl Chain {
+    pub fn model(self, up: &str) -> Result<Model> {
+        let Self { rows, labels, rewards, .. } = self;
+        let find = |name: &str| labels.iter().find(|label| label.0 == name).map(|label| &label.1);
+        let (name, labelled_are_up) = up.strip_prefix('!').map_or((up, true), |name| (name, false));
+        let names = || labels.iter().map(|label| label.0.as_str());
+        if up.is_empty() {
+            return Err(Error::invalid(format!(
+                "name the label of the up states with --up; the labels are: {}",
+                shorten(&names().collect::<Vec<_>>().join(", "), 300)
+            )));
+        }
+        let mut states = vec![State::new(!labelled_are_up, Vec::new()); rows.len()];
+        find(name.trim_matches('"'))
+            .ok_or_else(|| unknown("label", name, names()))?
+            .iter()
+            .for_each(|&state| states[state].up = labelled_are_up);
+        let start = match find("init").map_or(&[][..], |states| states) {
+            [only] => surely(*only),
+            [] => return Err(Error::invalid("no state has the label `init`, so the start is not known")),
+            many => {
+                return Err(Error::invalid(format!(
+                    "{} states have the label `init`, and the format gives them no probabilities",
+                    many.len()
+                )));
+            }
+        };
+        for (from, (state, row)) in states.iter_mut().zip(rows).enumerate() {
+            // A self-loop changes nothing in continuous time, and repeated entries add.
+            let moves = || row.iter().filter(|to| to.0 != from && to.1 > 0.0);
+            let total: f64 = moves().map(|to| to.1).sum();
+            if total > 0.0 {
+                state
+                    .edges
+                    .push(Edge::new(Law::exponential(total)?, branch(moves().map(|&(to, rate)| (to, rate / total)))));
+            }
+        }
+        let rewards = rewards.unwrap_or_else(|| states.iter().map(|state| f64::from(state.up)).collect()).into();
+        Ok(StateSpace::model(Machine { states, ..Machine::default() }, start, rewards, labels))
+    }
+}
+
+pub(super) fn state(word: &str, count: usize) -> Result<usize> {
+    let number: usize =
+        word.parse().map_err(|_| Error::invalid(format!("`{}` is not a state number", shorten(word, 30))))?;
+    limits::check("states", number.saturating_add(1), limits::STATES)?;
+    if number < count {
+        Ok(number)
+    } else {
+        Err(Error::invalid(format!("there is no state {number}: the chain has {count}, numbered from 0")))
+    }
+}
+
+/// A decimal number or an exact fraction.
+fn number(word: &str, what: &str) -> Result<f64> {
+    let (top, bottom) = word.split_once('/').unwrap_or((word, "1"));
+    let value = top.parse::<f64>().and_then(|top| Ok(top / bottom.parse::<f64>()?));
+    value.map_err(|_| Error::invalid(format!("`{}` is not {what}", shorten(word, 30))))
+}
+
+pub(super) fn rate(word: &str) -> Result<f64> {
+    non_negative("a rate", number(word, "a rate")?)
+}
+
+pub(super) fn reward(word: &str) -> Result<f64> {
+    finite("a reward", number(word, "a reward")?)
+}
+
+pub(super) fn not_continuous(kind: &str) -> Error {
+    let time = if kind.eq_ignore_ascii_case("dtmc") { ", whose time is discrete" } else { "" };
+    Error::invalid(format!(
+        "this file is of type {}{time}, and only a continuous-time Markov chain (CTMC) has an availability over time",
+        kind.to_uppercase()
+    ))
+}
