@@ -46,6 +46,8 @@ pub const ROWS: usize = 5_000_000;
 pub const LINE_BYTES: usize = 16 << 20;
 /// Durations in a sample whose rows have counts.
 pub const DURATIONS: usize = 10_000_000;
+/// Values in the lists of a model file, where an inline table counts twice.
+pub const MODEL_VALUES: usize = 4_200_000;
 /// Values, keys and lines in a model file, where a decimal fraction counts twice.
 pub const MODEL_ITEMS: usize = 10_000_000;
 /// Values in a result that is written as a table, as JSON or in a report. CSV takes all of [`VALUES`].

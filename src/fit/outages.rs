@@ -65,6 +65,17 @@ fn last_time<'a>(outages: impl Iterator<Item = &'a Outage>) -> f64 {
     outages.map(|outage| outage.end.unwrap_or(outage.start)).fold(f64::NEG_INFINITY, f64::max)
 }
 
+fn last_end<'a>(outages: impl Iterator<Item = &'a Outage>) -> f64 {
+    outages.filter_map(|outage| outage.end).fold(f64::NEG_INFINITY, f64::max)
+}
+
+/// The last times in all the logs together: at which an outage ended, and at which anything happened.
+#[derive(Clone, Copy)]
+struct Ends {
+    of_outages: f64,
+    of_all: f64,
+}
+
 impl Log {
     /// Sorts the outages, merges those that overlap or touch, and drops those that are empty or outside the period.
     fn merge(&mut self, tally: &mut Tally) {
@@ -96,15 +107,17 @@ impl Log {
         tally.left += outages.len();
     }
 
-    /// Adds its lifetimes and repairs. An open outage is censored at the period's end, or else `now`.
+    /// Adds its lifetimes and repairs. An open outage is censored at the period's end, or else at the last
+    /// time in any log.
     fn add_to(
         &mut self,
         [lifetimes, repairs]: &mut [Sample; 2],
-        now: f64,
+        ends: Ends,
         per_unit: f64,
         tally: &mut Tally,
     ) -> Result<()> {
-        let last_end = self.outages.iter().filter_map(|outage| outage.end).fold(f64::NEG_INFINITY, f64::max);
+        let is_open = self.outages.iter().any(|outage| outage.end.is_none() && !outage.is_unknown);
+        let last_end = if is_open { ends.of_outages } else { last_end(self.outages.iter()) };
         self.merge(tally);
         let Period { from, to, begins_afresh } = self.period;
         let Some(begin) = from.or(self.outages.first().map(|first| first.start)) else { return Ok(()) };
@@ -118,7 +131,7 @@ impl Log {
             let (start, end) = (outage.start.max(begin), outage.end.filter(|&end| to.is_none_or(|to| end <= to)));
             let is_under_way = outage.start < begin || (outage.start == begin && !self.period.knows_starts());
             if !outage.is_unknown || end.is_none() {
-                let length = (end.or(to).unwrap_or(now) - start).max(0.0) / per_unit;
+                let length = (end.or(to).unwrap_or(ends.of_all) - start).max(0.0) / per_unit;
                 repairs.push_seen(length, end.is_some(), if is_under_way { Seen::Remaining } else { Seen::Whole })?;
             }
             tally.downtime += (end.unwrap_or(finish) - start).max(0.0);
@@ -173,9 +186,9 @@ pub(super) fn pooled(mut logs: Vec<Log>, per_unit: f64) -> Result<History> {
     if outages().all(|outage| outage.end.is_none()) {
         return Err(Error::invalid("the log has no outage that lasted any time and has ended"));
     }
-    let now = last_time(outages());
+    let ends = Ends { of_outages: last_end(outages()), of_all: last_time(outages()) };
     for log in &mut logs {
-        log.add_to(&mut samples, now, per_unit, &mut tally)?;
+        log.add_to(&mut samples, ends, per_unit, &mut tally)?;
     }
     if tally.left == 0 || tally.watched == 0.0 {
         return Err(Error::invalid("no outage lies within the period from --from to --to"));

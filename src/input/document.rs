@@ -2,6 +2,7 @@
 
 use super::expression::{self, Expr};
 use crate::error::{Error, Result, unknown};
+use crate::limits;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -58,8 +59,9 @@ fn quote_line(error: Error, text: &str, at: usize) -> Error {
 impl Document {
     pub fn parse(text: String) -> Result<Self> {
         // The parser takes some hundred bytes for each of these.
-        let items = text.bytes().filter(|byte| b",.={[\n".contains(byte)).count();
-        crate::limits::check("values, keys and lines", items, crate::limits::MODEL_ITEMS)?;
+        let count = |marks: &[u8]| text.bytes().filter(|byte| marks.contains(byte)).count();
+        limits::check("values in lists", count(b",{"), limits::MODEL_VALUES)?;
+        limits::check("values, keys and lines", count(b",.={[\n"), limits::MODEL_ITEMS)?;
         let root = DeTable::parse(&text)
             .map(|table| convert(Spanned::new(0..0, DeValue::Table(table.into_inner()))))
             .map_err(|error| {

@@ -54,6 +54,15 @@ struct Pool<'a> {
     first_clock: usize,
 }
 
+/// One way in which a pool can change.
+struct Change {
+    law: Law,
+    clock: Option<usize>,
+    after: Vec<usize>,
+    /// Whether a unit has left the pool, and not just its phase.
+    has_ended: bool,
+}
+
 impl<'a> Pool<'a> {
     fn new(law: &'a Law, most: usize, first_clock: usize) -> Self {
         let phases = law.form().phases(MOST_PHASES).filter(|phases| phases.initial.len() == 1);
@@ -69,23 +78,29 @@ impl<'a> Pool<'a> {
         }
     }
 
-    /// Each way in which the units can change: its law and clock, the units after it, and whether one has ended.
-    fn changes(&self, units: &[usize]) -> Result<Vec<(Law, Option<usize>, Vec<usize>, bool)>> {
+    fn changes(&self, units: &[usize]) -> Result<Vec<Change>> {
         let mut changes = Vec::new();
         for (place, &count) in units.iter().enumerate().filter(|place| *place.1 > 0) {
             let mut fewer = units.to_vec();
             fewer[place] -= 1;
             let Some(phases) = &self.phases else {
-                changes.push((self.law.clone(), Some(self.first_clock + place), fewer, true));
+                let clock = Some(self.first_clock + place);
+                changes.push(Change { law: self.law.clone(), clock, after: fewer, has_ended: true });
                 continue;
             };
             for &(_, next, rate) in phases.moves.iter().filter(|change| change.0 == place && change.2 > 0.0) {
                 let mut moved = fewer.clone();
                 moved[next] += 1;
-                changes.push((Law::exponential(count as f64 * rate)?, None, moved, false));
+                changes.push(Change {
+                    law: Law::exponential(count as f64 * rate)?,
+                    clock: None,
+                    after: moved,
+                    has_ended: false,
+                });
             }
             if phases.exits[place] > 0.0 {
-                changes.push((Law::exponential(count as f64 * phases.exits[place])?, None, fewer, true));
+                let law = Law::exponential(count as f64 * phases.exits[place])?;
+                changes.push(Change { law, clock: None, after: fewer, has_ended: true });
             }
         }
         Ok(changes)
@@ -127,7 +142,7 @@ impl Bank {
         while let Some((failed, units)) = all.get(states.len()).cloned() {
             let mut edges = Vec::new();
             for (k, pool) in pools.iter().enumerate() {
-                for (law, clock, after, has_ended) in pool.changes(&units[k])? {
+                for Change { law, clock, after, has_ended } in pool.changes(&units[k])? {
                     let (mut next, has_failed) = ((failed, units.clone()), has_ended && k == 0);
                     next.1[k] = after;
                     next.0 = failed + usize::from(has_failed) - usize::from(has_ended && !has_failed);

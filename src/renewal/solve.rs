@@ -59,23 +59,23 @@ pub(crate) fn solve(
     watch: &Watch,
     report: &mut Report,
 ) -> Result<Vec<Estimate>> {
-    let (mut best, mut budget) = (vec![Estimate::UNKNOWN; points.len()], BUDGET);
-    let features = Features::of(process, job);
+    let network = Network::new(process, watch);
+    let equation = RenewalEquation { network: &network, plan: network.plan(job, true) };
+    let horizon = greatest(points.iter().map(|point| point.time));
+    let ordinary = Basis::tilted(horizon.max(f64::MIN_POSITIVE), ORDINARY_TERMS, ORDINARY_TILT);
+    let (features, least_budget) = (Features::of(process, job), WINDOWS_IN_BUDGET * equation.cost(&ordinary));
+    let (mut best, mut budget) = (vec![Estimate::UNKNOWN; points.len()], BUDGET.max(least_budget));
     if steps::has_fixed_times(process) {
         let is_for_series = |point: &Point| features.runs.reaching(point.time) <= point.target.allowed(1.0);
         let share = if points.iter().all(is_for_series) { STEPS_SHARE } else { STEPS_SHARE_WITH_RUNS };
-        let stepped = steps::solve(process, job, points, share * BUDGET, watch)?;
+        let stepped = steps::solve(process, job, points, share * budget, watch)?;
         report.work.panels += stepped.panels;
         (best, budget) = (stepped.estimates, budget - stepped.cost);
         if points.iter().zip(&best).all(|(point, estimate)| point.target.is_met_by(estimate)) {
             return Ok(best);
         }
     }
-    let network = Network::new(process, watch);
-    let equation = RenewalEquation { network: &network, plan: network.plan(job, true) };
-    let horizon = greatest(points.iter().map(|point| point.time));
-    let ordinary = Basis::tilted(horizon.max(f64::MIN_POSITIVE), ORDINARY_TERMS, ORDINARY_TILT);
-    let budget = Budget::new(budget.max(WINDOWS_IN_BUDGET * equation.cost(&ordinary)));
+    let budget = Budget::new(budget.max(least_budget));
     let mut solver = Solver { job, equation, features, points, best, scan: None, budget, report };
     let delays = Delays::of(process);
     if !delays.is_empty() && horizon > 0.0 {

@@ -25,6 +25,8 @@ pub(crate) struct Clock<'a> {
     table: &'a Table,
     order: Option<DateOrder>,
     zone: Option<TimeZone>,
+    /// The zone in the heading of each column, if all name one.
+    headed: Vec<(usize, String)>,
     /// The first line with an offset, and the first without.
     seen: [Option<usize>; 2],
     /// The lines with a time that the zone's clocks showed twice, or never.
@@ -60,7 +62,22 @@ impl<'a> Clock<'a> {
             let order = if order == DateOrder::DayFirst { "day, month" } else { "month, day" };
             table.note(format!("read the dates as {order}, year; --date-order gives another order"));
         }
-        Ok(Self { table, order: table.layout.date_order.or(assumed), zone, seen: [None; 2], unclear: Vec::new() })
+        let in_heading = |&column: &usize| {
+            let heading = table.heading(column).to_lowercase();
+            let mut words = heading.split(|c: char| !c.is_alphabetic()).filter(|word| word.len() > 2);
+            // People write CET all year round, so a zone that is named knows better.
+            let is_zone = |word: &&str| names::zone(word).is_some_and(|offset| offset == 0 || zone.is_none());
+            words.rfind(is_zone).map(|word| (column, word.to_owned()))
+        };
+        let headed = columns.iter().map(in_heading).collect::<Option<Vec<_>>>().unwrap_or_default();
+        Ok(Self {
+            table,
+            headed,
+            order: table.layout.date_order.or(assumed),
+            zone,
+            seen: [None; 2],
+            unclear: Vec::new(),
+        })
     }
 
     /// The date and time on the wall. An error is the end of a sentence about the text.
@@ -149,6 +166,9 @@ impl<'a> Clock<'a> {
             stamp.time = alone.time;
             (stamp.offset, stamp.abbreviation) =
                 (alone.offset.or(stamp.offset), alone.abbreviation.or(stamp.abbreviation));
+        }
+        if !stamp.has_zone() {
+            stamp.abbreviation = self.headed.iter().find(|headed| headed.0 == column).map(|headed| headed.1.clone());
         }
         let (instant, is_unclear) = self.place(&stamp).map_err(fault)?;
         self.unclear.extend(is_unclear.then_some(row.line));

@@ -1,6 +1,6 @@
 //! Splits text into rows and cells.
 
-use super::{Cell, Decimal, Layout, Row, frame, lines, names};
+use super::{Cell, Decimal, Layout, Row, duration, frame, lines, names};
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -152,6 +152,10 @@ fn choose(text: &str, layout: &mut Layout) -> Result<char> {
         }
     }
     let lines = split(text, '\t', SAMPLE)?;
+    // The blank in `2 hours` parts no columns.
+    if 2 * lines.iter().filter(|line| duration::seconds(line.cell(0).text()).is_some()).count() >= lines.len().max(1) {
+        return Ok('\t');
+    }
     let is_number = |word: &str| !word.ends_with(',') && super::number::spelling(word).is_some();
     let first =
         lines.iter().position(|line| line.cell(0).text().split_whitespace().all(is_number)).unwrap_or(lines.len());

@@ -71,13 +71,19 @@ pub(super) fn seconds(text: &str) -> Option<f64> {
 impl Table {
     /// A column of written durations in seconds, with `None` for missing ones.
     pub fn seconds(&self, column: usize) -> Result<Vec<Option<f64>>> {
-        if self.rows.iter().any(|row| row.cell(column).text().matches(':').count() == 1) {
-            self.note(format!("a duration such as 1:30 in {} is read as hours and minutes", self.label(column)));
+        let heading = format!("{} {}", self.heading(column), self.unit_text(column)).to_lowercase();
+        let says_minutes = (heading.contains("m:s") && !heading.contains("h:m")) || heading.contains("(min");
+        let has_two_parts = |cell: &Cell| cell.text().matches(':').count() == 1;
+        if self.rows.iter().any(|row| has_two_parts(row.cell(column))) {
+            let parts = if says_minutes { "minutes and seconds" } else { "hours and minutes" };
+            self.note(format!("a duration such as 1:30 in {} is read as {parts}", self.label(column)));
         }
+        let in_seconds =
+            |cell: &Cell| Some(seconds(cell.text())? / if says_minutes && has_two_parts(cell) { 60.0 } else { 1.0 });
         let read = |row: &super::Row| match row.cell(column) {
             cell if cell.is_missing() || cell.is_open() => Ok(None),
             cell if *cell == Cell::Number(0.0) || cell.text() == "0" => Ok(Some(0.0)),
-            cell => seconds(cell.text()).map(Some).ok_or_else(|| {
+            cell => in_seconds(cell).map(Some).ok_or_else(|| {
                 let text = shorten(&cell.shown(), 40);
                 self.fault(
                     row,

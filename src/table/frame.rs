@@ -8,6 +8,8 @@ use crate::table::unit::Unit;
 const SAMPLE: usize = 1_000;
 /// A text with so many digits where others have a date is a date that cannot be read, and no heading.
 const DIGITS_OF_A_DATE: usize = 5;
+/// Rows of data whose labels a doubtful row is compared with.
+const LABELS_COMPARED: usize = 3;
 /// Labels of a summary row under the data.
 #[rustfmt::skip]
 const SUMMARIES: [&str; 19] = [
@@ -139,7 +141,22 @@ impl Table {
                 || (cells().all(|(cell, _)| cell.is_missing())
                     && cells().any(|(cell, _)| !["", "-"].contains(&cell.text())))
         };
-        Some(first - rows[..first].iter().rev().take_while(is_spoilt_data).count())
+        let first = first - rows[..first].iter().rev().take_while(is_spoilt_data).count();
+        // Between a header and the data, a row whose labels are written like theirs is one of them.
+        let is_under_header = first >= 2 && rows[first - 2].filled() == rows[first - 1].filled();
+        Some(first - usize::from(is_under_header && self.is_labelled_like(&rows[first - 1], &rows[first..])))
+    }
+
+    /// Whether a row's texts have capitals, small letters and digits just where those of all the next rows do.
+    fn is_labelled_like(&self, row: &Row, data: &[Row]) -> bool {
+        let shape =
+            |text: &str| text.chars().map(|c| (c.is_uppercase(), c.is_lowercase(), c.is_numeric())).collect::<Vec<_>>();
+        let mut labels =
+            (0..self.kinds.len()).filter(|&c| self.kinds[c] == Kind::Text && *row.cell(c) != Cell::Empty).peekable();
+        let is_like = |c: usize| {
+            data.iter().take(LABELS_COMPARED).all(|next| shape(next.cell(c).text()) == shape(row.cell(c).text()))
+        };
+        !row.is_units() && labels.peek().is_some() && labels.all(is_like)
     }
 
     /// Whether a row is as full as one of data, and has something like a value wherever that has one.

@@ -34,17 +34,18 @@ impl TimeStyle {
     fn read(self, cell: &Cell) -> Option<Written> {
         let text = cell.shown();
         let number = text.replace(',', ".").parse::<f64>().ok().filter(|x| (0.0..=240_000.0).contains(x));
+        let is_whole = text.bytes().all(|b| b.is_ascii_digit());
         let [hour, minute, second] = match (self, number) {
             (Self::Spelt, None) => return written(&format!("2000-01-01 {text}")).filter(|stamp| stamp.time[0] <= 24),
-            (Self::Digits, Some(x)) if x.fract() == 0.0 && text.len() > 4 => {
+            (Self::Digits, Some(x)) if is_whole && text.len() > 4 => {
                 [x as i32 / 10_000, x as i32 / 100 % 100, x as i32 % 100]
             }
-            (Self::Digits, Some(x)) if x.fract() == 0.0 => [x as i32 / 100, x as i32 % 100, 0],
+            (Self::Digits, Some(x)) if is_whole => [x as i32 / 100, x as i32 % 100, 0],
             // A workbook's number has lost its last 0, but a text has not: `23.5` is rather half past.
             (Self::Dotted, Some(x)) if cell.text().split_once(['.', ',']).is_none_or(|parts| parts.1.len() == 2) => {
                 [x as i32, (100.0 * x.fract()).round() as i32, 0]
             }
-            (Self::Hour, Some(x)) if x.fract() == 0.0 && text.len() <= 2 => [x as i32, 0, 0],
+            (Self::Hour, Some(x)) if is_whole && text.len() <= 2 => [x as i32, 0, 0],
             (Self::Fraction, Some(x)) if x < 1.0 => {
                 let seconds = (x * 86_400.0).round() as i32;
                 [seconds / 3600, seconds / 60 % 60, seconds % 60]

@@ -132,11 +132,12 @@ fn the_limits_hold_in_four_gibibytes() {
     let names: String = (0..states).map(|k| format!("s{k}={{up={}}}\n", k + 1 < states)).collect();
     let times =
         || format!("model='tokuno-yamada'\nlifetime='exponential(rate=1)'\ntimes=[{}]", "1,".repeat(33_000_000));
-    let cases: [(&str, &dyn Fn() -> String, Option<&str>); 6] = [
+    type Text<'a> = &'a dyn Fn() -> String;
+    let cases: [(&str, Text, Option<&str>); 6] = [
         ("fit input", &|| ("1,".repeat(99) + "1\n").repeat(laguerre::limits::CELLS / 100 + 1), Some("cells")),
         ("fit input", &|| "1.5\n".repeat(40_000_000), Some("rows")),
         ("fit input", &|| "1.5\n20\n".repeat(laguerre::limits::ROWS / 2), None),
-        ("solve input", &times, Some("values, keys and lines")),
+        ("solve input", &times, Some("values in lists")),
         ("solve input", &|| format!("model='states'\ninitial='s0'\ntransitions=[{moves}]\n[states]\n{names}"), None),
         ("solve two-state -m availability --vary mu=1:20:1 --times 1:1000000:1 --format csv", &String::new, None),
     ];

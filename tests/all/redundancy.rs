@@ -93,11 +93,9 @@ fn many_units_and_one_crew() {
         term *= f64::from(count - k) / f64::from(k) * (f64::from(k) * rate * repair).exp_m1();
         sum += term;
     }
-    assert_covers(
-        &solve(&units, "steady_availability", &[]),
-        &[1.0 / (1.0 + f64::from(count) * rate * repair * sum)],
-        1e-15,
-    );
+    let truth = [1.0 / (1.0 + f64::from(count) * rate * repair * sum)];
+    assert_covers(&solve(&units, "steady_availability", &[]), &truth, 1e-15);
+    assert_covers(&solve(&units, "availability", &[8760.0]), &truth, 1e-15);
 }
 
 #[test]

@@ -13,6 +13,9 @@ fn survivals_are_found_among_modes_and_under_any_heading() {
         "hours,mode\n100,Seal\n300,Suspended\n200,Bearing\n",
         "hours,cause\n100,C\n300,SURVIVED\n200,wear\n",
         "hours,result\n100,crack\n300,no failure\n200,leak\n",
+        "hours,mode\n100,Seal\n150,Suspended\n150,Preventive replacement\n200,Bearing\n",
+        "hours,No. of units,State\n150,2,F\n100,3,S\n",
+        "installed,lifetime,status\n2025-01-01,100,failed\n2025-01-02,300,running\n2025-01-03,200,failed\n",
         "Lifetime censor\n100 0\n300 1\n200 0\n",
         "miles\tmode\t\tevent\n100\tSeal\t\tFailure\n300\tCensored\tCensored\n200\tSeal\t\tFailure\n",
     ] {
@@ -55,6 +58,8 @@ fn counts_by_period_are_not_lifetimes() {
         let history = read(text);
         assert_eq!((times(&history.lifetimes), history.unit.unwrap().name()), (vec![0.25, 0.5, 1.75], "week"));
     }
+    assert_eq!(times(&read("Week,Failures to date\n1,2\n2,2\n3,3\n").lifetimes).len(), 3);
+    assert_refused("Week,Total failures\n1,2\n2,3\n3,3\n", None, "running total");
     assert_refused("month,count\n1,2\n2,0\n3,1\n", None, "looks like counts");
     assert_refused("failures\n2\n0\n1\n", None, "looks like counts");
 }
@@ -69,6 +74,9 @@ fn units_in_headings_and_in_cells() {
     let history = read_with("uptime_d,repair_h\n20,2\n30,3\n", |columns| columns.unit = "hour".parse().ok()).unwrap();
     assert_eq!((times(&history.lifetimes), times(&history.repairs)), (vec![480.0, 720.0], vec![2.0, 3.0]));
     assert_refused("uptime_d,repair_m\n20,2\n30,3\n", None, "minutes or months");
+    assert_eq!(times(&read("Uptime (1000 h),Repair (h)\n1.5,2\n2,4\n").lifetimes), [1500.0, 2000.0]);
+    assert_eq!(times(&read("Repair time\n2 hours\n1h 15m\n30 minutes\n").repairs), [2.0, 1.25, 0.5]);
+    assert_eq!(times(&read("repair (mm:ss)\n7:30\n15:00\n").repairs), [0.125, 0.25]);
     for written in
         ["1:30:00", "1:30", "1h 30m", "1h30min", "1.5 hours", "90 minutes", "PT1H30M", "0 days 01:30:00", "5400s"]
     {

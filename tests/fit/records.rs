@@ -58,6 +58,11 @@ fn no_row_that_looks_like_data_is_skipped() {
         "start,end\n2025-03-30 23:00 BST,2025-03-30 23:00 GMT\n2025-03-31 12:00 BST,2025-03-31 14:30 BST\n",
         in_zone("Europe/London"),
     );
+    assert_refused("ticket,repair\nT1,soon\nT2,4\nT3,5\n", Some(2), "soon");
+    assert_usual(
+        "Start (UTC),End (CET)\n2025-01-01 10:00,2025-01-01 12:00\n2025-01-01 23:00,2025-01-02 02:30\n",
+        |_| {},
+    );
     let good = "2025-01-05 10:00,2025-01-05 11:00\n";
     assert_refused(
         &format!("start,end\n2025-01-03 10:00 or so,2025-01-03 11:00 or so\n{good}{good}"),
@@ -77,6 +82,16 @@ fn an_unknown_end_hides_no_later_outage() {
     let history = read("start,end\n0,1\n10,?\n30,32\n40,?\n");
     assert_eq!(times(&history.lifetimes), [9.0, 20.0, 8.0]);
     assert_eq!(history.repairs.unwrap().durations().collect::<Vec<_>>(), [(1.0, true), (2.0, true), (0.0, false)]);
+}
+
+#[test]
+fn a_machine_that_is_still_down_counts_until_the_whole_log_ends() {
+    let by_id = |text: &str| read_with(text, |columns| columns.asset = Some("id".into())).unwrap().observed.unwrap();
+    assert_eq!(by_id("id,start,end\na,0,2\na,10,12\nb,1,3\nb,11,open\na,50,52\n").downtime, 49.0);
+    let changes = by_id("time,id,state\n0,a,up\n0,b,up\n10,a,down\n12,a,up\n20,b,down\n90,a,down\n100,a,up\n");
+    assert_close(&[changes.downtime, changes.availability], &[92.0, 0.54], 1e-15);
+    let flags = read("time,outage\n2025-01-01 00:00,0\n2025-01-01 10:00,1\n2025-01-01 11:00,0\n");
+    assert_eq!((times(&flags.lifetimes), times(&flags.repairs)), (vec![10.0], vec![1.0]));
 }
 
 #[test]

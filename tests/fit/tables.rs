@@ -96,7 +96,7 @@ fn what_is_left_out_or_doubtful_is_noted() {
         ("ticket,hours\n#1,4\n# 2,5\n#3,6\n", "line 3 as a comment"),
         ("hours,note\n1,\"5 inch\n2,x\n3,7 inch\"\n4,y\n", "line 2 runs on"),
         ("name,hours\na,4\nb,5\nc,6\n,15\n", "line 5 holds the sum"),
-        ("hours,state\n5,F\n2,S\n3,F\n", "`state` is not used"),
+        ("hours,state\n5,y\n2,n\n3,y\n", "`state` is not used"),
         ("IF,failed\n10,1\n30,0\n", "`failed` is not used"),
         ("FN,IF,FT\n1,3,3\n2,4,100\n", "not the running total"),
         ("hours,entry\n5,\n7,1\n", "line 2, taken as 0"),

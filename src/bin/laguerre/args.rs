@@ -46,7 +46,7 @@ Examples:
 Examples:
   laguerre fit outages.csv -o model.toml
   laguerre fit outages.csv --start opened --end resolved --unit minute --family lognormal --plot fit.svg")]
-    Fit(Fit),
+    Fit(Box<Fit>),
     /// Find when to stop testing a tokuno-yamada model
     #[command(
         after_help = "Example:\n  laguerre release thesis-2-release --reliability 0.95 --mission 2.5 --costs 1,10,0.2 --fault-content 30"

@@ -14,7 +14,7 @@ pub fn run(command: Command) -> Result<Outcome> {
     match command {
         Command::Solve(arguments) => solve(&arguments),
         Command::Check(query) => check(&query),
-        Command::Fit(arguments) => fit(arguments),
+        Command::Fit(arguments) => fit(*arguments),
         Command::Release(arguments) => release(&arguments),
         Command::Moments(arguments) => moments(&arguments),
         Command::Example { name: Some(name) } => {

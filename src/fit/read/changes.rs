@@ -2,7 +2,7 @@
 
 use super::Columns;
 use super::flags::{is_up, truth};
-use super::headings::{MOMENT, STATE, UP_FLAG, obvious};
+use super::headings::{DOWN_FLAG, MOMENT, STATE, UP_FLAG, may_be_durations, obvious};
 use super::times::{Times, rows_by_asset};
 use crate::error::{Error, Result, shorten};
 use crate::fit::History;
@@ -16,17 +16,24 @@ fn has_both(table: &Table, column: usize, read: Reader) -> bool {
     [true, false].iter().all(|&state| table.rows.iter().any(|row| read(row.cell(column)) == Some(state)))
 }
 
-/// The column of states. Beside plain numbers, `running` and `failed` would rather mark censoring, and do not count.
+/// The column of states. Beside durations, `running` and `failed` would rather mark censoring, and do not count.
 fn states(table: &Table, has_dates: bool) -> Option<(usize, Reader)> {
     let literally: Reader = |cell| {
         is_up(cell).filter(|_| ["up", "down", "online", "offline"].contains(&cell.text().to_lowercase().as_str()))
     };
     let free = table.unused();
-    let in_words = |&c: &usize| has_both(table, c, if has_dates { is_up } else { literally });
+    let is_number = |c: &&usize| matches!(table.kinds[**c], Kind::Number | Kind::Duration);
+    let has_durations =
+        free.iter().filter(is_number).any(|&c| !has_both(table, c, truth) && may_be_durations(table, c));
+    let in_words = |&c: &usize| has_both(table, c, if has_dates && !has_durations { is_up } else { literally });
     let in_words: Vec<usize> = free.iter().copied().filter(in_words).collect();
     let by_word = obvious(table, &in_words, STATE, true).or(in_words.first().copied());
-    let by_truth = || obvious(table, &free, UP_FLAG, false).filter(|&c| has_dates && has_both(table, c, truth));
-    by_word.map(|column| (column, is_up as Reader)).or_else(|| by_truth().map(|column| (column, truth as Reader)))
+    let flag = |names| {
+        obvious(table, &free, names, false).filter(|&c| has_dates && !has_durations && has_both(table, c, truth))
+    };
+    let readers: [(Option<usize>, Reader); 3] =
+        [(by_word, is_up), (flag(UP_FLAG), truth), (flag(DOWN_FLAG), |cell| truth(cell).map(|is_down| !is_down))];
+    readers.into_iter().find_map(|(column, read)| Some((column?, read)))
 }
 
 /// The outages of one asset, from its states in the order of time.
@@ -97,7 +104,9 @@ pub(super) fn read(table: &Table, options: &Columns, dated: Option<usize>) -> Re
         table.label(state),
         if is_heartbeat { "heartbeats" } else { "changes" }
     ));
-    let (logs, mut unit) = (histories.iter().filter_map(|rows| log(rows, times.period, is_heartbeat)), options.unit);
+    let last = histories.iter().flatten().map(|state| state.0).reduce(f64::max);
+    let period = Period { to: times.period.to.or(last), ..times.period };
+    let (logs, mut unit) = (histories.iter().filter_map(|rows| log(rows, period, is_heartbeat)), options.unit);
     let history = pooled(logs.collect(), times.per_unit(&mut unit))?;
     Ok(Some(History { unit, ..history }))
 }

@@ -1,7 +1,7 @@
 //! Reads a table whose rows are durations.
 
 use super::Columns;
-use super::flags::{Flag, ended, has_unfailed, is_up};
+use super::flags::{Flag, ended, has_letters, has_unfailed, is_up};
 use super::headings::{CENSORED, COUNT, ENTRY, FAILED, LIFETIME, LOWER, REPAIR, UPPER, obvious, says_counts};
 use super::units::Units;
 use crate::error::{Error, Result, show};
@@ -60,7 +60,11 @@ impl Finder<'_> {
         if let Some(column) = self.find(censored, CENSORED, "censoring (1 where it has not ended)") {
             return Some(Flag::new(table, column, false));
         }
-        let modes = self.free.iter().copied().find(|&c| table.kinds[c] == Kind::Text && has_unfailed(table, c));
+        let modes = self
+            .free
+            .iter()
+            .copied()
+            .find(|&c| table.kinds[c] == Kind::Text && (has_unfailed(table, c) || has_letters(table, c)));
         self.take(modes, "survivals and modes of failure").map(|column| Flag::new(table, column, true))
     }
 

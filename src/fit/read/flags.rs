@@ -2,6 +2,7 @@
 
 use crate::error::{Result, shorten};
 use crate::table::{Cell, Row, Table, simplified};
+use std::collections::BTreeSet;
 
 /// How the words for a unit that has not failed begin.
 #[rustfmt::skip]
@@ -9,8 +10,17 @@ const UNFAILED: [&str; 18] = [
     "censor", "rightcensor", "suspended", "surviv", "running", "stillrunning", "stillworking", "working", "operating",
     "inservice", "stillinservice", "nofail", "notfail", "nonfail", "unfail", "didnotfail", "runout", "zensiert",
 ];
+/// Among modes of failure, how the other words for a unit that did not fail begin. Alone they prove no censoring.
+#[rustfmt::skip]
+const NO_MODE: [&str; 14] = [
+    "pass", "operational", "intact", "functioning", "inuse", "endof", "nofault", "preventive", "preventative", "planned",
+    "scheduled", "sold", "lostto", "scrapped",
+];
+/// The modes that a note lists.
+const MODES_LISTED: usize = 12;
 /// Words that are too doubtful to be taken for a mode of failure.
-const DOUBTFUL: [&str; 9] = ["left", "interval", "removed", "retired", "withdrawn", "ok", "good", "active", "alive"];
+const DOUBTFUL: [&str; 10] =
+    ["pm", "left", "interval", "removed", "retired", "withdrawn", "ok", "good", "active", "alive"];
 #[rustfmt::skip]
 const UP: [&str; 19] = [
     "up", "online", "ok", "running", "run", "on", "available", "operational", "operating", "healthy", "restored",
@@ -59,6 +69,13 @@ pub(super) fn has_unfailed(table: &Table, column: usize) -> bool {
     table.rows.iter().map(|row| row.cell(column)).any(|cell| says_unfailed(cell) && cell.text().split(' ').count() <= 3)
 }
 
+/// Whether a column has only the letters F, for failed, and S, for suspended.
+pub(super) fn has_letters(table: &Table, column: usize) -> bool {
+    let count =
+        |letter: &str| table.rows.iter().filter(|row| row.cell(column).text().eq_ignore_ascii_case(letter)).count();
+    count("f") > 0 && count("s") > 0 && count("f") + count("s") == table.rows.len()
+}
+
 /// A column that marks censoring.
 #[derive(Clone, Copy)]
 pub(super) struct Flag {
@@ -69,7 +86,22 @@ pub(super) struct Flag {
 
 impl Flag {
     pub fn new(table: &Table, column: usize, ended_if_true: bool) -> Self {
-        Self { column, ended_if_true, has_modes: has_unfailed(table, column) }
+        let flag = Self { column, ended_if_true, has_modes: has_unfailed(table, column) };
+        if flag.has_modes {
+            let words = |has_ended: bool| {
+                let rows = table.rows.iter().filter(|row| flag.ended(table, row).is_ok_and(|ended| ended == has_ended));
+                let words: BTreeSet<String> = rows.map(|row| shorten(&row.cell(column).shown(), 30)).collect();
+                let more = if words.len() > MODES_LISTED { ", ..." } else { "" };
+                words.into_iter().take(MODES_LISTED).collect::<Vec<_>>().join(", ") + more
+            };
+            table.note(format!(
+                "in {}, the failures are: {}; censored are: {}",
+                table.label(column),
+                words(true),
+                words(false)
+            ));
+        }
+        flag
     }
 
     pub fn ended(&self, table: &Table, row: &Row) -> Result<bool> {
@@ -77,6 +109,9 @@ impl Flag {
         let word = simplified(cell.text());
         let is_doubtful = DOUBTFUL.iter().any(|doubtful| word.strip_suffix("censored").unwrap_or(&word) == *doubtful);
         let is_mode = self.has_modes && !cell.is_missing() && !is_doubtful;
+        if is_mode && NO_MODE.iter().any(|start| word.starts_with(start)) {
+            return Ok(false);
+        }
         // Among modes, C may be the third of them.
         let is_letter = is_mode && word == "c";
         ended(cell, self.ended_if_true).filter(|_| !is_letter).or(is_mode.then_some(true)).ok_or_else(|| {

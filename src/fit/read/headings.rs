@@ -15,8 +15,19 @@ pub(super) const FAILED: &[&str] = &["failed", "event", "status", "failure", "ob
 pub(super) const CENSORED: &[&str] =
     &["censored", "suspended", "iscensored", "rightcensored", "censor", "censoring", "cens"];
 pub(super) const ENTRY: &[&str] = &["entry", "entryage", "entrytime"];
-pub(super) const COUNT: &[&str] =
-    &["count", "counts", "quantity", "qty", "frequency", "freq", "numberofunits", "numberinstate", "unitcount"];
+pub(super) const COUNT: &[&str] = &[
+    "count",
+    "counts",
+    "quantity",
+    "qty",
+    "frequency",
+    "freq",
+    "numberofunits",
+    "numberinstate",
+    "unitcount",
+    "noofunits",
+    "units",
+];
 pub(super) const LOWER: &[&str] = &["lower", "lowerbound", "lowerlimit"];
 pub(super) const UPPER: &[&str] = &["upper", "upperbound", "upperlimit"];
 #[rustfmt::skip]
@@ -28,6 +39,7 @@ pub(super) const ASSET: &[&str] = &[
 pub(super) const MOMENT: &[&str] = &["time", "timestamp", "t", "ts", "epoch"];
 pub(super) const STATE: &[&str] = &["state", "status"];
 pub(super) const UP_FLAG: &[&str] = &["up", "isup", "state", "status", "online", "available", "running", "ok"];
+pub(super) const DOWN_FLAG: &[&str] = &["down", "isdown", "outage", "failed", "fault", "offline"];
 pub(super) const TIME_OF_DAY: &[&str] =
     &["time", "starttime", "endtime", "hhmm", "hour", "zeit", "uhrzeit", "heure", "hora"];
 /// For failures in each period: the period, and what is counted.
@@ -60,6 +72,21 @@ fn says_durations(table: &Table, column: usize) -> bool {
     [LIFETIME, REPAIR, LENGTH].iter().any(|names| has_word(table.heading(column), names))
 }
 
+pub(super) fn may_be_durations(table: &Table, column: usize) -> bool {
+    let is_length = [LIFETIME, REPAIR, &["age", "duration"]].iter().any(|names| has_word(table.heading(column), names));
+    is_length || unit_of(table, column).is_some_and(|unit| unit.seconds() >= Unit::HOUR.seconds())
+}
+
+/// The factor in a heading such as `Uptime (1000 h)`.
+pub(super) fn multiplier(table: &Table, column: usize) -> Option<f64> {
+    let bracketed = table.heading(column).split_once(['(', '[']).map_or("", |parts| parts.1);
+    let text = format!("{bracketed} {}", table.unit_text(column)).to_lowercase();
+    let digits: String = text.chars().filter(|&c| c.is_ascii_digit() || "/=".contains(c)).collect();
+    let is_power = digits.strip_prefix("100").is_some_and(|rest| rest.bytes().all(|b| b == b'0'));
+    let in_digits = digits.parse().ok().filter(|_| is_power);
+    in_digits.or(text.contains("thousand").then_some(1e3))
+}
+
 /// Whether a column holds whole numbers that count something: by its own heading, or by that of periods beside it.
 pub(super) fn says_counts(table: &Table, column: usize) -> bool {
     let is_period = |other: usize| other != column && PERIOD.contains(&simplified(table.heading(other)).as_str());
@@ -77,7 +104,9 @@ pub(super) fn obvious(table: &Table, columns: &[usize], names: &[&str], by_word:
             [&column] => Some(column),
             _ => None,
         };
-    only(&|heading| names.contains(&simplified(heading).as_str()))
+    let is_name = |heading: &str| names.contains(&simplified(heading).as_str());
+    only(&is_name)
+        .or_else(|| only(&|heading| heading.split_once(['(', '[']).is_some_and(|parts| is_name(parts.0))))
         .or_else(|| only(&|heading| by_word && has_word(heading, names)))
 }
 

@@ -70,7 +70,8 @@ impl Counts {
     /// From headings such as `Week` and `Failures`, if the periods are evenly numbered.
     fn by_period(table: &Table) -> Result<Option<Self>> {
         let numbers: Vec<usize> = table.unused().into_iter().filter(|&c| table.kinds[c] == Kind::Number).collect();
-        let is_total = |c: &usize| has_word(table.heading(*c), &["cumulative", "cum", "total"]);
+        let is_total =
+            |c: &usize| has_word(table.heading(*c), &["cumulative", "cum", "cumul", "running", "date", "far"]);
         let is_count = |&c: &usize| has_word(table.heading(c), EVENTS) && says_counts(table, c);
         let (totals, each): (Vec<usize>, Vec<usize>) = numbers.iter().copied().filter(is_count).partition(is_total);
         let period = obvious(table, &numbers, PERIOD, true).filter(|&c| !is_count(&c));
@@ -78,6 +79,13 @@ impl Counts {
         let Some((column, counts)) = increments(table, each.first().copied(), totals.first().copied())? else {
             return Ok(None);
         };
+        if totals.is_empty() && has_word(table.heading(column), &["total"]) && counts.is_sorted() {
+            return Err(Error::invalid(format!(
+                "{} could hold each period's failures or their running total; head it `failures` or `cumulative failures`",
+                table.label(column)
+            )));
+        }
+        let meaning = if each.is_empty() { "running total of failures by" } else { "failures in" };
         let gaps: Vec<f64> = values(table, period)?.array_windows().map(|[a, b]| b - a).collect();
         if gaps.first().is_none_or(|&first| first <= 0.0 || gaps.iter().any(|&gap| gap != first)) {
             return Err(Error::invalid(format!(
@@ -87,7 +95,7 @@ impl Counts {
             )));
         }
         table.mark_used([period].into_iter().chain(each).chain(totals));
-        table.note(format!("read {} as the failures in each period of {}", table.label(column), table.label(period)));
+        table.note(format!("read {} as the {meaning} each period of {}", table.label(column), table.label(period)));
         Ok(Some(Self { lengths: vec![gaps[0]; counts.len()], unit: unit_of(table, period), column, counts }))
     }
 

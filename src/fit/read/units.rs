@@ -1,6 +1,6 @@
 //! Brings the columns of a table of durations to one unit.
 
-use super::headings::{unit_of, words};
+use super::headings::{multiplier, unit_of, words};
 use crate::error::{Error, Result};
 use crate::fit::Unit;
 use crate::table::{Kind, Table};
@@ -58,7 +58,15 @@ impl Units {
             let to_hours = Self { unit: self.unit.or(Some(Unit::HOUR)), ..*self };
             return Ok(to_hours.converted(table.seconds(column)?, Some(1.0)));
         }
-        Ok(self.converted(table.numbers(column)?, self.seconds_in(table, column, main)))
+        Ok(self.of_numbers(table, column, main, table.numbers(column)?))
+    }
+
+    fn of_numbers(&self, table: &Table, column: usize, main: usize, mut values: Vec<Option<f64>>) -> Vec<Option<f64>> {
+        if let Some(factor) = multiplier(table, column) {
+            table.note(format!("multiplied {} by {factor}, as its heading says", table.label(column)));
+            values.iter_mut().flatten().for_each(|value| *value *= factor);
+        }
+        self.converted(values, self.seconds_in(table, column, main))
     }
 
     fn seconds_in(&self, table: &Table, column: usize, main: usize) -> Option<f64> {
@@ -78,7 +86,7 @@ impl Units {
         if table.kinds[column] == Kind::Duration {
             return self.values(table, column, main);
         }
-        Ok(self.converted(table.numbers_or_infinity(column)?, self.seconds_in(table, column, main)))
+        Ok(self.of_numbers(table, column, main, table.numbers_or_infinity(column)?))
     }
 
     /// The values of a column of durations, whose faults and gaps are reported.
@@ -86,6 +94,6 @@ impl Units {
         if table.kinds[column] == Kind::Duration {
             return self.values(table, column, column).inspect(|values| table.note_missing(column, values));
         }
-        Ok(self.converted(table.durations(column)?, self.seconds_in(table, column, column)))
+        Ok(self.of_numbers(table, column, column, table.durations(column)?))
     }
 }

@@ -95,7 +95,7 @@ impl Collocations {
         let mut place = vec![0; equation.order.len()];
         equation.order.iter().enumerate().for_each(|(k, &stay)| place[stay] = k);
         let mut rows = vec![BlockRow::new(); place.len()];
-        for channel in &equation.channels {
+        for channel in equation.leaving.iter().flatten().map(|&channel| &equation.channels[channel]) {
             let by_degree = within_panel(simd, channel, nodes, reach, cost);
             if by_degree.iter().all(|row| largest(row) == 0.0) {
                 continue;

@@ -78,6 +78,7 @@ pub(super) struct Equation<'a> {
     /// For each stay, the greatest density with which another leads to it. It is infinite where the stay's curve is
     /// read as it stands: at a start, or through an atom.
     pub exposures: Vec<f64>,
+    is_left_out: Vec<bool>,
     /// For each timing: its tables, and the ages at which they are not smooth.
     tables: Vec<Vec<Arc<Table>>>,
     pub breaks: Vec<Vec<f64>>,
@@ -152,6 +153,7 @@ impl<'a> Equation<'a> {
             order: elimination_order(&(0..count).map(|i| process.successors(i).collect()).collect::<Vec<_>>()),
             atom_lags: Vec::new(),
             exposures: Vec::new(),
+            is_left_out: vec![false; count],
             tables,
             breaks,
         };
@@ -208,9 +210,9 @@ impl<'a> Equation<'a> {
         self.channels.push(channel);
     }
 
-    /// About the most stays that are begun by the end from any of the starts, over which defects add up. It is their
-    /// number discounted at the rate 1 / end.
-    pub fn stays_begun(&self) -> Result<f64> {
+    /// The factors of the chain of stays, discounted at the rate 1 / end, and each stay's place in them. A count of
+    /// stays under that discount is about the count by the end.
+    fn discounted_chain(&self) -> Result<(Elimination, Vec<usize>)> {
         let mut place = vec![0; self.order.len()];
         self.order.iter().enumerate().for_each(|(k, &stay)| place[stay] = k);
         let mut rows = vec![Vec::new(); self.order.len()];
@@ -220,17 +222,42 @@ impl<'a> Equation<'a> {
                 .extend(self.mixes[channel.to].iter().map(|&(to, p)| (place[to], transform * p.abs())));
         }
         let leak = |row: &Vec<(usize, f64)>| (1.0 - row.iter().map(|to| to.1).sum::<f64>()).max(f64::EPSILON);
-        let mut counts = vec![1.0; rows.len()];
-        Elimination::new(&rows, &rows.iter().map(leak).collect::<Vec<_>>())?.solve_column(&mut counts);
+        Ok((Elimination::new(&rows, &rows.iter().map(leak).collect::<Vec<_>>())?, place))
+    }
+
+    /// About the most stays that are begun by the end from any of the starts, over which defects add up.
+    pub fn stays_begun(&self) -> Result<f64> {
+        let ((factors, place), mut counts) = (self.discounted_chain()?, vec![1.0; self.order.len()]);
+        factors.solve_column(&mut counts);
         let from = |&mix: &usize| self.mixes[mix].iter().map(|&(stay, p)| p * counts[place[stay]]).sum();
         Ok(greatest(self.starts.iter().map(from)).max(1.0))
+    }
+
+    /// Leaves out the channels and stays that are taken less often than `rare`, as most of a large bank's are.
+    /// Returns a bound on the chance of meeting any of them.
+    pub fn leave_out(&mut self, rare: f64) -> Result<f64> {
+        let ((factors, place), mut visits) = (self.discounted_chain()?, vec![0.0; self.order.len()]);
+        for &(stay, p) in self.starts.iter().flat_map(|&mix| self.mixes[mix].iter()) {
+            // This undoes the discount at the end.
+            visits[place[stay]] += std::f64::consts::E * p.abs();
+        }
+        factors.solve_row(&mut visits);
+        let flow = |channel: &Channel| {
+            visits[place[channel.from]] * channel.mass * self.mixes[channel.to].iter().map(|to| to.1.abs()).sum::<f64>()
+        };
+        let flows: Vec<f64> = self.channels.iter().map(flow).collect();
+        self.leaving.iter_mut().for_each(|channels| channels.retain(|&channel| flows[channel] >= rare));
+        self.entering.iter_mut().for_each(|channels| channels.retain(|&(channel, _)| flows[channel] >= rare));
+        let is_start = |stay: usize| self.starts.iter().any(|&mix| self.mixes[mix].iter().any(|to| to.0 == stay));
+        self.is_left_out = (0..place.len()).map(|stay| self.entering[stay].is_empty() && !is_start(stay)).collect();
+        Ok(flows.iter().filter(|&&flow| flow < rare).sum())
     }
 
     /// Each stay's sources for a reward, unless some are infinite or too many.
     pub fn sources(&self, reward: &Reward) -> Option<Vec<Vec<Source>>> {
         let mut sources: Vec<Vec<Source>> = self.leaving.iter().map(|_| Vec::new()).collect();
         let (mut integrated, mut atoms) = (BTreeMap::new(), Vec::new());
-        for addend in &reward.addends {
+        for addend in reward.addends.iter().filter(|addend| !self.is_left_out[addend.stay]) {
             let signal = addend.signal?;
             let table = integrated.entry(signal).or_insert_with(|| {
                 let table = self.tables[signal.timing][signal.index].clone();

@@ -4,11 +4,12 @@ use super::equation::{Equation, TABLE_COST};
 use super::march::{Marched, march};
 use super::panel::PEAK_MARGIN;
 use crate::error::Result;
-use crate::estimate::{Estimate, Target, better};
+use crate::estimate::{Estimate, Shortfall, Target, better};
 use crate::numeric::breaks::Breaks;
-use crate::numeric::{greatest, least, map_by_work};
+use crate::numeric::mesh::Peak;
+use crate::numeric::{greatest, least, map_by_work, times};
 use crate::progress::Watch;
-use crate::renewal::{Job, Point, Process};
+use crate::renewal::{Job, Point, Process, Reward};
 
 /// The march goes this much past the last time, which may be on a jump and is then read from the right.
 const OVERSHOOT: f64 = 1.0 + 1e-9;
@@ -28,6 +29,9 @@ const LEAST_ENTRY_COST: f64 = 500.0;
 /// A second march is tried for a target of at least this share of the error, and aims at this share of what would do.
 const WITHIN_REACH: f64 = 1e-3;
 const SECOND_SHARE: f64 = 0.2;
+/// In a model with more channels than this, those that could each move a curve by this share of its target are left out.
+const MANY_CHANNELS: usize = 50;
+const RARE_SHARE: f64 = 1e-9;
 /// Rewards that can march at once, each with the whole budget. More share it.
 const AT_ONCE: f64 = 2.0;
 
@@ -55,6 +59,17 @@ fn least_cost(process: &Process, end: f64) -> f64 {
     };
     let panels = FEWEST_PANELS + breaks.iter().max().unwrap_or(&0);
     TABLE_COST * breaks.len() as f64 + panels as f64 * process.stays.iter().map(of_stay).sum::<f64>()
+}
+
+/// About the most that a reward's curve can be, from any stay. Events may come as often as the narrowest law allows.
+fn greatest_size(process: &Process, reward: &Reward, end: f64) -> f64 {
+    let of_addend = |addend: &crate::renewal::Addend| {
+        let timing = &process.timings[process.stays[addend.stay].timing];
+        let is_event = addend.signal.is_none_or(|signal| signal.index >= process.timings[signal.timing].phases());
+        let length = |peak: &Peak| if peak.spread > 0.0 { peak.spread.min(peak.centre) } else { peak.centre };
+        addend.weight.abs() / if is_event { least(timing.peaks().iter().map(length)) } else { 1.0 }
+    };
+    greatest(reward.addends.iter().map(of_addend)) * end.powi(reward.integrations as i32)
 }
 
 /// Marches as far towards the last point as `budget` allows. A value that is small beside the rest of its curve may
@@ -104,13 +119,16 @@ fn attempt(process: &Process, job: &Job, points: &[Point], budget: f64, watch: &
     }
     let earliest = least(points.iter().map(|point| point.time).filter(|&time| time > 0.0));
     let tightest = least(wanted.iter().map(|(_, target)| target.absolute.max(target.relative)));
-    let equation = Equation::new(
+    let mut equation = Equation::new(
         process,
         job,
         earliest..end,
         (TABLE_SHARE * tightest).clamp(TABLE_ACCURACY.0, TABLE_ACCURACY.1),
         watch,
     )?;
+    let sizes: Vec<f64> = job.rewards.iter().map(|reward| greatest_size(process, reward, end)).collect();
+    let rare = RARE_SHARE * least(wanted.iter().map(|&(reward, target)| target.absolute / sizes[reward]));
+    let left_out = if equation.channels.len() > MANY_CHANNELS { equation.leave_out(rare)? } else { 0.0 };
     let share = SHARE_OF_TARGET / (equation.stays_begun()? + PEAK_MARGIN);
     let earliest = earliest.min(least(equation.breaks.iter().flatten().copied()));
     let of_reward = |&(reward, target): &(usize, Target)| {
@@ -125,7 +143,9 @@ fn attempt(process: &Process, job: &Job, points: &[Point], budget: f64, watch: &
     for (estimate, point) in stepped.estimates.iter_mut().zip(points) {
         let (start, reward) = job.outputs[point.output];
         if let Some(marched) = &marched[reward] {
-            *estimate = marched.at(equation.starts[start], point.time);
+            *estimate = marched
+                .at(equation.starts[start], point.time)
+                .widened(times(left_out, sizes[reward]), Shortfall::Rounding);
         }
     }
     for marched in marched.iter().flatten() {
