@@ -17,6 +17,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
@@ -42,9 +43,9 @@ def restart_among_peers() -> None:
 if __name__ == "__main__":
     restart_among_peers()
 
-import numpy as np  # noqa: E402
-import scipy  # noqa: E402
-from numpy.typing import NDArray  # noqa: E402
+import numpy as np
+import scipy
+from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 TIMES = np.linspace(0, 500, 1001)
@@ -228,7 +229,7 @@ def convolution() -> None:
     for size, terms, repeats in [(5, 101, 2001), (32, 1024, 21), (128, 256, 9)]:
         n, i, j = np.indices((terms, size, size))
         a, b, weights = ((n * 7919 + i * 613 + j * j * 31 + salt) % 1009 / 1009 - 0.5 for salt in (1, 500, 77))
-        theirs = min(warm(lambda: convolve(a, b, workers), repeats)[0] for workers in (1, 2))
+        theirs = min(warm(partial(convolve, a, b, workers), repeats)[0] for workers in (1, 2))
         name, expected = f"{size}x{terms}", (convolve(a, b, 2) * weights).sum()
         compare(f"Convolution {name}, SciPy", ours[name], theirs, abs(sums[name] / expected - 1), 1e-9)
     square = np.random.default_rng(1).random((2048, 2048))

@@ -153,7 +153,8 @@ fn choose(text: &str, layout: &mut Layout) -> Result<char> {
     }
     let lines = split(text, '\t', SAMPLE)?;
     // The blank in `2 hours` parts no columns.
-    if 2 * lines.iter().filter(|line| duration::seconds(line.cell(0).text()).is_some()).count() >= lines.len().max(1) {
+    let mut values = lines.iter().filter(|line| has_digit(line)).peekable();
+    if values.peek().is_some() && values.all(|line| duration::seconds(line.cell(0).text()).is_some()) {
         return Ok('\t');
     }
     let is_number = |word: &str| !word.ends_with(',') && super::number::spelling(word).is_some();

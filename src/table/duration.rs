@@ -6,8 +6,8 @@ use crate::error::{Result, shorten};
 
 /// A number with no sign, and either decimal mark.
 fn amount(text: &str) -> Option<f64> {
-    let is_plain =
-        text.starts_with(|c: char| c.is_ascii_digit()) && text.chars().all(|c| c.is_ascii_digit() || ".,".contains(c));
+    let is_plain = [text.chars().next(), text.chars().last()].iter().all(|end| end.is_some_and(|c| c.is_ascii_digit()))
+        && text.chars().all(|c| c.is_ascii_digit() || ".,".contains(c));
     // `1,200 h` is either twelve hundred hours or little more than one.
     let may_be_grouped = text.split_once(',').is_some_and(|(whole, rest)| rest.len() == 3 && whole != "0");
     text.replace(',', ".").parse().ok().filter(|x: &f64| is_plain && !may_be_grouped && x.is_finite())

@@ -16,6 +16,7 @@ fn survivals_are_found_among_modes_and_under_any_heading() {
         "hours,mode\n100,Seal\n150,Suspended\n150,Preventive replacement\n200,Bearing\n",
         "hours,No. of units,State\n150,2,F\n100,3,S\n",
         "installed,lifetime,status\n2025-01-01,100,failed\n2025-01-02,300,running\n2025-01-03,200,failed\n",
+        "hours state\n100 F\n200 F\n100 S\n100 S\n100 S\n",
         "Lifetime censor\n100 0\n300 1\n200 0\n",
         "miles\tmode\t\tevent\n100\tSeal\t\tFailure\n300\tCensored\tCensored\n200\tSeal\t\tFailure\n",
     ] {
