@@ -4,7 +4,7 @@ use super::{Edge, Machine, State, surely};
 use crate::distribution::Law;
 use crate::distribution::phases::Phases;
 use crate::error::{Error, Result};
-use std::collections::HashMap;
+use crate::numeric::numbering::Numbering;
 
 /// Phases of a law up to which the units in each are counted.
 const MOST_PHASES: usize = 20;
@@ -137,24 +137,22 @@ impl Bank {
             }
             (failed, if stops && count - failed < needed { Default::default() } else { units })
         };
-        let mut all = vec![filled((0, [0, 1].map(|k| vec![0; pools.get(k).map_or(0, |pool| pool.places)])))];
-        let (mut numbers, mut states) = (HashMap::from([(all[0].clone(), 0)]), Vec::new());
-        while let Some((failed, units)) = all.get(states.len()).cloned() {
+        let (mut all, mut states) = (Numbering::default(), Vec::new());
+        all.number(filled((0, [0, 1].map(|k| vec![0; pools.get(k).map_or(0, |pool| pool.places)]))));
+        while let Some((failed, units)) = all.items().get(states.len()).cloned() {
             let mut edges = Vec::new();
             for (k, pool) in pools.iter().enumerate() {
                 for Change { law, clock, after, has_ended } in pool.changes(&units[k])? {
                     let (mut next, has_failed) = ((failed, units.clone()), has_ended && k == 0);
                     next.1[k] = after;
                     next.0 = failed + usize::from(has_failed) - usize::from(has_ended && !has_failed);
-                    let next = filled(next);
-                    let number = *numbers.entry(next.clone()).or_insert(all.len());
-                    all.extend((number == all.len()).then_some(next));
+                    let number = all.number(filled(next));
                     let cost = if has_failed { self.failure_cost } else { 0.0 };
                     edges.push(Edge { clock, cost, ..Edge::new(law, surely(number)) });
                 }
             }
             states.push(State::new(count - failed >= needed, edges));
-            if all.len() > MOST_STATES {
+            if all.items().len() > MOST_STATES {
                 return Err(Error::unsupported(format!(
                     "`{}` would take more than {MOST_STATES} states; use --method simulation",
                     self.name
@@ -164,7 +162,7 @@ impl Bank {
         let clocks = |what: &'static str| (1..=MOST_CLOCKS).map(move |k| format!("{}.{what} {k}", self.name));
         Ok(Machine {
             states,
-            names: all.iter().map(|counts| format!("{} of {} failed", counts.0, self.name)).collect(),
+            names: all.items().iter().map(|counts| format!("{} of {} failed", counts.0, self.name)).collect(),
             clock_names: clocks("lifetime").chain(clocks("repair")).collect(),
             ..Machine::default()
         })

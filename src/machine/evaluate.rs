@@ -6,8 +6,8 @@ use super::{Breaks, Curve, Digits, Engine, Formula, Point, Quantity, Request, So
 use crate::error::Result;
 use crate::estimate::{Estimate, Target, better};
 use crate::numeric::map_by_work;
+use crate::numeric::numbering::number_of;
 use std::collections::HashMap;
-use std::hash::Hash;
 use std::sync::Arc;
 
 /// Small values keep this relative accuracy, where that is asked for.
@@ -229,13 +229,4 @@ fn tighter_target(formula: &Formula, target: Target, value: &Estimate, source: &
     }
     absolute = absolute.max(ATTAINABLE * source.value.abs());
     (allowed_over_actual < 1.0 && source.error > absolute).then_some(Target { absolute, relative: 0.0 })
-}
-
-/// The place in `list` of the item with this key. A new one is added at the end.
-fn number_of<K: Hash + Eq, T: Clone>(known: &mut HashMap<K, usize>, key: K, list: &mut Vec<T>, item: &T) -> usize {
-    let number = *known.entry(key).or_insert(list.len());
-    if number == list.len() {
-        list.push(item.clone());
-    }
-    number
 }

@@ -6,6 +6,7 @@ pub(crate) mod elimination;
 pub(crate) mod evolution;
 pub(crate) mod graph;
 pub(crate) mod mesh;
+pub(crate) mod numbering;
 pub(crate) mod ordering;
 pub(crate) mod piecewise;
 pub(crate) mod simd;

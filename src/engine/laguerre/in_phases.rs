@@ -6,6 +6,7 @@ use crate::distribution::phases::Phases;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::machine::{Branch, Edge, Event, Machine, Quantity, Request, State, Until, Wanted, Weights, branch, surely};
+use crate::numeric::numbering::Numbering;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -28,19 +29,10 @@ struct Builder<'a> {
     phases: Vec<Vec<Option<Phases>>>,
     /// A clock for each general edge that has none, since it must now run on through changes of phase.
     new_clocks: HashMap<(usize, usize), usize>,
-    keys: Vec<Key>,
-    numbers: HashMap<Key, usize>,
+    keys: Numbering<Key>,
 }
 
 impl Builder<'_> {
-    fn number(&mut self, key: Key) -> usize {
-        let number = *self.numbers.entry(key.clone()).or_insert(self.keys.len());
-        if number == self.keys.len() {
-            self.keys.push(key);
-        }
-        number
-    }
-
     /// The ways of entering `state`, when some of its edges keep their phases.
     fn enter(&mut self, state: usize, kept: &HashMap<usize, usize>) -> Option<Vec<(usize, f64)>> {
         let mut ways = vec![(Vec::new(), 1.0)];
@@ -55,7 +47,12 @@ impl Builder<'_> {
             }
             ways = Some(longer).filter(|longer| longer.len() <= MOST_STATES)?;
         }
-        Some(ways.into_iter().filter(|way| way.1 > 0.0).map(|(phases, p)| (self.number((state, phases)), p)).collect())
+        Some(
+            ways.into_iter()
+                .filter(|way| way.1 > 0.0)
+                .map(|(phases, p)| (self.keys.number((state, phases)), p))
+                .collect(),
+        )
     }
 
     /// Where the firing of an edge leads.
@@ -84,7 +81,7 @@ impl Builder<'_> {
             for &(_, next, rate) in law.moves.iter().filter(|change| change.0 == phase && change.2 > 0.0) {
                 let mut changed = key.clone();
                 changed.1[index] = next;
-                edges.push(Edge::new(Law::exponential(rate).ok()?, surely(self.number(changed))));
+                edges.push(Edge::new(Law::exponential(rate).ok()?, surely(self.keys.number(changed))));
             }
             if law.exits[phase] > 0.0 {
                 let law = Law::exponential(law.exits[phase]).ok()?;
@@ -119,7 +116,7 @@ impl InPhases {
             phases.push(of_edges);
         }
         phases.iter().flatten().flatten().next()?;
-        let mut builder = Builder { machine, phases, new_clocks, keys: Vec::new(), numbers: HashMap::new() };
+        let mut builder = Builder { machine, phases, new_clocks, keys: Numbering::default() };
         let mut lifted = Vec::new();
         for start in starts {
             let mut all = Vec::new();
@@ -129,10 +126,10 @@ impl InPhases {
             lifted.push(branch(all));
         }
         let mut states = Vec::new();
-        while let Some(key) = builder.keys.get(states.len()).cloned() {
-            states.push(builder.state(&key).filter(|_| builder.keys.len() <= MOST_STATES)?);
+        while let Some(key) = builder.keys.items().get(states.len()).cloned() {
+            states.push(builder.state(&key).filter(|_| builder.keys.items().len() <= MOST_STATES)?);
         }
-        let original_state: Vec<usize> = builder.keys.iter().map(|key| key.0).collect();
+        let original_state: Vec<usize> = builder.keys.items().iter().map(|key| key.0).collect();
         let names = original_state.iter().map(|&state| machine.name(state)).collect();
         let machine = Machine { states, names, clock_names: clock_names.into(), ..Machine::default() };
         Some(Self { machine, starts: lifted, original_state })

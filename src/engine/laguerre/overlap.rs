@@ -7,10 +7,10 @@ use super::stays::{Stays, carried, chain, general, keeps_clocks, moves, phases_f
 use crate::error::{Error, Result};
 use crate::machine::{Machine, branch};
 use crate::numeric::evolution::Evolution;
+use crate::numeric::numbering::Numbering;
 use crate::renewal::ages::{Mark, MarkedExit, MarkedProcess, MarkedStay};
 use crate::renewal::timing::{Race, Timing};
 use crate::renewal::{Branch, Exit, Process, Stay};
-use std::collections::HashMap;
 use std::sync::Arc;
 
 /// Stays past which there would be too many nodes.
@@ -22,8 +22,7 @@ type Entry = (usize, Vec<bool>);
 pub(super) struct Overlapping<'a> {
     pub stays: Stays<'a>,
     pub process: MarkedProcess,
-    entries: Vec<Entry>,
-    numbers: HashMap<Entry, usize>,
+    entries: Numbering<Entry>,
 }
 
 fn fresh(machine: &Machine, state: usize) -> Entry {
@@ -43,13 +42,12 @@ impl<'a> Overlapping<'a> {
         let mut model = Self {
             stays: Stays { machine, phases: Vec::new(), timings: Vec::new() },
             process: MarkedProcess { stays: Vec::new(), outline: Process::default() },
-            entries: Vec::new(),
-            numbers: HashMap::new(),
+            entries: Numbering::default(),
         };
         for root in roots {
-            model.number(fresh(machine, root));
+            model.entries.number(fresh(machine, root));
         }
-        while let Some((state, is_old)) = model.entries.get(model.stays.phases.len()).cloned() {
+        while let Some((state, is_old)) = model.entries.items().get(model.stays.phases.len()).cloned() {
             let stay = model.stays.phases.len();
             if stay == MOST_STAYS {
                 return Err(Error::unsupported(format!(
@@ -67,14 +65,6 @@ impl<'a> Overlapping<'a> {
         Ok(model)
     }
 
-    fn number(&mut self, entry: Entry) -> usize {
-        let number = *self.numbers.entry(entry.clone()).or_insert(self.entries.len());
-        if number == self.entries.len() {
-            self.entries.push(entry);
-        }
-        number
-    }
-
     fn exits(&mut self, stay: usize) -> Result<Vec<MarkedExit>> {
         let (machine, mut exits) = (self.stays.machine, Vec::new());
         for (phase, from) in self.stays.phases[stay].clone().into_iter().enumerate() {
@@ -83,7 +73,8 @@ impl<'a> Overlapping<'a> {
                     continue;
                 }
                 let kept: Vec<(usize, usize)> = carried(machine, from, edge, to).collect();
-                let is_old = |kept: &&(usize, usize)| self.entries[stay].1[self.stays.clock_of(stay, phase, kept.0)];
+                let is_old =
+                    |kept: &&(usize, usize)| self.entries.items()[stay].1[self.stays.clock_of(stay, phase, kept.0)];
                 let mark = match kept.iter().filter(is_old).count() {
                     _ if kept.is_empty() => Mark::None,
                     0 => Mark::Young,
@@ -92,7 +83,12 @@ impl<'a> Overlapping<'a> {
                 };
                 let runs_on = general(machine, to).map(|(index, _)| kept.iter().any(|kept| kept.1 == index));
                 let (signal, weight) = self.stays.firing(stay, phase, index);
-                exits.push(MarkedExit { signal, weight: weight * p, to: self.number((to, runs_on.collect())), mark });
+                exits.push(MarkedExit {
+                    signal,
+                    weight: weight * p,
+                    to: self.entries.number((to, runs_on.collect())),
+                    mark,
+                });
             }
         }
         Ok(exits)
@@ -121,6 +117,6 @@ impl<'a> Overlapping<'a> {
 
     /// A start vector over states as one over stays.
     pub fn start(&self, start: &Branch) -> Branch {
-        start.iter().map(|&(state, p)| (self.numbers[&fresh(self.stays.machine, state)], p)).collect()
+        start.iter().map(|&(state, p)| (self.entries.of_known(&fresh(self.stays.machine, state)), p)).collect()
     }
 }

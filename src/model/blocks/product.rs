@@ -4,7 +4,7 @@ use super::diagram::Diagram;
 use super::unit::Unit;
 use crate::error::{Error, Result};
 use crate::machine::{Edge, Gate, Machine, State, System, branch, surely};
-use std::collections::HashMap;
+use crate::numeric::numbering::Numbering;
 
 /// Combinations of the components' states past which the machine is not built: its LU factors are nearly dense.
 const MOST_STATES: usize = 2_100;
@@ -55,21 +55,17 @@ impl Diagram {
     pub(super) fn product(&self, past_failure: bool) -> Result<System> {
         let factors = self.factors(past_failure)?;
         let most = factors.machines.iter().fold(MOST_STATES, |most, machine| most.max(machine.states.len() + 1));
-        let mut combinations: Vec<Combination> = vec![vec![0; factors.machines.len()]];
-        let (mut numbers, mut states) = (HashMap::from([(combinations[0].clone(), 0)]), Vec::new());
-        while let Some(now) = combinations.get(states.len()).cloned() {
-            states.push(factors.state(&now, past_failure, |next| {
-                let number = *numbers.entry(next.clone()).or_insert(combinations.len());
-                combinations.extend((number == combinations.len()).then_some(next));
-                number
-            }));
-            if combinations.len() > most {
+        let (mut combinations, mut states) = (Numbering::default(), Vec::new());
+        combinations.number(vec![0; factors.machines.len()]);
+        while let Some(now) = combinations.items().get(states.len()).cloned() {
+            states.push(factors.state(&now, past_failure, &mut combinations));
+            if combinations.items().len() > most {
                 return Err(too_many_states());
             }
         }
         let machine = Machine {
             states,
-            names: combinations.iter().map(|combination| factors.describe(combination)).collect(),
+            names: combinations.items().iter().map(|combination| factors.describe(combination)).collect(),
             clock_names: factors.machines.iter().flat_map(|part| part.clock_names.iter().cloned()).collect(),
             ..Machine::default()
         };
@@ -93,7 +89,7 @@ impl Factors {
         combination
     }
 
-    fn state(&self, now: &Combination, past_failure: bool, mut number: impl FnMut(Combination) -> usize) -> State {
+    fn state(&self, now: &Combination, past_failure: bool, combinations: &mut Numbering<Combination>) -> State {
         let mut state = State::new(self.is_up(now), Vec::new());
         state.planned = !state.up && !past_failure && !now.is_empty();
         let mut first_clock = 0;
@@ -104,7 +100,7 @@ impl Factors {
                     let mut next = now.clone();
                     next[i] = own;
                     let stops = !past_failure && state.up && part.is_failure(from, edge, own) && !self.is_up(&next);
-                    to.push((number(if stops { Vec::new() } else { self.in_order(next) }), p));
+                    to.push((combinations.number(if stops { Vec::new() } else { self.in_order(next) }), p));
                 }
                 let clock = edge.clock.map(|clock| first_clock + clock);
                 let restarts = edge.restarts.iter().map(|clock| first_clock + clock).collect();
