@@ -92,8 +92,7 @@ impl Collocations {
         if let Some(known) = self.known.get(&key) {
             return Some(known.clone());
         }
-        let mut place = vec![0; equation.order.len()];
-        equation.order.iter().enumerate().for_each(|(k, &stay)| place[stay] = k);
+        let place = &equation.place;
         let mut rows = vec![BlockRow::new(); place.len()];
         for channel in equation.leaving.iter().flatten().map(|&channel| &equation.channels[channel]) {
             let by_degree = within_panel(simd, channel, nodes, reach, cost);

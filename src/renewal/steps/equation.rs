@@ -5,6 +5,7 @@ use super::tables::{Table, Use, breaks_before, tabulate};
 use crate::error::Result;
 use crate::numeric::elimination::Elimination;
 use crate::numeric::mesh::Peak;
+use crate::numeric::numbering::number_of;
 use crate::numeric::ordering::elimination_order;
 use crate::numeric::{greatest, map_by_work, sorted_distinct};
 use crate::progress::Watch;
@@ -73,6 +74,8 @@ pub(super) struct Equation<'a> {
     pub starts: Vec<usize>,
     /// The order in which to eliminate the stays.
     pub order: Vec<usize>,
+    /// Each stay's place in that order.
+    pub place: Vec<usize>,
     /// The lags of all the atoms, in ascending order.
     pub atom_lags: Vec<f64>,
     /// For each stay, the greatest density with which another leads to it. It is infinite where the stay's curve is
@@ -142,6 +145,9 @@ impl<'a> Equation<'a> {
         });
         let (tables, breaks) = tabulated.into_iter().collect::<Result<(Vec<_>, Vec<_>)>>()?;
         let count = process.stays.len();
+        let order = elimination_order(&(0..count).map(|i| process.successors(i).collect()).collect::<Vec<_>>());
+        let mut place = vec![0; count];
+        order.iter().enumerate().for_each(|(k, &stay)| place[stay] = k);
         let mut equation = Self {
             process,
             end,
@@ -150,7 +156,8 @@ impl<'a> Equation<'a> {
             entering: vec![Vec::new(); count],
             mixes: Vec::new(),
             starts: Vec::new(),
-            order: elimination_order(&(0..count).map(|i| process.successors(i).collect()).collect::<Vec<_>>()),
+            order,
+            place,
             atom_lags: Vec::new(),
             exposures: Vec::new(),
             is_left_out: vec![false; count],
@@ -188,11 +195,7 @@ impl<'a> Equation<'a> {
 
     fn number_mix(&mut self, mix: &Branch, known: &mut HashMap<Vec<(usize, u64)>, usize>) -> usize {
         let key = mix.iter().map(|&(stay, weight)| (stay, weight.to_bits())).collect();
-        let number = *known.entry(key).or_insert(self.mixes.len());
-        if number == self.mixes.len() {
-            self.mixes.push(mix.clone());
-        }
-        number
+        number_of(known, key, &mut self.mixes, mix)
     }
 
     fn add_channel(&mut self, from: usize, signal: Signal, to: usize) {
@@ -210,11 +213,10 @@ impl<'a> Equation<'a> {
         self.channels.push(channel);
     }
 
-    /// The factors of the chain of stays, discounted at the rate 1 / end, and each stay's place in them. A count of
-    /// stays under that discount is about the count by the end.
-    fn discounted_chain(&self) -> Result<(Elimination, Vec<usize>)> {
-        let mut place = vec![0; self.order.len()];
-        self.order.iter().enumerate().for_each(|(k, &stay)| place[stay] = k);
+    /// The factors of the chain of stays, discounted at the rate 1 / end. A count of stays
+    /// under that discount is about the count by the end.
+    pub fn discounted_chain(&self) -> Result<Elimination> {
+        let place = &self.place;
         let mut rows = vec![Vec::new(); self.order.len()];
         for channel in &self.channels {
             let transform = channel.transform(1.0 / self.end);
@@ -222,26 +224,26 @@ impl<'a> Equation<'a> {
                 .extend(self.mixes[channel.to].iter().map(|&(to, p)| (place[to], transform * p.abs())));
         }
         let leak = |row: &Vec<(usize, f64)>| (1.0 - row.iter().map(|to| to.1).sum::<f64>()).max(f64::EPSILON);
-        Ok((Elimination::new(&rows, &rows.iter().map(leak).collect::<Vec<_>>())?, place))
+        Elimination::new(&rows, &rows.iter().map(leak).collect::<Vec<_>>())
     }
 
     /// About the most stays that are begun by the end from any of the starts, over which defects add up.
-    pub fn stays_begun(&self) -> Result<f64> {
-        let ((factors, place), mut counts) = (self.discounted_chain()?, vec![1.0; self.order.len()]);
-        factors.solve_column(&mut counts);
+    pub fn stays_begun(&self, chain: &Elimination) -> f64 {
+        let (place, mut counts) = (&self.place, vec![1.0; self.order.len()]);
+        chain.solve_column(&mut counts);
         let from = |&mix: &usize| self.mixes[mix].iter().map(|&(stay, p)| p * counts[place[stay]]).sum();
-        Ok(greatest(self.starts.iter().map(from)).max(1.0))
+        greatest(self.starts.iter().map(from)).max(1.0)
     }
 
     /// Leaves out the channels and stays that are taken less often than `rare`, as most of a large bank's are.
     /// Returns a bound on the chance of meeting any of them.
-    pub fn leave_out(&mut self, rare: f64) -> Result<f64> {
-        let ((factors, place), mut visits) = (self.discounted_chain()?, vec![0.0; self.order.len()]);
+    pub fn leave_out(&mut self, chain: &Elimination, rare: f64) -> f64 {
+        let (place, mut visits) = (&self.place, vec![0.0; self.order.len()]);
         for &(stay, p) in self.starts.iter().flat_map(|&mix| self.mixes[mix].iter()) {
             // This undoes the discount at the end.
             visits[place[stay]] += std::f64::consts::E * p.abs();
         }
-        factors.solve_row(&mut visits);
+        chain.solve_row(&mut visits);
         let flow = |channel: &Channel| {
             visits[place[channel.from]] * channel.mass * self.mixes[channel.to].iter().map(|to| to.1.abs()).sum::<f64>()
         };
@@ -250,7 +252,7 @@ impl<'a> Equation<'a> {
         self.entering.iter_mut().for_each(|channels| channels.retain(|&(channel, _)| flows[channel] >= rare));
         let is_start = |stay: usize| self.starts.iter().any(|&mix| self.mixes[mix].iter().any(|to| to.0 == stay));
         self.is_left_out = (0..place.len()).map(|stay| self.entering[stay].is_empty() && !is_start(stay)).collect();
-        Ok(flows.iter().filter(|&&flow| flow < rare).sum())
+        flows.iter().filter(|&&flow| flow < rare).sum()
     }
 
     /// Each stay's sources for a reward, unless some are infinite or too many.

@@ -128,8 +128,9 @@ fn attempt(process: &Process, job: &Job, points: &[Point], budget: f64, watch: &
     )?;
     let sizes: Vec<f64> = job.rewards.iter().map(|reward| greatest_size(process, reward, end)).collect();
     let rare = RARE_SHARE * least(wanted.iter().map(|&(reward, target)| target.absolute / sizes[reward]));
-    let left_out = if equation.channels.len() > MANY_CHANNELS { equation.leave_out(rare)? } else { 0.0 };
-    let share = SHARE_OF_TARGET / (equation.stays_begun()? + PEAK_MARGIN);
+    let chain = equation.discounted_chain()?;
+    let left_out = if equation.channels.len() > MANY_CHANNELS { equation.leave_out(&chain, rare) } else { 0.0 };
+    let share = SHARE_OF_TARGET / (equation.stays_begun(&chain) + PEAK_MARGIN);
     let earliest = earliest.min(least(equation.breaks.iter().flatten().copied()));
     let of_reward = |&(reward, target): &(usize, Target)| {
         let target = target.times(share);
