@@ -3,7 +3,6 @@
 use super::Component;
 use super::diagram::Diagram;
 use super::lumping::lumped;
-use super::unit::Unit;
 use crate::distribution::Law;
 use crate::error::{Error, Result, finite, unknown};
 use crate::limits;
@@ -77,35 +76,27 @@ impl Blocks {
     /// Checks the model.
     pub fn build(&self) -> Result<Model> {
         limits::check("components", self.components.len(), limits::COMPONENTS)?;
-        let mut known = HashMap::new();
-        for (name, component) in &self.components {
-            if known.insert(name.as_str(), (component.checked(name)?, None)).is_some() {
+        let (mut numbers, mut units) = (HashMap::new(), Vec::new());
+        for (number, (name, component)) in self.components.iter().enumerate() {
+            units.push(component.checked(name)?);
+            if numbers.insert(name.as_str(), number).is_some() {
                 return Err(Error::invalid(format!("the component `{name}` is defined twice")).at_key("components"));
             }
         }
-        let (mut units, downtime_cost) = (Vec::new(), finite("downtime_cost", self.downtime_cost)?);
-        let gate = self.number(&self.structure, &mut known, &mut units, 0);
+        let downtime_cost = finite("downtime_cost", self.downtime_cost)?;
+        let gate = self.gate(&self.structure, &numbers, 0);
         let diagram =
             gate.map(|gate| lumped(units, &gate)).and_then(|(units, gate)| Diagram::new(units, gate, downtime_cost));
         diagram.map(Model::of).map_err(|error| error.at_key("structure"))
     }
 
-    /// Numbers components in the order in which they appear, which keeps the decision diagram small.
-    fn number(
-        &self,
-        structure: &Structure,
-        known: &mut HashMap<&str, (Unit, Option<usize>)>,
-        used: &mut Vec<Unit>,
-        depth: usize,
-    ) -> Result<Gate> {
+    /// A structure with each component's name replaced by its number.
+    fn gate(&self, structure: &Structure, numbers: &HashMap<&str, usize>, depth: usize) -> Result<Gate> {
         limits::check("levels of nesting", depth, limits::NESTING)?;
         let (k, parts) = match structure {
             Structure::Component(name) => {
-                let (component, number) = known
-                    .get_mut(name.as_str())
-                    .ok_or_else(|| unknown("component", name, self.components.iter().map(|c| &c.0)))?;
-                used.extend(number.is_none().then(|| component.clone()));
-                return Ok(Gate::Part(*number.get_or_insert(used.len() - 1)));
+                let gate = numbers.get(name.as_str()).map(|&number| Gate::Part(number));
+                return gate.ok_or_else(|| unknown("component", name, self.components.iter().map(|c| &c.0)));
             }
             Structure::Series(parts) => (parts.len(), parts),
             Structure::Parallel(parts) => (1, parts),
@@ -117,6 +108,6 @@ impl Blocks {
                 parts.len()
             )));
         }
-        Ok(Gate::AtLeast(k, parts.iter().map(|part| self.number(part, known, used, depth + 1)).collect::<Result<_>>()?))
+        Ok(Gate::AtLeast(k, parts.iter().map(|part| self.gate(part, numbers, depth + 1)).collect::<Result<_>>()?))
     }
 }

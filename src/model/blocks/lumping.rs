@@ -91,6 +91,7 @@ impl Gate {
 }
 
 /// The components that `gate` uses, numbered in the order in which they appear, and the gate in those numbers.
+/// That order keeps the decision diagram small.
 pub(super) fn renumbered(units: &[Unit], gate: &Gate) -> (Vec<Unit>, Gate) {
     let (mut used, mut numbers) = (Vec::new(), vec![None; units.len()]);
     let gate = gate.replaced(&mut |i| {
