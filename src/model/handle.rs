@@ -56,11 +56,7 @@ impl Model {
     /// Where the curves of some measures are not smooth, up to `horizon`.
     pub(crate) fn breaks(&self, measures: &[Measure], horizon: f64, evaluator: &Evaluator) -> Result<Breaks> {
         let family = self.0.prepare(evaluator, horizon, measures)?;
-        let curves = measures
-            .iter()
-            .filter(|m| m.is_curve())
-            .map(|m| curve_of(family.as_ref(), m))
-            .collect::<Result<Vec<_>>>()?;
+        let curves = curves_among(family.as_ref(), measures)?;
         evaluator.breaks(&curves.iter().collect::<Vec<_>>(), horizon, evaluator.target())
     }
 
@@ -77,11 +73,7 @@ impl Model {
             0.0
         };
         let family = self.0.prepare(evaluator, horizon, measures)?;
-        let curves = measures
-            .iter()
-            .filter(|m| m.is_curve())
-            .map(|m| curve_of(family.as_ref(), m))
-            .collect::<Result<Vec<_>>>()?;
+        let curves = curves_among(family.as_ref(), measures)?;
         let mut curves = evaluator.curves(&curves.iter().collect::<Vec<_>>(), times, evaluator.target())?.into_iter();
         let estimate = |measure: &Measure| match measure {
             _ if measure.is_curve() => Ok(curves.next().unwrap_or_default()),
@@ -93,6 +85,11 @@ impl Model {
         };
         measures.iter().map(estimate).collect()
     }
+}
+
+/// The curves of those measures that are curves.
+fn curves_among(family: &dyn Measures, measures: &[Measure]) -> Result<Vec<Curve>> {
+    measures.iter().filter(|measure| measure.is_curve()).map(|measure| curve_of(family, measure)).collect()
 }
 
 fn curve_of(family: &dyn Measures, measure: &Measure) -> Result<Curve> {

@@ -117,8 +117,16 @@ impl Embedded {
         Ok((0..count).map(|i| [0, 1].map(|k| Estimate::relative(moments[k][i], relative))).collect())
     }
 
+    /// The long-run average of what is `earned` or, with a rate of `discount`, its discounted total.
+    pub fn earnings(&self, start: &Branch, earned: &Gains, discount: Option<f64>, watch: &Watch) -> Result<Estimate> {
+        match discount {
+            Some(rate) => self.discounted(start, earned, rate, watch),
+            None => self.limit(start, earned, watch),
+        }
+    }
+
     /// The expected total over all time of what is `earned`, discounted at a positive rate.
-    pub fn discounted(&self, start: &Branch, earned: &Gains, discount: f64, watch: &Watch) -> Result<Estimate> {
+    fn discounted(&self, start: &Branch, earned: &Gains, discount: f64, watch: &Watch) -> Result<Estimate> {
         let (count, mut values) = (self.rows.len(), vec![0.0; self.rows.len()]);
         let chain = Restricted::new(&self.chances(), &vec![true; count], watch, |i| discount * self.durations[i][0])?;
         chain.accumulate(|i| earned.of(i), &mut values);
@@ -129,7 +137,7 @@ impl Embedded {
     }
 
     /// The long-run average of what is `earned`, by the renewal-reward theorem.
-    pub fn limit(&self, start: &Branch, earned: &Gains, watch: &Watch) -> Result<Estimate> {
+    fn limit(&self, start: &Branch, earned: &Gains, watch: &Watch) -> Result<Estimate> {
         let (count, rows) = (self.rows.len(), self.chances());
         let phases = |i: usize| earned.phases[i].iter().copied();
         let classes =

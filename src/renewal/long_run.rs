@@ -122,8 +122,5 @@ pub(crate) fn earnings(
 ) -> Result<Estimate> {
     let totals = Totals::new(process, discount.unwrap_or(0.0));
     let (chain, gains) = (totals.embedded(process), totals.gains(process, rates, sums));
-    match discount {
-        Some(rate) => chain.discounted(start, &gains, rate, watch),
-        None => chain.limit(start, &gains, watch),
-    }
+    chain.earnings(start, &gains, discount, watch)
 }

@@ -1,6 +1,5 @@
 //! The functions of one stay's length, from each of its nodes, and the quadrature that resolves them.
 
-use super::grid::survival;
 use super::nodes::Nodes;
 use super::process::MarkedStay;
 use crate::error::{Error, Result};
@@ -53,7 +52,7 @@ impl<'a> Signals<'a> {
         let (ages, weights) = (&nodes.ages[some.clone()], &nodes.weights[some]);
         let at_node = |&age: &f64| {
             let clocks = stay.clocks.iter();
-            clocks.map(|(law, is_old)| if *is_old { (age, survival(&[law], age)) } else { (0.0, 1.0) }).collect()
+            clocks.map(|(law, is_old)| if *is_old { (age, law.survival(age)) } else { (0.0, 1.0) }).collect()
         };
         Self { stay, ages, weights, kinks, at_start: ages.iter().map(at_node).collect() }
     }

@@ -185,10 +185,7 @@ impl MarkedProcess {
     ) -> Result<Estimate> {
         self.number([rates, sums], discount.unwrap_or(0.0), watch, |chain, gains, firsts| {
             let start: Branch = start.iter().map(|&(stay, p)| (firsts[stay], p)).collect();
-            match discount {
-                Some(rate) => chain.discounted(&start, gains, rate, watch),
-                None => chain.limit(&start, gains, watch),
-            }
+            chain.earnings(&start, gains, discount, watch)
         })
     }
 }
