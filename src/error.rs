@@ -71,6 +71,11 @@ impl Error {
         ))
     }
 
+    /// The refusal of `steady = true`.
+    pub(crate) fn no_long_run(reason: &str) -> Self {
+        Self::invalid(format!("steady = true needs a long run, and this model has none: {reason}"))
+    }
+
     /// The broad cause.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
@@ -232,4 +237,13 @@ pub(crate) fn normalise<'a>(weights: impl IntoIterator<Item = &'a mut f64>) -> R
     }
     weights.into_iter().for_each(|w| *w /= total);
     Ok(())
+}
+
+/// A probability that people are apt to write as a percentage.
+pub(crate) fn fraction(name: &str, x: f64) -> Result<f64> {
+    if x > 1.0 && x <= 100.0 {
+        let meant: f64 = format!("{x}e-2").parse().unwrap_or(x / 100.0);
+        return Err(Error::invalid(format!("{name} is a fraction, not a percentage: for {x}% write {meant}")));
+    }
+    probability(name, x)
 }

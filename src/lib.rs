@@ -20,6 +20,7 @@
 //! | describe a duration | [`Law`], or implement [`Distribution`] |
 //! | build a model | [`SumitaShanthikumar`], [`TokunoYamada`], [`States`], [`Blocks`], or read a [`ModelFile`] |
 //! | compute | [`Model::solve`], [`Model::check`], [`Model::release`], [`Model::moment_tables`] |
+//! | see the whole distribution of down time | [`Period`] |
 //! | vary parameters, or compare with the exponential twin | [`Sweep`] |
 //! | watch or cancel a long solve | [`Options::watch`] |
 //! | write tables, CSV, JSON, plots and reports | `output`, behind the feature of that name |
@@ -47,8 +48,8 @@ mod table;
 pub mod transform;
 
 pub use analysis::{
-    Caption, Check, Comparison, Difference, Extent, Method, Objective, Opinion, Options, Parametric, Release, Run,
-    Solution, Study, Sweep, Value,
+    Caption, Check, Comparison, Difference, Exceedance, Extent, Method, Objective, Opinion, Options, Parametric,
+    Period, Release, Run, Solution, Study, Sweep, Value,
 };
 pub use distribution::{Distribution, Law, Random};
 pub use error::{Error, ErrorKind, Result};

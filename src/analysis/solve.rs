@@ -3,12 +3,12 @@
 use super::{Method, Options};
 use crate::engine::{Laguerre, Simulation, Uniformization};
 use crate::error::{Error, ErrorKind, Result, non_negative, positive};
-use crate::estimate::{Estimate, Shortfall};
+use crate::estimate::{Estimate, Shortfall, Target};
 use crate::limits;
 use crate::machine::{Engine, Evaluator, allowed};
 use crate::model::{Measure, Model};
 use crate::progress::Watch;
-use crate::renewal::Work;
+use crate::renewal::{Report, Work};
 
 /// The least and greatest positive time, which leave room for the products of times and rates.
 const TIME_RANGE: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
@@ -67,6 +67,30 @@ impl Model {
     ) -> Result<Solution> {
         validate(measures, times, options)?;
         watch.report("measures", 0, measures.len())?;
+        // Adding 0 turns -0 into 0.
+        let times: Vec<f64> = times.iter().map(|t| t + 0.0).collect();
+        let (estimates, report) =
+            self.with_evaluator(options, watch, |evaluator| self.estimate(measures, &times, evaluator))?;
+        let results = measures
+            .iter()
+            .zip(estimates)
+            .map(|(measure, row)| row.into_iter().map(|e| judged(measure, e, options)).collect())
+            .collect();
+        Ok(Solution {
+            times,
+            results,
+            moment_error: (options.method == Method::Laguerre).then_some(report.moment_error),
+            work: report.work,
+        })
+    }
+
+    /// Does some work with the method of `options`, and says what the Laguerre method did in it.
+    pub(super) fn with_evaluator<T>(
+        &self,
+        options: &Options,
+        watch: &Watch,
+        work: impl FnOnce(&Evaluator) -> Result<T>,
+    ) -> Result<(T, Report)> {
         let laguerre = Laguerre::new(watch.clone());
         let other: Option<Box<dyn Engine>> = match options.method {
             Method::Laguerre => None,
@@ -81,36 +105,25 @@ impl Model {
         let exact = Laguerre::new(watch.clone());
         let conditioning = if is_sampled { &exact } else { engine };
         let evaluator = Evaluator { engine, conditioning, tolerance: options.tolerance };
-        // Adding 0 turns -0 into 0.
-        let times: Vec<f64> = times.iter().map(|t| t + 0.0).collect();
-        let judge = |measure: &Measure, estimate: Estimate| {
-            let error = if estimate.error.is_nan() { f64::INFINITY } else { estimate.error + 0.0 };
-            let is_met = is_sampled
-                || error == 0.0
-                || error <= allowed(evaluator.target(), measure.digits(), &estimate) && error.is_finite();
-            Value {
-                value: Some(estimate.value + 0.0).filter(|value| !value.is_nan()),
-                error,
-                shortfall: (!is_met).then_some(estimate.cause),
-            }
-        };
-        let estimates = self.estimate(measures, &times, &evaluator)?;
-        let results = measures
-            .iter()
-            .zip(estimates)
-            .map(|(measure, row)| row.into_iter().map(|e| judge(measure, e)).collect())
-            .collect();
-        let report = laguerre.report();
-        Ok(Solution {
-            times,
-            results,
-            moment_error: (options.method == Method::Laguerre).then_some(report.moment_error),
-            work: report.work,
-        })
+        Ok((work(&evaluator)?, laguerre.report()))
     }
 }
 
-fn validate(measures: &[Measure], times: &[f64], options: &Options) -> Result<()> {
+/// An estimate of a measure, held against the tolerance.
+pub(super) fn judged(measure: &Measure, estimate: Estimate, options: &Options) -> Value {
+    let error = if estimate.error.is_nan() { f64::INFINITY } else { estimate.error + 0.0 };
+    let target = Target { absolute: options.tolerance, relative: options.tolerance };
+    let is_met = options.method == Method::Simulation
+        || error == 0.0
+        || error <= allowed(target, measure.digits(), &estimate) && error.is_finite();
+    Value {
+        value: Some(estimate.value + 0.0).filter(|value| !value.is_nan()),
+        error,
+        shortfall: (!is_met).then_some(estimate.cause),
+    }
+}
+
+pub(super) fn validate(measures: &[Measure], times: &[f64], options: &Options) -> Result<()> {
     positive("the tolerance", options.tolerance)?;
     limits::check("times", times.len(), limits::TIMES)?;
     limits::check("values", times.len().saturating_mul(measures.len()), limits::VALUES)?;

@@ -85,7 +85,12 @@ fn measure(expression: &Expr, scope: &Scope) -> Result<Measure> {
     let number = |position: usize| scope.number(arguments.require(known[position], position)?);
     let count = || whole(known[0], number(0)?);
     let inner = || measure(arguments.require("of", 0)?, scope).map(Box::new);
+    let is_steady_given = given.len() > 1 || arguments.get("steady").is_some();
+    let steady = || if is_steady_given { truth("steady", arguments.require("steady", 1)?) } else { Ok(false) };
     Ok(match name.as_str() {
+        "downtime_exceeds" => Measure::DowntimeExceeds { x: number(0)?, steady: steady()? },
+        "sla_breach" => Measure::SlaBreach { target: number(0)?, steady: steady()? },
+        "downtime_quantile" => Measure::DowntimeQuantile { p: number(0)?, steady: steady()? },
         "interval_reliability" => Measure::IntervalReliability { x: number(0)? },
         "discounted_cost" => Measure::DiscountedCost { rate: number(0)? },
         "average" => Measure::Average(inner()?),
@@ -109,6 +114,15 @@ fn measure(expression: &Expr, scope: &Scope) -> Result<Measure> {
     })
 }
 
+fn truth(key: &str, value: &Expr) -> Result<bool> {
+    match value {
+        Expr::Name(word) | Expr::Text(word) if word.eq_ignore_ascii_case("true") || word == "1" => Ok(true),
+        Expr::Name(word) | Expr::Text(word) if word.eq_ignore_ascii_case("false") || word == "0" => Ok(false),
+        Expr::Number(number @ (0.0 | 1.0)) => Ok(*number == 1.0),
+        _ => Err(Error::invalid(format!("{key} must be true or false"))),
+    }
+}
+
 fn condition(condition: Condition, (key, value): &Argument, scope: &Scope) -> Result<Condition> {
     let key = key.as_deref().unwrap_or_default();
     let word = || match value {
@@ -118,11 +132,7 @@ fn condition(condition: Condition, (key, value): &Argument, scope: &Scope) -> Re
     };
     let count = || whole(key, scope.number(value)?);
     Ok(match key {
-        "up" => match word()?.to_lowercase().as_str() {
-            "true" | "1" => condition.up(true),
-            "false" | "0" => condition.up(false),
-            _ => return Err(Error::invalid("up must be true or false")),
-        },
+        "up" => condition.up(truth(key, value)?),
         "failures" => condition.failures(count()?),
         "errors" => condition.errors(count()?),
         "corrected" => condition.corrected(count()?),

@@ -82,6 +82,7 @@ impl Evaluator<'_> {
             let values = match curve {
                 Curve::Formula(_) => of_formulas.next().unwrap_or_default(),
                 Curve::Integral { of, average } => self.integral(of, *average, times, target)?,
+                Curve::Risk(downtime, risk) => self.risk(downtime, *risk, times, target)?,
                 Curve::Sum(parts) => {
                     let each =
                         self.curves(&parts.iter().collect::<Vec<_>>(), times, target.times(1.0 / parts.len() as f64))?;

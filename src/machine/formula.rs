@@ -1,6 +1,6 @@
 //! Measures as arithmetic on linear quantities.
 
-use super::{Branch, Breaks, Machine, Quantity, Reading, Solver, Wanted};
+use super::{Branch, Breaks, Downtime, Machine, Quantity, Reading, Risk, Solver, Wanted};
 use crate::error::Result;
 use crate::estimate::Estimate;
 use std::sync::Arc;
@@ -157,6 +157,8 @@ pub(crate) enum Curve {
         average: bool,
     },
     Sum(Vec<Curve>),
+    /// Something of the distribution of the down time in [0, t].
+    Risk(Downtime, Risk),
 }
 
 impl From<Formula> for Curve {
@@ -172,6 +174,7 @@ impl Curve {
             Self::Formula(formula) => vec![formula],
             Self::Integral { of, .. } => of.formulas(),
             Self::Sum(parts) => parts.iter().flat_map(Self::formulas).collect(),
+            Self::Risk(..) => Vec::new(),
         }
     }
 
@@ -181,6 +184,8 @@ impl Curve {
             Self::Sum(parts) => {
                 parts.iter().map(Self::range).fold((0.0, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1))
             }
+            Self::Risk(_, Risk::Quantile(_)) => POSITIVE,
+            Self::Risk(..) => PROBABILITY,
             Self::Integral { of, average: true } => of.range(),
             Self::Integral { of, .. } => {
                 if of.range().0 >= 0.0 {

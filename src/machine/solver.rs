@@ -1,7 +1,7 @@
 //! What is asked of a machine, and the trait that answers.
 
-use super::{Branch, Breaks, Earnings, Machine, Point, Until, Wanted};
-use crate::error::Result;
+use super::{Allowance, Branch, Breaks, Earnings, Machine, Point, Until, Wanted};
+use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 
 /// Values wanted of one machine. Each output is a start and a quantity, by their numbers.
@@ -25,6 +25,16 @@ impl Request<'_> {
     }
 }
 
+/// Periods whose down time is asked about. Each is longer than its allowance.
+#[derive(Clone, Copy)]
+pub(crate) struct Periods<'a> {
+    pub machine: &'a Machine,
+    pub start: &'a Branch,
+    /// Whether they start at a random moment of the long run that follows that start.
+    pub steady: bool,
+    pub points: &'a [Allowance],
+}
+
 /// Computes the linear quantities of machines.
 pub(crate) trait Solver: Send + Sync {
     /// An estimate for each point.
@@ -38,6 +48,11 @@ pub(crate) trait Solver: Send + Sync {
 
     /// The expected earnings over all time, with those at t weighted by exp(-rate t).
     fn discounted(&self, machine: &Machine, start: &Branch, earnings: &Earnings, rate: f64) -> Result<Estimate>;
+
+    /// For each point, the chance of more down time than it allows.
+    fn downtime(&self, _periods: &Periods) -> Result<Vec<Estimate>> {
+        Err(Error::unsupported("this method has no form for the distribution of down time"))
+    }
 
     /// Where the curves are not smooth, up to the last of the points. A method for smooth curves knows of nowhere.
     fn breaks(&self, _request: &Request) -> Result<Breaks> {

@@ -4,7 +4,7 @@ use super::Measure;
 use super::closed_form::{ClosedForm, TwoStates};
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
-use crate::machine::{Curve, Engine, Evaluator, Figure, Question};
+use crate::machine::{Curve, Engine, Evaluator, Figure, Question, Risk, System};
 use crate::progress::Watch;
 use std::any::Any;
 use std::sync::Arc;
@@ -46,6 +46,9 @@ pub(crate) trait Measures {
 
     /// A single number, other than a crossing or peak of a curve.
     fn number(&self, measure: &Measure) -> Result<Estimate>;
+
+    /// The whole model as one system: from time 0, or one with the same long run if `steady`.
+    fn system(&self, steady: bool) -> Result<System>;
 }
 
 impl Measure {
@@ -72,6 +75,16 @@ impl Measure {
             Self::SteadyUnavailability => Figure::Steady { up: false },
             _ => return Err(self.foreign()),
         })
+    }
+
+    /// What the measure reads from the distribution of down time, if anything, and whether that is of the long run.
+    pub(super) fn risk(&self) -> Option<(Risk, bool)> {
+        match *self {
+            Self::DowntimeExceeds { x, steady } => Some((Risk::Exceeds(x), steady)),
+            Self::SlaBreach { target, steady } => Some((Risk::Breach(target), steady)),
+            Self::DowntimeQuantile { p, steady } => Some((Risk::Quantile(p), steady)),
+            _ => None,
+        }
     }
 
     /// The error for a measure that a family does not have.

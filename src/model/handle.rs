@@ -3,7 +3,7 @@
 use super::{Family, Measure, Measures};
 use crate::error::Result;
 use crate::estimate::Estimate;
-use crate::machine::{Breaks, Curve, Evaluator, search};
+use crate::machine::{Breaks, Curve, Downtime, Evaluator, search};
 use std::any::Any;
 use std::sync::Arc;
 
@@ -47,10 +47,7 @@ impl Model {
     /// A round time by which the model has shown its behaviour.
     pub fn typical_horizon(&self) -> f64 {
         let span = self.0.span();
-        let span = if span.is_normal() { span.clamp(1e-100, 1e100) } else { 1.0 };
-        let exponent = span.log10().floor();
-        let round = |digit: u8| format!("{digit}e{exponent}").parse().unwrap_or(span);
-        [1, 2, 5, 10].map(round).into_iter().find(|&horizon| horizon >= span * (1.0 - 1e-9)).unwrap_or(span)
+        crate::numeric::round_up_to_nice(if span.is_normal() { span.clamp(1e-100, 1e100) } else { 1.0 })
     }
 
     /// Where the curves of some measures are not smooth, up to `horizon`.
@@ -58,6 +55,12 @@ impl Model {
         let family = self.0.prepare(evaluator, horizon, measures)?;
         let curves = curves_among(family.as_ref(), measures)?;
         evaluator.breaks(&curves.iter().collect::<Vec<_>>(), horizon, evaluator.target())
+    }
+
+    /// The down time in periods up to `longest`.
+    pub(crate) fn downtime(&self, longest: f64, steady: bool, evaluator: &Evaluator) -> Result<Downtime> {
+        let family = self.0.prepare(evaluator, longest, &[Measure::DowntimeExceeds { x: 0.0, steady }])?;
+        Ok(Downtime { system: family.system(steady)?, steady })
     }
 
     /// An estimate of each measure: one for each time, or one in all for a single number.
@@ -96,7 +99,10 @@ fn curve_of(family: &dyn Measures, measure: &Measure) -> Result<Curve> {
     match measure {
         Measure::Average(of) => Ok(curve_of(family, of)?.integral(true)),
         Measure::Integral(of) => Ok(curve_of(family, of)?.integral(false)),
-        _ => family.curve(measure),
+        _ => match measure.risk() {
+            Some((risk, steady)) => Ok(Curve::Risk(Downtime { system: family.system(steady)?, steady }, risk)),
+            None => family.curve(measure),
+        },
     }
 }
 

@@ -1,6 +1,6 @@
 //! What can be asked of a model.
 
-use crate::error::{Error, Result, finite, non_negative, positive};
+use crate::error::{Error, Result, finite, fraction, non_negative, positive};
 use crate::machine::{Digits, Question};
 
 /// A curve over time, or a single number. `docs/measures.md` says which family has which.
@@ -127,6 +127,27 @@ pub enum Measure {
     DiscountedCost {
         /// The rate of discounting.
         rate: f64,
+    },
+    /// The probability that the down time in [0, t] is more than x.
+    DowntimeExceeds {
+        /// The down time that is allowed.
+        x: f64,
+        /// Whether the period starts at a random moment of the long run.
+        steady: bool,
+    },
+    /// The probability that the share of [0, t] that is spent up is below a target.
+    SlaBreach {
+        /// The availability that is promised, as a fraction.
+        target: f64,
+        /// Whether the period starts at a random moment of the long run.
+        steady: bool,
+    },
+    /// The least x that the down time in [0, t] stays within with probability p.
+    DowntimeQuantile {
+        /// The probability.
+        p: f64,
+        /// Whether the period starts at a random moment of the long run.
+        steady: bool,
     },
 }
 
@@ -272,6 +293,9 @@ impl Measure {
             Self::Cost => "cost",
             Self::CostRate => "cost_rate",
             Self::DiscountedCost { .. } => "discounted_cost",
+            Self::DowntimeExceeds { .. } => "downtime_exceeds",
+            Self::SlaBreach { .. } => "sla_breach",
+            Self::DowntimeQuantile { .. } => "downtime_quantile",
         }
     }
 
@@ -319,7 +343,10 @@ impl Measure {
 
     pub(crate) fn validate(&self) -> Result<()> {
         match self {
-            Self::IntervalReliability { x } => non_negative("x", *x)?,
+            Self::SlaBreach { target, .. } => fraction("target", *target)?,
+            Self::DowntimeQuantile { p: 1.0, .. } => return Err(Error::invalid("p must be below 1")),
+            Self::DowntimeQuantile { p, .. } => fraction("p", *p)?,
+            Self::IntervalReliability { x } | Self::DowntimeExceeds { x, .. } => non_negative("x", *x)?,
             Self::Probability(Condition { age_at_most: Some(age), .. }) => non_negative("age_at_most", *age)?,
             Self::DiscountedCost { rate } => positive("rate", *rate)?,
             Self::TimeWhen { value, .. } => finite("value", *value)?,

@@ -291,6 +291,10 @@ impl Measures for Prepared<'_> {
         }))
     }
 
+    fn system(&self, _: bool) -> Result<System> {
+        Ok(self.model.system.clone())
+    }
+
     fn number(&self, measure: &Measure) -> Result<Estimate> {
         let system = &self.model.system;
         match *measure {

@@ -9,6 +9,7 @@ pub(crate) mod mesh;
 pub(crate) mod numbering;
 pub(crate) mod ordering;
 pub(crate) mod piecewise;
+pub(crate) mod poisson;
 pub(crate) mod simd;
 pub(crate) mod sparse;
 pub(crate) mod special;
@@ -78,4 +79,11 @@ pub(crate) fn tidy_difference(a: f64, b: f64) -> f64 {
         .ok()
         .filter(|tidy: &f64| (tidy - difference).abs() <= rounding)
         .unwrap_or(difference)
+}
+
+/// The least of 1, 2 and 5 times a power of ten that is at least x, to rounding.
+pub(crate) fn round_up_to_nice(x: f64) -> f64 {
+    let exponent = x.log10().floor();
+    let round = |digit: u8| format!("{digit}e{exponent}").parse().unwrap_or(x);
+    [1, 2, 5, 10].map(round).into_iter().find(|&nice| nice >= x * (1.0 - 1e-9)).unwrap_or(x)
 }

@@ -60,14 +60,15 @@ impl Plot {
             MOST_LINES,
         )?;
         let values = finer.iter().flat_map(|finer| &finer.runs).flat_map(|run| run.solution.results.iter().flatten());
-        let worst = greatest(values.filter(|value| value.shortfall.is_some()).map(|value| value.error));
-        let doubt = format!("between the times of the table, the plotted curves may be off by {worst:.1e}");
-        Ok(Self {
-            title: study.caption.title.clone(),
-            panels,
-            notes: Vec::from_iter((worst > VISIBLE_ERROR).then_some(doubt)),
-        })
+        Ok(Self { title: study.caption.title.clone(), panels, notes: doubt(values) })
     }
+}
+
+/// A note, if the errors of some values that are only drawn could be seen.
+pub fn doubt<'a>(values: impl Iterator<Item = &'a Value>) -> Vec<String> {
+    let worst = greatest(values.filter(|value| value.shortfall.is_some()).map(|value| value.error));
+    let doubt = format!("between the rows of the table, the plotted curves may be off by {worst:.1e}");
+    Vec::from_iter((worst > VISIBLE_ERROR).then_some(doubt))
 }
 
 /// The lines of all the panels in one. Their axes must be alike.
@@ -164,7 +165,7 @@ impl Study {
             if measure.is_curve() && !by_time { format!(" at t = {}", exact(self.times[0])) } else { String::new() };
         Panel {
             x_label: if by_time { self.time_heading() } else { self.varied[0].clone() },
-            y_label: format!("{}{}{at}", if is_complement { "1 - " } else { "" }, self.labels[m]),
+            y_label: format!("{}{}{at}", if is_complement { "1 - " } else { "" }, self.heading(m)),
             log_x: log_x
                 || if by_time {
                     spans_orders(self.times.iter().copied())

@@ -16,6 +16,7 @@ mod check;
 mod curves;
 mod dashes;
 mod digits;
+mod downtime;
 mod files;
 mod fit;
 mod grid;

@@ -60,6 +60,21 @@ pub fn shortfalls(label: &str, measure: &Measure, times: &[f64], values: &[Value
     causes.into_iter().map(describe).collect()
 }
 
+/// The accuracy of some values in a sentence.
+pub fn accuracy(values: &[&Value], method: Method, tolerance: f64, moment_error: Option<f64>) -> String {
+    let worst = values.iter().filter_map(|v| Some(v.error / v.value?.abs().max(1.0))).fold(0.0, f64::max);
+    let moments = moment_error.map_or_else(String::new, |error| format!("; moment check {}", digits::error(error)));
+    let bound = format!("Error at most {} (relative for values above 1){moments}.", digits::error(worst));
+    match method {
+        Method::Simulation => "Simulated, with 99.9% confidence intervals.".to_owned(),
+        _ if values.iter().any(|value| value.shortfall.is_some()) => {
+            format!("* misses the tolerance of {tolerance:e}. {bound}")
+        }
+        _ if worst == 0.0 => "No rounding or truncation error.".to_owned(),
+        _ => bound,
+    }
+}
+
 impl Study {
     pub(super) fn time_heading(&self) -> String {
         self.caption.time_unit.as_ref().map_or_else(|| "time".to_owned(), |unit| format!("time ({unit})"))
@@ -94,24 +109,16 @@ impl Study {
 
     /// The accuracy in a sentence.
     pub fn summary(&self) -> String {
-        let values = || self.runs.iter().flat_map(|run| run.solution.results.iter().flatten());
-        let worst = values().filter_map(|v| Some(v.error / v.value?.abs().max(1.0))).fold(0.0, f64::max);
+        let values: Vec<&Value> = self.runs.iter().flat_map(|run| run.solution.results.iter().flatten()).collect();
         let has_series = self.runs.iter().any(|run| run.solution.work.factorisations > 0);
-        let moments = self
-            .moment_error()
-            .filter(|_| has_series)
-            .map_or_else(String::new, |error| format!("; moment check {}", digits::error(error)));
-        match self.method {
-            Method::Simulation => "Simulated, with 99.9% confidence intervals.".to_owned(),
-            _ if self.converged() && worst == 0.0 => "No rounding or truncation error.".to_owned(),
-            _ if self.converged() => {
-                format!("Error at most {} (relative for values above 1){moments}.", digits::error(worst))
-            }
-            _ => format!(
-                "* misses the tolerance of {:e}. Error at most {} (relative for values above 1){moments}.",
-                self.tolerance,
-                digits::error(worst)
-            ),
+        accuracy(&values, self.method, self.tolerance, self.moment_error().filter(|_| has_series))
+    }
+
+    /// A measure's label, with the unit of time if it is a down time.
+    pub(super) fn heading(&self, m: usize) -> String {
+        match (&self.measures[m], &self.caption.time_unit) {
+            (Measure::DowntimeQuantile { .. }, Some(unit)) => format!("{} ({unit})", self.labels[m]),
+            _ => self.labels[m].clone(),
         }
     }
 
@@ -124,7 +131,7 @@ impl Study {
             .filter(|_| self.caption.time_unit.is_some());
         let mut grid = Grid::new(self.varied.iter().cloned().chain(curves.then(|| self.time_heading())));
         for m in &indices {
-            grid.header.push(self.labels[*m].clone());
+            grid.header.push(self.heading(*m));
             grid.header.extend(["nines", "downtime a year"].map(String::from).into_iter().filter(|_| nines == Some(m)));
             grid.header.extend(["exponential twin", "difference"].map(String::from).into_iter().filter(|_| width == 2));
         }

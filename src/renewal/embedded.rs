@@ -74,6 +74,13 @@ impl Restricted {
         self.factors.solve_column(&mut column);
         self.members.iter().zip(column).for_each(|(&i, value)| out[i] = value);
     }
+
+    /// Replaces the entries to each member by its expected visits.
+    fn spread(&self, entries: &mut [f64]) {
+        let mut row: Vec<f64> = self.members.iter().map(|&i| entries[i]).collect();
+        self.factors.solve_row(&mut row);
+        self.members.iter().zip(row).for_each(|(&i, visits)| entries[i] = visits);
+    }
 }
 
 /// The nodes from which any of `targets` can be reached.
@@ -136,12 +143,49 @@ impl Embedded {
         Ok(Estimate::relative(value, relative).widened(relative * largest, Shortfall::Rounding))
     }
 
+    /// The long-run share of time in each stay, and their relative error.
+    pub fn shares(&self, start: &Branch, watch: &Watch) -> Result<(Vec<f64>, f64)> {
+        let (count, rows) = (self.rows.len(), self.chances());
+        let classes = self.closed_classes();
+        let (mut transient, mut cycling) = (vec![true; count], vec![false; count]);
+        classes.iter().flatten().for_each(|&i| transient[i] = false);
+        classes.iter().flat_map(|class| &class[1..]).for_each(|&i| cycling[i] = true);
+
+        let mut arrivals = vec![0.0; count];
+        start.iter().for_each(|&(i, p)| arrivals[i] = p);
+        Restricted::new(&rows, &transient, watch, |_| 0.0)?.spread(&mut arrivals);
+        for i in (0..count).filter(|&i| transient[i]) {
+            rows[i].iter().filter(|to| !transient[to.0]).for_each(|&(j, p)| arrivals[j] += p * arrivals[i]);
+        }
+        // The visits to each stay of a closed class between two to its first.
+        let mut visits = vec![0.0; count];
+        classes.iter().flat_map(|class| rows[class[0]]).for_each(|&(j, p)| visits[j] += p);
+        Restricted::new(&rows, &cycling, watch, |_| 0.0)?.spread(&mut visits);
+        let mut shares = vec![0.0; count];
+        for class in &classes {
+            visits[class[0]] = 1.0;
+            let chance: f64 = class.iter().map(|&i| arrivals[i]).sum();
+            let cycle: f64 = class.iter().map(|&i| visits[i] * self.durations[i][0]).sum();
+            if rows[class[0]].is_empty() {
+                shares[class[0]] = chance;
+            } else if cycle.is_normal() {
+                class.iter().for_each(|&i| shares[i] = chance * visits[i] * self.durations[i][0] / cycle);
+            } else if chance > 0.0 {
+                return Err(Error::no_long_run("its cycle has no finite mean"));
+            }
+        }
+        Ok((shares, 2.0 * self.relative_error()))
+    }
+
+    fn closed_classes(&self) -> Vec<Vec<usize>> {
+        closed_classes(&self.rows.iter().map(|row| row[0].iter().map(|entry| entry.0).collect()).collect::<Vec<_>>())
+    }
+
     /// The long-run average of what is `earned`, by the renewal-reward theorem.
     fn limit(&self, start: &Branch, earned: &Gains, watch: &Watch) -> Result<Estimate> {
         let (count, rows) = (self.rows.len(), self.chances());
         let phases = |i: usize| earned.phases[i].iter().copied();
-        let classes =
-            closed_classes(&rows.iter().map(|row| row.iter().map(|entry| entry.0).collect()).collect::<Vec<_>>());
+        let classes = self.closed_classes();
         let reached = reachable(count, start.iter().map(|s| s.0), |i| rows[i].iter().map(|entry| entry.0));
 
         // Within each closed class, reward and time are summed over a cycle from its first stay back to it.

@@ -124,3 +124,20 @@ pub(crate) fn earnings(
     let (chain, gains) = (totals.embedded(process), totals.gains(process, rates, sums));
     chain.earnings(start, &gains, discount, watch)
 }
+
+/// The integral of each signal of each timing, and their relative error.
+pub(super) fn totals(process: &Process) -> (Vec<Vec<f64>>, f64) {
+    let Totals { of, error } = Totals::new(process, 0.0);
+    (of.iter().map(|signals| signals.iter().map(|total| total[0]).collect()).collect(), error)
+}
+
+/// The integral of t against each signal of one timing.
+pub(super) fn first_moments(timing: &Timing) -> Vec<f64> {
+    let alone = Process { timings: vec![timing.clone()], stays: Vec::new() };
+    Totals::new(&alone, 0.0).of[0].iter().map(|total| total[1]).collect()
+}
+
+/// The long-run share of time in each stay, and their relative error.
+pub(super) fn shares(process: &Process, start: &Branch, watch: &Watch) -> Result<(Vec<f64>, f64)> {
+    Totals::new(process, 0.0).embedded(process).shares(start, watch)
+}

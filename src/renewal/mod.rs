@@ -19,6 +19,7 @@
 //! | `delays` | Fixed delays taken out of a series exactly, for models too large for that. |
 //! | `long_run`, `embedded` | Means and limits, which need no series. |
 //! | `ages` | Processes in which two clocks of different ages overlap. |
+//! | `downtime` | The distribution of the down time in a period. |
 //!
 //! # Glossary
 //!
@@ -50,6 +51,7 @@ pub(crate) mod cohort;
 mod cost;
 mod damping;
 mod delays;
+pub(crate) mod downtime;
 mod embedded;
 mod equation;
 mod error;

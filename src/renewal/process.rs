@@ -21,6 +21,7 @@ pub(crate) struct Stay {
 }
 
 /// One row of the kernel's terms: a signal of the stay's timing, times a weight for each next stay.
+#[derive(Clone)]
 pub(crate) struct Exit {
     pub signal: usize,
     pub to: Branch,

@@ -11,6 +11,7 @@ use std::sync::Arc;
 const RACE_NARROWING: f64 = 0.7;
 
 /// The signals of a stay. The first [`phases`](Self::phases) of them are probabilities of still being in it.
+#[derive(Clone)]
 pub(crate) enum Timing {
     /// One signal: exp(-rate t). Exits carry their rates as weights.
     Exponential(f64),

@@ -32,6 +32,14 @@ impl Report {
         self.moment_error = self.moment_error.max(other.moment_error);
     }
 
+    /// Counts one window of a double transform, with the nodes on both of its axes as its terms.
+    pub(super) fn note_nodes(&mut self, terms: usize) {
+        self.absorb(Self {
+            work: Work { factorisations: 1, terms, longest_series: terms, panels: 0 },
+            moment_error: 0.0,
+        });
+    }
+
     pub(super) fn note(&mut self, basis: &Basis, moment_error: f64) {
         let work = Work { factorisations: 1, terms: basis.terms, longest_series: basis.terms, panels: 0 };
         self.absorb(Self { work, moment_error });

@@ -38,6 +38,12 @@ Examples:
   laguerre solve thesis-4 -m availability --vary a=0.6,0.8,1 --plot sweep.svg
   laguerre solve two-units-one-crew --report report.html")]
     Solve(Solve),
+    /// Show the chance of exceeding each down time in one period
+    #[command(after_help = "\
+Examples:
+  laguerre downtime weibull-lognormal --period 720 --steady
+  laguerre downtime weibull-lognormal --period 720 --twin --log-y --plot downtime.svg")]
+    Downtime(Downtime),
     /// Solve by every method that applies, and compare them
     #[command(after_help = "Example:\n  laguerre check thesis-4 -m availability --times 1,10,100")]
     Check(Query),
@@ -113,11 +119,17 @@ pub struct Query {
     /// A list such as 1,10,100, a range START:END:STEP, or a geometric one START:END:xFACTOR
     #[arg(long, allow_hyphen_values = true)]
     pub times: Option<String>,
+    #[command(flatten)]
+    pub source: Source,
+    #[command(flatten)]
+    pub accuracy: Accuracy,
+}
+
+#[derive(Args)]
+pub struct Accuracy {
     /// The greatest error to accept, relative for values above 1
     #[arg(long = "tol", value_name = "TOL", default_value = "1e-10", allow_negative_numbers = true)]
     pub tolerance: f64,
-    #[command(flatten)]
-    pub source: Source,
     /// The runs of a simulation
     #[arg(long, value_name = "N", default_value = "100000", value_parser = count)]
     pub runs: usize,
@@ -154,6 +166,35 @@ pub struct Solve {
     /// Write one self-contained HTML page
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Downtime {
+    /// The length of the period, in the model's time unit
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    pub period: f64,
+    /// Start it at a random moment of the long run, not at time 0
+    #[arg(long)]
+    pub steady: bool,
+    /// The down times, written like --times [default: round ones that span the distribution]
+    #[arg(long, value_name = "VALUES", allow_hyphen_values = true)]
+    pub at: Option<String>,
+    #[command(flatten)]
+    pub source: Source,
+    #[command(flatten)]
+    pub accuracy: Accuracy,
+    /// laguerre, uniformization or simulation
+    #[arg(long, default_value = "laguerre")]
+    pub method: Method,
+    /// Also solve with every law replaced by the exponential one of the same mean
+    #[arg(long, visible_alias = "twin")]
+    pub exponential_twin: bool,
+    /// Draw the distribution in an .svg or .png file
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    /// Plot on a logarithmic vertical axis
+    #[arg(long)]
+    pub log_y: bool,
 }
 
 #[derive(Args)]

@@ -1,18 +1,19 @@
 //! Hands each command's arguments to the library.
 
-use crate::args::{Cli, Command, Fit, Listing, Moments, Query, Release, Solve};
-use crate::files;
+use crate::args::{Cli, Command, Downtime, Fit, Listing, Moments, Query, Release, Solve};
+use crate::files::{self, Picture};
 use crate::outcome::{Outcome, Result};
 use crate::request::{assignment, command_line};
 use clap::CommandFactory;
 use laguerre::fit::{Columns, FitOptions, History};
 use laguerre::output::{self, Estimates, Format, ImageFormat, Plot, PlotOptions};
-use laguerre::{Comparison, ModelFile, Objective, Sweep, parse_values};
+use laguerre::{Comparison, ModelFile, Objective, Period, Sweep, parse_values};
 use std::path::Path;
 
 pub fn run(command: Command) -> Result<Outcome> {
     match command {
         Command::Solve(arguments) => solve(&arguments),
+        Command::Downtime(arguments) => downtime(&arguments),
         Command::Check(query) => check(&query),
         Command::Fit(arguments) => fit(*arguments),
         Command::Release(arguments) => release(&arguments),
@@ -49,7 +50,7 @@ fn solve(arguments: &Solve) -> Result<Outcome> {
     let check_destinations =
         || output::check_destinations(&destinations, &[file.data_files(), vec![query.source.model.clone()]].concat());
     check_destinations()?;
-    let study = sweep.solve_if(&file, &query.options().method(arguments.method), |extent| {
+    let study = sweep.solve_if(&file, &query.accuracy.options().method(arguments.method), |extent| {
         Format::check(if arguments.report.is_some() { Format::Table } else { query.source.format.into() }, extent)?;
         if !destinations.is_empty() {
             options.check(extent)?;
@@ -73,9 +74,27 @@ fn solve(arguments: &Solve) -> Result<Outcome> {
     Ok(Outcome { warnings: study.warnings(), ..Outcome::of(study, query.source.format, notes) })
 }
 
+fn downtime(arguments: &Downtime) -> Result<Outcome> {
+    let (source, picture) = (&arguments.source, Picture::asked(arguments.plot.as_deref())?);
+    let file = source.open()?;
+    let downtimes = arguments.at.as_deref().map(parse_values).transpose().map_err(|error| format!("--at: {error}"))?;
+    let period = Period::new(arguments.period).steady(arguments.steady).exponential_twin(arguments.exponential_twin);
+    let options = arguments.accuracy.options().method(arguments.method);
+    let exceedance = period.downtimes(&downtimes.unwrap_or_default()).solve(&file, &options)?;
+    let mut notes = file.notes();
+    if let Some(picture) = picture {
+        notes.extend(picture.write(
+            &Plot::of_exceedance(&exceedance, &file, arguments.log_y)?,
+            &file,
+            &source.model,
+        )?);
+    }
+    Ok(Outcome { warnings: exceedance.warnings(), ..Outcome::of(exceedance, source.format, notes) })
+}
+
 fn check(query: &Query) -> Result<Outcome> {
     let file = query.source.open()?;
-    let comparison = Comparison::of(&file, &query.measures, &query.times()?, &query.options())?;
+    let comparison = Comparison::of(&file, &query.measures, &query.times()?, &query.accuracy.options())?;
     Ok(Outcome { warnings: comparison.warnings(), ..Outcome::of(comparison, query.source.format, file.notes()) })
 }
 

@@ -1,6 +1,6 @@
 //! Turns arguments into a model, times and options.
 
-use crate::args::{Query, Source};
+use crate::args::{Accuracy, Query, Source};
 use crate::outcome::Result;
 use crate::progress;
 use laguerre::{ModelFile, Options, parse_values};
@@ -52,7 +52,9 @@ impl Query {
             None => Ok(times),
         }
     }
+}
 
+impl Accuracy {
     pub fn options(&self) -> Options {
         Options::default().tolerance(self.tolerance).runs(self.runs).seed(self.seed).watch(progress::bar())
     }

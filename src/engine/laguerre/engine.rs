@@ -6,7 +6,7 @@ use super::residual::{self, Inexact};
 use super::stays::Stays;
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall};
-use crate::machine::{Breaks, Earnings, Engine, Machine, Quantity, Request, Solver, Until, Wanted, surely};
+use crate::machine::{Breaks, Earnings, Engine, Machine, Periods, Quantity, Request, Solver, Until, Wanted, surely};
 use crate::numeric::{greatest, times};
 use crate::progress::Watch;
 use crate::renewal::{self, Addend, Branch, Job, Report, Reward, long_run};
@@ -158,6 +158,13 @@ impl Solver for Laguerre {
 
     fn discounted(&self, machine: &Machine, start: &Branch, earnings: &Earnings, rate: f64) -> Result<Estimate> {
         self.long_run(machine, start, earnings, Some(rate))
+    }
+
+    fn downtime(&self, periods: &Periods) -> Result<Vec<Estimate>> {
+        let mut report = Report::default();
+        let estimates = super::downtime::solve(self, periods, &self.watch, &mut report)?;
+        self.report.lock().unwrap_or_else(PoisonError::into_inner).absorb(report);
+        Ok(estimates)
     }
 
     fn breaks(&self, request: &Request) -> Result<Breaks> {

@@ -9,7 +9,9 @@ use crate::distribution::{Law, Random};
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::limits;
-use crate::machine::{Assembly, Branch, Earnings, Engine, Event, Horizon, Machine, Quantity, Request, Solver, Until};
+use crate::machine::{
+    Assembly, Branch, Earnings, Engine, Event, Horizon, Machine, Periods, Quantity, Request, Solver, Until,
+};
 use crate::progress::Watch;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -205,6 +207,10 @@ impl Solver for Simulation {
             Some(assembly) => self.average_after_warming_up(machine, start, earnings, assembly.cycle),
             None => self.average_of_cycles(machine, start, earnings),
         }
+    }
+
+    fn downtime(&self, periods: &Periods) -> Result<Vec<Estimate>> {
+        self.breaches(periods)
     }
 
     fn discounted(&self, machine: &Machine, start: &Branch, earnings: &Earnings, rate: f64) -> Result<Estimate> {

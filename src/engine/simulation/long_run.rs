@@ -2,6 +2,7 @@
 
 use super::Simulation;
 use super::budget::Budget;
+use super::tally::Tally;
 use super::walk::{MachineWalk, Walk};
 use crate::distribution::Random;
 use crate::error::{Error, Result};
@@ -12,9 +13,9 @@ use crate::numeric::{greatest, times};
 use rayon::prelude::*;
 
 /// Histories whose averages are compared, where there are no cycles. It is enough for their mean to be normal.
-const REPLICATIONS: usize = 64;
+pub(super) const REPLICATIONS: usize = 64;
 /// Cycles of the slowest part that each leaves out at its start, and the fewest that it then follows.
-const WARM_UP: f64 = 50.0;
+pub(super) const WARM_UP: f64 = 50.0;
 const LEAST_CYCLES: usize = 100;
 /// Discounting is followed exactly for this many of its mean times, and after that by stopping at random.
 const EXACT_DISCOUNTING: f64 = 2.0;
@@ -71,26 +72,38 @@ impl Simulation {
             + earnings.event.as_ref().map_or(0.0, |event| self.largest_sum(machine, event))
     }
 
-    /// The regenerative method (Crane and Iglehart, 1975) in each closed class, and the chance of ending in each.
+    /// The regenerative method (Crane and Iglehart, 1975) in each closed class.
     pub(super) fn average_of_cycles(&self, machine: &Machine, start: &Branch, earnings: &Earnings) -> Result<Estimate> {
+        Ok(self.over_classes(machine, start, |class| Ok(vec![self.class_average(machine, class, earnings)?]))?[0])
+    }
+
+    /// The means of some values of each closed class, by the chance of ending in it.
+    pub(super) fn over_classes(
+        &self,
+        machine: &Machine,
+        start: &Branch,
+        of_class: impl Fn(&[usize]) -> Result<Vec<Estimate>>,
+    ) -> Result<Vec<Estimate>> {
         let edges: Vec<Vec<usize>> =
             (0..machine.states.len()).map(|state| machine.successors(state).collect()).collect();
         let reached = reachable(edges.len(), start.iter().map(|state| state.0), |state| edges[state].iter().copied());
-        let mut averages = vec![None; edges.len()];
+        let (mut class_of, mut values) = (vec![None; edges.len()], Vec::new());
         for class in closed_classes(&edges).iter().filter(|class| reached[class[0]]) {
-            let average = self.class_average(machine, class, earnings)?;
-            class.iter().for_each(|&state| averages[state] = Some(average));
+            class.iter().for_each(|&state| class_of[state] = Some(values.len()));
+            values.push(of_class(class)?);
         }
         let tallies = self.sample(
-            2,
+            2 * values[0].len(),
             0,
             || MachineWalk::new(machine),
             |walk, random, budget, tallies| {
                 walk.restart(start, random);
                 loop {
-                    if let Some(average) = averages[walk.state()] {
-                        tallies[0].add(average.value);
-                        tallies[1].add(average.error);
+                    if let Some(class) = class_of[walk.state()] {
+                        for (pair, estimate) in tallies.chunks_mut(2).zip(&values[class]) {
+                            pair[0].add(estimate.value);
+                            pair[1].add(estimate.error);
+                        }
                         return Ok(());
                     }
                     walk.step(random);
@@ -98,8 +111,25 @@ impl Simulation {
                 }
             },
         )?;
-        let mean = tallies[0].estimate(greatest(averages.iter().flatten().map(|average| average.value)));
-        Ok(Estimate::new(mean.value, mean.error + tallies[1].estimate(0.0).value))
+        let mean = |(k, pair): (usize, &[Tally])| {
+            let mean = pair[0].estimate(greatest(values.iter().map(|values| values[k].value)));
+            Estimate::new(mean.value, mean.error + pair[1].estimate(0.0).value)
+        };
+        Ok(tallies.chunks(2).enumerate().map(mean).collect())
+    }
+
+    /// The mean length of each of two parts of a class's cycles.
+    fn parts_of_cycles(&self, machine: &Machine, class: &[usize], parts: &[Tally]) -> [Estimate; 2] {
+        let longest = greatest(class.iter().map(|&state| machine.states[state].typical()));
+        [0, 1].map(|k| self.heavy_tailed(machine, parts[k].estimate(longest)))
+    }
+
+    /// The share of the first of those in their sum.
+    pub(super) fn share_of_cycles(&self, machine: &Machine, class: &[usize], parts: &[Tally]) -> Estimate {
+        let [gained, lost] = self.parts_of_cycles(machine, class, parts);
+        let share = gained.value / (gained.value + lost.value);
+        let margin = (gained.value + lost.value - gained.error - lost.error).max(0.0);
+        Estimate::new(share, (((1.0 - share) * gained.error + share * lost.error) / margin).min(1.0))
     }
 
     /// The long-run average within a closed class, from cycles between fresh entries to one of its states.
@@ -109,11 +139,7 @@ impl Simulation {
         if !has_sums && class.iter().all(|&state| rates[state] == rates[class[0]]) {
             return Ok(Estimate::exact(rates[class[0]]));
         }
-        let origin = fresh_state(machine, class).ok_or_else(|| {
-            Error::unsupported(
-                "the model never starts wholly afresh, so simulation cannot bound its limit; use average(availability)",
-            )
-        })?;
+        let origin = fresh_state(machine, class)?;
         // Earnings at the top rate vary just as the cycle's length does. What falls short of it is tallied apart, so
         // that a share near 1 is as sure as one near 0.
         let (start, top) = (surely(origin), greatest(rates.iter().copied()));
@@ -138,11 +164,8 @@ impl Simulation {
                 Ok(())
             },
         )?;
-        let longest = greatest(class.iter().map(|&state| machine.states[state].typical()));
-        let [gained, lost] = [0, 1].map(|k| self.heavy_tailed(machine, tallies[k].estimate(longest)));
-        let share = gained.value / (gained.value + lost.value);
-        let margin = (gained.value + lost.value - gained.error - lost.error).max(0.0);
-        let share = Estimate::new(share, (((1.0 - share) * gained.error + share * lost.error) / margin).min(1.0));
+        let [gained, lost] = self.parts_of_cycles(machine, class, &tallies);
+        let share = self.share_of_cycles(machine, class, &tallies);
         let sums = tallies[2].estimate(self.largest_gain(machine, earnings, 0.0));
         Ok(share * top + if has_sums { sums.over(gained + lost) } else { Estimate::exact(0.0) })
     }
@@ -168,7 +191,7 @@ impl Simulation {
             Ok(account.until(from + length, undiscounted, &mut random, &mut budget)? / length)
         };
         // The first goes alone, so that a simulation past the limit is refused soon.
-        let mut tally = super::tally::Tally::EMPTY;
+        let mut tally = Tally::EMPTY;
         tally.add(replicate(0)?);
         for average in (1..REPLICATIONS).into_par_iter().map(replicate).collect::<Result<Vec<f64>>>()? {
             tally.add(average);
@@ -205,7 +228,7 @@ impl Simulation {
 }
 
 /// The first state of a class that no general clock runs on into.
-fn fresh_state(machine: &Machine, class: &[usize]) -> Option<usize> {
+pub(super) fn fresh_state(machine: &Machine, class: &[usize]) -> Result<usize> {
     let mut is_fresh = vec![true; machine.states.len()];
     for edges in class.iter().map(|&state| &machine.states[state].edges) {
         for running in edges.iter().filter(|running| running.law.rate().is_none()) {
@@ -214,5 +237,9 @@ fn fresh_state(machine: &Machine, class: &[usize]) -> Option<usize> {
             }
         }
     }
-    class.iter().copied().filter(|&state| is_fresh[state]).min()
+    class.iter().copied().filter(|&state| is_fresh[state]).min().ok_or_else(|| {
+        Error::unsupported(
+            "the model never starts wholly afresh, so simulation cannot bound its limit; use average(availability)",
+        )
+    })
 }

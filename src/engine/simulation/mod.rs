@@ -3,6 +3,7 @@
 
 mod assembly;
 mod budget;
+mod downtime;
 mod engine;
 mod long_run;
 mod part;

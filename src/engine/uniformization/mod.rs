@@ -1,16 +1,18 @@
 //! Uniformisation (Jensen, 1953) of the Markov chain that phase-type laws expand into.
 
 mod chain;
+mod downtime;
 mod linear;
 mod transient;
 
 use crate::error::Result;
 use crate::estimate::Estimate;
-use crate::machine::{Branch, Earnings, Engine, Horizon, Machine, Quantity, Request, Solver, Until};
+use crate::machine::{Branch, Earnings, Engine, Horizon, Machine, Periods, Quantity, Request, Solver, Until};
 use crate::numeric::graph::closed_classes;
-use crate::numeric::{greatest, times};
+use crate::numeric::{greatest, map_by_work, times};
 use crate::progress::Watch;
-use chain::{Chain, dot};
+use chain::{Chain, Generator, dot};
+use downtime::TwoRates;
 use transient::Transient;
 
 pub(crate) struct Uniformization {
@@ -33,6 +35,26 @@ fn reward(chain: &Chain, quantity: &Quantity, watch: &Watch) -> Result<(Vec<f64>
         }
     };
     Ok((weights.iter().zip(waits).map(|(&weight, wait)| times(weight, wait)).collect(), error))
+}
+
+/// The long-run average of a weight for each state.
+fn long_run(generator: &Generator, start: &[(usize, f64)], weights: &[f64]) -> Result<Estimate> {
+    let rows = &generator.rows;
+    let classes = closed_classes(&rows.iter().map(|row| row.iter().map(|to| to.0).collect()).collect::<Vec<_>>());
+    let (mut transient, mut cycling) = (vec![true; rows.len()], vec![false; rows.len()]);
+    classes.iter().flatten().for_each(|&i| transient[i] = false);
+    classes.iter().flat_map(|class| &class[1..]).for_each(|&i| cycling[i] = true);
+    // Reward and time until a class's first state comes round again.
+    let (gained, first) = linear::solve(generator, &cycling, 0.0, |i| weights[i])?;
+    let (elapsed, second) = linear::solve(generator, &cycling, 0.0, |_| 1.0)?;
+    let mut averages = vec![0.0; rows.len()];
+    for class in &classes {
+        let average = (weights[class[0]] + dot(&rows[class[0]], &gained)) / (1.0 + dot(&rows[class[0]], &elapsed));
+        class.iter().for_each(|&i| averages[i] = average);
+    }
+    let (arrivals, third) = linear::solve(generator, &transient, 0.0, |i| dot(&rows[i], &averages))?;
+    let value = dot(start, &averages) + dot(start, &arrivals);
+    Ok(Estimate::new(value, (first + second + third + 8.0 * f64::EPSILON) * greatest(averages)))
 }
 
 impl Solver for Uniformization {
@@ -86,22 +108,24 @@ impl Solver for Uniformization {
     fn limit(&self, machine: &Machine, start: &Branch, earnings: &Earnings) -> Result<Estimate> {
         let (chain, starts) = Chain::expand(machine, std::slice::from_ref(start), &self.watch)?;
         let (generator, weights) = (chain.generator(None), chain.earning_rates(earnings));
-        let rows = &generator.rows;
-        let classes = closed_classes(&rows.iter().map(|row| row.iter().map(|to| to.0).collect()).collect::<Vec<_>>());
-        let (mut transient, mut cycling) = (vec![true; rows.len()], vec![false; rows.len()]);
-        classes.iter().flatten().for_each(|&i| transient[i] = false);
-        classes.iter().flat_map(|class| &class[1..]).for_each(|&i| cycling[i] = true);
-        // Reward and time until a class's first state comes round again.
-        let (gained, first) = linear::solve(&generator, &cycling, 0.0, |i| weights[i])?;
-        let (elapsed, second) = linear::solve(&generator, &cycling, 0.0, |_| 1.0)?;
-        let mut averages = vec![0.0; rows.len()];
-        for class in &classes {
-            let average = (weights[class[0]] + dot(&rows[class[0]], &gained)) / (1.0 + dot(&rows[class[0]], &elapsed));
-            class.iter().for_each(|&i| averages[i] = average);
-        }
-        let (arrivals, third) = linear::solve(&generator, &transient, 0.0, |i| dot(&rows[i], &averages))?;
-        let value = dot(&starts[0], &averages) + dot(&starts[0], &arrivals);
-        Ok(Estimate::new(value, (first + second + third + 8.0 * f64::EPSILON) * greatest(averages)))
+        long_run(&generator, &starts[0], &weights)
+    }
+
+    fn downtime(&self, periods: &Periods) -> Result<Vec<Estimate>> {
+        let (chain, starts) = Chain::expand(periods.machine, std::slice::from_ref(periods.start), &self.watch)?;
+        let is_up: Vec<bool> = chain.state_of.iter().map(|&state| periods.machine.states[state].up).collect();
+        let generator = chain.generator(None);
+        let steps = TwoRates::new(&generator, &is_up);
+        let estimates = map_by_work(periods.points, steps.work(periods.points)?, |point| {
+            let (chances, relative) = steps.exceeding(point, &self.watch)?;
+            let chance = if periods.steady {
+                long_run(&generator, &starts[0], &chances)?
+            } else {
+                Estimate::exact(dot(&starts[0], &chances))
+            };
+            Ok(downtime::estimate(chance, relative))
+        });
+        estimates.into_iter().collect()
     }
 
     fn discounted(&self, machine: &Machine, start: &Branch, earnings: &Earnings, rate: f64) -> Result<Estimate> {

@@ -8,9 +8,9 @@ use crate::progress::Watch;
 use ndarray::{Array1, Array2};
 
 /// Multiplications past which the method gives up.
-const MOST_WORK: f64 = 1e10;
+pub(super) const MOST_WORK: f64 = 1e10;
 /// What the Poisson sums leave out, relative to the largest reward.
-const TRUNCATION: f64 = 1e-24;
+pub(super) const TRUNCATION: f64 = 1e-24;
 
 /// Steps between looks at the clock, which costs as much as a step of a small chain.
 const STEPS_PER_REPORT: usize = 16;
@@ -25,12 +25,12 @@ pub(super) struct Transient {
 }
 
 /// The last step that matters when `mean` are expected.
-fn last_step(mean: f64) -> usize {
+pub(super) fn last_step(mean: f64) -> usize {
     (mean + 11.0 * mean.sqrt() + 40.0) as usize
 }
 
 /// The first step that matters, and the Poisson probabilities from there, built outwards from the mode.
-fn poisson(mean: f64) -> (usize, Vec<f64>) {
+pub(super) fn poisson(mean: f64) -> (usize, Vec<f64>) {
     let (first, mode) = ((mean - 11.0 * mean.sqrt() - 40.0).max(0.0) as usize, mean as usize);
     let mut weights = vec![1.0; last_step(mean) + 1 - first];
     (first..mode).rev().for_each(|k| weights[k - first] = weights[k + 1 - first] * (k + 1) as f64 / mean);

@@ -113,6 +113,15 @@ impl Measures for Parts<'_> {
             .or_else(|| self.by_components(question))
     }
 
+    fn system(&self, _: bool) -> Result<System> {
+        let too_large =
+            |error: Error| error.context("the distribution of down time has no exact form for this diagram");
+        Routes::new(self.evaluator.engine).of_whole(&self.assembly, Ok).or_else(|| match self.only() {
+            Some(only) if only.unit.calendar().is_none() => only.solved().cloned(),
+            _ => self.diagram.product(true).map_err(too_large),
+        })
+    }
+
     fn number(&self, measure: &Measure) -> Result<Estimate> {
         let (engine, routes) = (self.evaluator.engine, Routes::new(self.evaluator.engine));
         match *measure {

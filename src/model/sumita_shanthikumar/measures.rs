@@ -146,6 +146,10 @@ impl Measures for Prepared<'_> {
         }))
     }
 
+    fn system(&self, _: bool) -> Result<System> {
+        Ok(self.system.clone())
+    }
+
     fn number(&self, measure: &Measure) -> Result<Estimate> {
         let debugging = || {
             self.system

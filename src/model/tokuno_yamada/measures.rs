@@ -192,6 +192,10 @@ impl Measures for Prepared<'_> {
         }))
     }
 
+    fn system(&self, steady: bool) -> Result<System> {
+        if steady { self.model.settled_system(&self.start) } else { Ok(self.system.clone()) }
+    }
+
     fn number(&self, measure: &Measure) -> Result<Estimate> {
         match *measure {
             Measure::FirstPassageMean { n } => Ok(self.passage(n)?[0]),

@@ -2,10 +2,10 @@
 
 use super::TokunoYamada;
 use crate::engine::Laguerre;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Shortfall};
 use crate::limits;
-use crate::machine::{Engine, PROBABILITY};
+use crate::machine::{Engine, PROBABILITY, System};
 
 impl TokunoYamada {
     /// The long-run shares of time up and down if the level stayed at n (4.45).
@@ -15,9 +15,8 @@ impl TokunoYamada {
         Ok([share(true)?, share(false)?])
     }
 
-    /// The long-run share of time up, or down.
-    pub(super) fn steady_share(&self, up: bool, start: &[f64], engine: &dyn Engine) -> Result<Estimate> {
-        // Walk up until growth stops, or the laws are about to leave the range of doubles.
+    /// The level at which growth stops, or else the last before the laws leave the range of doubles, and which it is.
+    fn top_level(&self) -> Result<(usize, bool)> {
         let mut top = self.corrected;
         let is_ordinary = |law: &crate::Law| law.typical() == 0.0 || (1e-100..1e100).contains(&law.typical());
         let stops = loop {
@@ -32,6 +31,21 @@ impl TokunoYamada {
             }
             top += 1;
         };
+        Ok((top, stops))
+    }
+
+    /// A system with the model's long run, if growth ever stops.
+    pub(super) fn settled_system(&self, start: &[f64]) -> Result<System> {
+        match (self.top_level()?, self.faults) {
+            ((top, true), _) => self.layout(false).system(&self.levels_up_to(top)?, start, 0.0),
+            (_, Some(faults)) => self.layout(false).system(&[self.level(faults)?], &[1.0], 0.0),
+            _ => Err(Error::no_long_run("its reliability grows without end")),
+        }
+    }
+
+    /// The long-run share of time up, or down.
+    pub(super) fn steady_share(&self, up: bool, start: &[f64], engine: &dyn Engine) -> Result<Estimate> {
+        let (top, stops) = self.top_level()?;
         if stops {
             return self.layout(false).system(&self.levels_up_to(top)?, start, 0.0)?.share(up, engine);
         }

@@ -1,0 +1,117 @@
+//! The distribution of the down time in a period.
+
+use super::digits::{self, exact, significant, supported};
+use super::grid::{Grid, Rows};
+use super::plain;
+use super::plot::{Line, Panel, Plot, Style};
+use super::render::{Tabular, number};
+use super::solve::{accuracy, measure_json};
+use crate::error::Result;
+use crate::numeric::greatest;
+use crate::{Exceedance, Measure, Parametric, Value};
+use serde_json::{Value as Json, json};
+
+/// The digits of the availability that a down time leaves. They show seven nines.
+const AVAILABILITY_DIGITS: i32 = 9;
+
+impl Exceedance {
+    fn in_unit(&self, what: &str) -> String {
+        self.caption.time_unit.as_ref().map_or_else(|| what.to_owned(), |unit| format!("{what} ({unit})"))
+    }
+
+    fn describe_period(&self) -> String {
+        let unit = self.caption.time_unit.as_ref().map_or_else(String::new, |unit| format!(" ({unit})"));
+        format!("{} period of {}{unit}", if self.steady { "a typical" } else { "the first" }, exact(self.period))
+    }
+
+    /// The model's own chances and then the twin's, each with its name.
+    fn columns(&self) -> impl Iterator<Item = (&str, &[Value])> {
+        [("chance of more", &self.chances[..])]
+            .into_iter()
+            .chain(self.twin.as_deref().map(|twin| ("exponential twin", twin)))
+    }
+
+    /// Which values miss the tolerance, and why.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for (name, values) in self.columns() {
+            let short = || self.downtimes.iter().zip(values).filter(|(_, value)| value.shortfall.is_some());
+            if let Some((first, Value { shortfall: Some(cause), .. })) = short().next() {
+                let worst = digits::error(greatest(short().map(|(_, value)| value.error)));
+                let count = short().count();
+                warnings.push(format!(
+                    "{name} misses the tolerance at {count} of the down times, from {} (error up to {worst}): {cause}",
+                    exact(*first)
+                ));
+            }
+        }
+        warnings
+    }
+}
+
+impl Tabular for Exceedance {
+    fn table(&self) -> String {
+        let mut grid = Grid::new([self.in_unit("down time"), "availability".to_owned()]);
+        grid.header.extend(self.columns().map(|column| column.0.to_owned()));
+        for (k, &down) in self.downtimes.iter().enumerate() {
+            let share: f64 =
+                significant((1.0 - down / self.period).max(0.0), AVAILABILITY_DIGITS).parse().unwrap_or(0.0);
+            grid.push(
+                [exact(down), exact(share)].into_iter().chain(self.columns().map(|column| supported(&column.1[k]))),
+            );
+        }
+        let title = self.caption.title.as_deref().map_or_else(String::new, |title| plain(title) + "\n");
+        let values: Vec<&Value> = self.columns().flat_map(|column| column.1).collect();
+        let accuracy = accuracy(&values, self.method, self.tolerance(), self.moment_error);
+        format!("{title}Down time in {}\n\n{}\n{accuracy}\n", plain(&self.describe_period()), grid.text())
+    }
+
+    fn csv(&self) -> Rows<'_> {
+        let mut grid = Grid::new(["down time"]);
+        grid.header.extend(self.columns().flat_map(|(name, _)| [name.to_owned(), format!("{name} error")]));
+        for (k, &down) in self.downtimes.iter().enumerate() {
+            let cells = self.columns().flat_map(|(_, values)| [values[k].value.unwrap_or_default(), values[k].error]);
+            grid.push([down].into_iter().chain(cells).map(exact));
+        }
+        grid.into_rows()
+    }
+
+    fn json(&self) -> Json {
+        let curve = |values: &[Value]| measure_json(&Measure::DowntimeExceeds { x: 0.0, steady: self.steady }, values);
+        let mut json = json!({
+            "period": self.period,
+            "steady": self.steady,
+            "downtimes": self.downtimes,
+            "exceeds": curve(&self.chances),
+            "method": self.method.name(),
+            "converged": self.converged(),
+            "moment_error": self.moment_error.map(number),
+        });
+        if let Some(twin) = &self.twin {
+            json["exponential_twin"] = json!({"exceeds": curve(twin)});
+        }
+        json
+    }
+}
+
+impl Plot {
+    /// The chance of exceeding a down time, against that time. The `source` is solved again between those of the table.
+    pub fn of_exceedance(exceedance: &Exceedance, source: &dyn Parametric, log_y: bool) -> Result<Self> {
+        let drawn = exceedance.for_drawing(source)?;
+        let height = |value: &Value| value.value.filter(|&y| !log_y || y > 3.0 * value.error).unwrap_or(f64::NAN);
+        let line = |(k, (name, values)): (usize, (&str, &[Value]))| Line {
+            label: if k == 0 { "as given" } else { name }.to_owned(),
+            style: Style::Curve(k),
+            points: drawn.downtimes.iter().copied().zip(values.iter().map(height)).collect(),
+        };
+        let panel = Panel {
+            x_label: format!("{} in {}", drawn.in_unit("down time"), drawn.describe_period()),
+            y_label: "chance of more down time".to_owned(),
+            log_y,
+            lines: drawn.columns().enumerate().map(line).collect(),
+            ..Panel::default()
+        };
+        let notes = super::curves::doubt(drawn.columns().flat_map(|column| column.1));
+        Ok(Self { title: drawn.caption.title.clone(), panels: vec![panel], notes })
+    }
+}

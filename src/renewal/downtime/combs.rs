@@ -1,0 +1,113 @@
+//! Sums of durations that take only fixed values.
+
+use crate::distribution::atoms::convolve_atoms;
+use crate::numeric::greatest;
+use crate::numeric::simd::{add_scaled, vectorised};
+
+/// Pairs of atoms up to which a sum is formed one pair at a time.
+const MOST_PAIRS: usize = 200_000;
+/// Cells in a grid, on which larger sums are formed. It holds two days of seconds.
+const MOST_CELLS: f64 = 180_000.0;
+/// Times that differ by this share are the same, as sums of many rounded ones may.
+const SAME_TIME: f64 = 1e-12;
+/// A step is looked for down to this share of the longest time.
+const FINEST_STEP: f64 = 1e-7;
+/// A time that has been written to a file may be off its step by this share of the longest time.
+const WRITTEN: f64 = 1e-13;
+
+/// The greatest step of which all the positive `times` are multiples, if there is one.
+pub(super) fn common_step(times: &[f64]) -> Option<f64> {
+    let longest = greatest(times.iter().copied());
+    // The step is `longest / parts`. Each time is a fraction of the longest, and multiplies the parts by its denominator.
+    let mut parts = 1.0;
+    for &time in times.iter().filter(|&&time| time > 0.0) {
+        let steps = time / longest * parts;
+        parts *= denominator(steps, WRITTEN * parts, 1.0 / (FINEST_STEP * parts))?;
+    }
+    (longest > 0.0).then_some(longest / parts)
+}
+
+/// The least denominator, up to `most`, of a fraction within `tolerance` of x, from its continued fraction.
+fn denominator(x: f64, tolerance: f64, most: f64) -> Option<f64> {
+    let (mut before, mut denominator, mut rest) = (0.0, 1.0, x.fract());
+    while denominator <= most {
+        if (x * denominator - (x * denominator).round()).abs() <= tolerance * denominator {
+            return Some(denominator);
+        }
+        rest = 1.0 / rest;
+        (before, denominator) = (denominator, rest.floor() * denominator + before);
+        rest = rest.fract();
+    }
+    None
+}
+
+/// The law of a sum, as far as some horizon.
+#[derive(Clone)]
+pub(super) struct Comb {
+    /// Times and their chances, in ascending order.
+    pub atoms: Vec<(f64, f64)>,
+    /// The chance that it is beyond the horizon. It is added up, and so keeps its digits.
+    pub beyond: f64,
+    /// How far moving times onto a grid may have moved the sum.
+    pub blur: f64,
+}
+
+impl Comb {
+    pub fn zero() -> Self {
+        Self { atoms: vec![(0.0, 1.0)], beyond: 0.0, blur: 0.0 }
+    }
+
+    /// The number of atoms that are no later than `time`.
+    pub fn within(&self, time: f64) -> usize {
+        self.atoms.partition_point(|atom| atom.0 <= time + SAME_TIME * time.abs())
+    }
+
+    /// The sum with one more duration. `step` is that of all the durations that will be added, if they have one.
+    pub fn plus(&self, law: &[(f64, f64)], horizon: f64, step: Option<f64>) -> Self {
+        let mut later: Vec<f64> = law.iter().map(|atom| atom.1).chain([0.0]).collect();
+        (1..later.len()).rev().for_each(|k| later[k - 1] += later[k]);
+        if self.atoms.len() * law.len() <= MOST_PAIRS {
+            let passing =
+                |&(time, mass): &(f64, f64)| mass * later[law.partition_point(|next| time + next.0 <= horizon)];
+            let beyond = self.beyond + self.atoms.iter().map(passing).sum::<f64>();
+            return Self { atoms: convolve_atoms(&self.atoms, law, horizon), beyond, blur: self.blur };
+        }
+        let cell = step.filter(|step| horizon / step <= MOST_CELLS).unwrap_or(horizon / MOST_CELLS);
+        let cells = (horizon / cell).ceil() as usize + 1;
+        let place = |time: f64| (time / cell).round() as usize;
+        let moved = |atoms: &[(f64, f64)]| {
+            let inside = atoms.iter().filter(|atom| place(atom.0) < cells);
+            greatest(
+                inside.map(|atom| (atom.0 - place(atom.0) as f64 * cell).abs()).filter(|&by| by > SAME_TIME * horizon),
+            )
+        };
+        let (mut own, mut sums, mut beyond) = (vec![0.0; cells], vec![0.0; cells], self.beyond);
+        for &(time, mass) in &self.atoms {
+            own[place(time).min(cells - 1)] += mass;
+            beyond += mass * later[law.partition_point(|next| place(time).saturating_add(place(next.0)) < cells)];
+        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for &(time, mass) in law.iter().filter(|atom| place(atom.0) < cells) {
+                    add_scaled(&mut sums[place(time)..], mass, &own);
+                }
+            },
+        );
+        let atoms = sums.into_iter().enumerate().filter(|sum| sum.1 > 0.0).map(|(k, mass)| (k as f64 * cell, mass));
+        Self { atoms: atoms.collect(), beyond, blur: self.blur + moved(&self.atoms) + moved(law) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::common_step;
+
+    #[test]
+    fn steps_are_found_in_decimals_and_in_seconds() {
+        let is = |times: &[f64], step: f64| (common_step(times).unwrap() / step - 1.0).abs() < 1e-12;
+        assert!(is(&[0.3, 1.25, 7.0], 0.05));
+        assert!(is(&[4441.0 / 3600.0, 80_003.0 / 3600.0, 0.5], 1.0 / 3600.0));
+        assert_eq!(common_step(&[1.0, std::f64::consts::PI, std::f64::consts::E]), None);
+    }
+}

@@ -1,0 +1,180 @@
+//! Takacs's (1957) sum, for a process whose every stay is wholly up or wholly down.
+//!
+//! Given which down stays have begun before the up time reaches u, their lengths are independent of the up time. So
+//! E(u, x) is the sum, over the classes, of the chance of the class at up time u, times the chance that its down stays
+//! add up to more than x. Each factor is a curve of an ordinary renewal process, and every term is positive.
+
+use super::classes::{Class, Classes};
+use super::split::{Allowance, Side, Split};
+use super::sums;
+use crate::error::Result;
+use crate::estimate::{Estimate, Shortfall, Target};
+use crate::limits;
+use crate::numeric::numbering::Numbering;
+use crate::numeric::{greatest, least, sorted_distinct};
+use crate::progress::Watch;
+use crate::renewal::timing::Timing;
+use crate::renewal::{self, Branch, Exit, Job, Point, Process, Report, Reward, Stay, steps};
+use std::collections::{BTreeMap, HashMap};
+
+/// The shares of the target for the up time's process, for the sums of down stays, and for each class that is left out.
+const UP_SHARE: f64 = 0.5;
+const DOWN_SHARE: f64 = 0.3;
+const CLASS_SHARE: f64 = 1e-5;
+/// The up time is read this much early: a down stay that begins just as it is reached adds nothing to the period.
+const JUST_BEFORE: f64 = 1.0 - 256.0 * f64::EPSILON;
+/// A bound on what that changes, as a share of the value.
+const SHIFT_ERROR: f64 = 2e-12;
+/// An allowance of 0 is taken as this share of the period in bounding the classes.
+const LEAST_REACH: f64 = 1e-30;
+/// Stays in the up time's process past which the sum is given up.
+const MOST_STAYS: usize = 30_000;
+/// Rewards that the method of steps takes in one solve. It marches for each, and they share its budget.
+const MARCHES: usize = 4;
+/// A class's error counts in proportion to the value if it is below this share of the class's own chance.
+const RELATIVE: f64 = 1e-6;
+
+pub(super) fn solve(split: &Split, points: &[Allowance], watch: &Watch, report: &mut Report) -> Result<Vec<Estimate>> {
+    let [up, down] = Side::BOTH.map(|side| greatest(points.iter().map(|point| point.on(side))));
+    let target = Target {
+        absolute: least(points.iter().map(|point| point.target.absolute)),
+        relative: least(points.iter().map(|point| point.target.relative)),
+    };
+    let mut classes = Classes::new(split, [up, down.max(LEAST_REACH * up)], CLASS_SHARE * target.absolute, watch)?;
+    let up_time = UpTime::new(split, &mut classes)?;
+    let allowances = sorted_distinct(points.iter().map(|point| point.down).collect());
+    let mut chances = sums::exceeding(&classes, &allowances, target.times(DOWN_SHARE), watch, report)?;
+    // The last class holds all that are not followed.
+    chances.iter_mut().for_each(|chances| chances.push(Estimate::exact(1.0)));
+    let of_point = |point: &Allowance| &chances[allowances.partition_point(|&down| down < point.down)];
+
+    let mut weights: Numbering<Vec<u64>> = Numbering::default();
+    let number = |point| weights.number(of_point(point).iter().map(|chance| chance.value.to_bits()).collect());
+    let numbers: Vec<usize> = points.iter().map(number).collect();
+    let is_stepped = steps::has_fixed_times(&up_time.process);
+    let time = |point: &Allowance| point.on(Side::Up) * if is_stepped { JUST_BEFORE } else { 1.0 };
+    let count = classes.kept.len() + 1;
+    let sums: Vec<Estimate> = if is_stepped && count < weights.items().len() {
+        // Each class is a march of its own, and the sums are taken afterwards.
+        let each: Vec<Vec<f64>> = (0..count).map(|own| (0..count).map(|k| f64::from(k == own)).collect()).collect();
+        let target = target.times(UP_SHARE / (count as f64).sqrt());
+        let wanted =
+            points.iter().flat_map(|point| (0..count).map(move |output| Point { output, time: time(point), target }));
+        let values = up_time.solve(&each, &wanted.collect::<Vec<_>>(), watch, report)?;
+        let sum =
+            |(values, point): (&[Estimate], _)| values.iter().zip(of_point(point)).map(|(&a, b)| a * b.value).sum();
+        values.chunks(count).zip(points).map(sum).collect()
+    } else {
+        let weights: Vec<Vec<f64>> =
+            weights.items().iter().map(|bits| bits.iter().copied().map(f64::from_bits).collect()).collect();
+        let wanted = |(point, output): (&Allowance, usize)| Point {
+            output,
+            time: time(point),
+            target: point.target.times(UP_SHARE),
+        };
+        up_time.solve(&weights, &points.iter().zip(numbers).map(wanted).collect::<Vec<_>>(), watch, report)?
+    };
+    let shift = if is_stepped { SHIFT_ERROR } else { 0.0 };
+    let widen = |(sum, point): (Estimate, &Allowance)| {
+        with_errors_of(sum, of_point(point))
+            .widened(classes.error + (shift + split.error) * sum.value.abs(), Shortfall::Rounding)
+    };
+    Ok(sums.into_iter().zip(points).map(widen).collect())
+}
+
+/// A mean of the classes' `chances`, widened by their errors: either the greatest, or in proportion where that is less.
+fn with_errors_of(mean: Estimate, chances: &[Estimate]) -> Estimate {
+    let (close, loose): (Vec<&Estimate>, Vec<&Estimate>) =
+        chances.iter().partition(|chance| chance.error < RELATIVE * chance.value);
+    let share = greatest(close.iter().map(|chance| chance.error / chance.value));
+    let in_proportion = share * (mean.value.abs() + mean.error) + greatest(loose.iter().map(|chance| chance.error));
+    let worst = chances.iter().max_by(|a, b| a.error.total_cmp(&b.error)).copied().unwrap_or_default();
+    mean.widened(in_proportion.min(worst.error), worst.cause)
+}
+
+/// The process in up time alone. Its stays are the up stays, each with a class, and down stays take no time.
+struct UpTime {
+    process: Process,
+    start: Branch,
+    /// The number of each stay's class among those that are kept.
+    class_of: Vec<usize>,
+}
+
+/// An up stay and a class. There is none for the one stay that holds all the classes that are not followed.
+type Place = Option<(usize, Class)>;
+
+impl UpTime {
+    fn new(split: &Split, classes: &mut Classes) -> Result<Self> {
+        let (mut places, mut timings): (Numbering<Place>, Numbering<usize>) = Default::default();
+        places.number(None);
+        let start = arrivals(split, classes, (0, 0), &split.start, &mut places);
+        let mut stays = vec![Stay { timing: 0, exits: Vec::new() }];
+        while let Some(&Some((stay, class))) = places.items().get(stays.len()) {
+            limits::check("states with their counts of outages", places.items().len(), MOST_STAYS)?;
+            let own = &split.process.stays[stay];
+            let exit =
+                |exit: &Exit| Exit { signal: exit.signal, to: arrivals(split, classes, class, &exit.to, &mut places) };
+            stays.push(Stay { timing: 1 + timings.number(own.timing), exits: own.exits.iter().map(exit).collect() });
+        }
+        let used = timings.items().iter().map(|&timing| split.process.timings[timing].clone());
+        let numbers: HashMap<Class, usize> = classes.kept.iter().copied().zip(0..).collect();
+        let class_of =
+            places.items().iter().map(|place| place.map_or(numbers.len(), |place| numbers[&place.1])).collect();
+        Ok(Self {
+            process: Process { timings: [Timing::Exponential(0.0)].into_iter().chain(used).collect(), stays },
+            start,
+            class_of,
+        })
+    }
+
+    /// The points, whose outputs are the means of some `weights` of the classes.
+    fn solve(
+        &self,
+        weights: &[Vec<f64>],
+        points: &[Point],
+        watch: &Watch,
+        report: &mut Report,
+    ) -> Result<Vec<Estimate>> {
+        let reward = |weights: &Vec<f64>| {
+            let stays = self.class_of.iter().enumerate().filter(|(_, class)| weights[**class] != 0.0);
+            let addends = stays.flat_map(|(stay, &class)| self.process.occupancy(stay, weights[class])).collect();
+            Reward { addends, integrations: 0 }
+        };
+        let at_once = if steps::has_fixed_times(&self.process) { MARCHES } else { weights.len() };
+        let mut estimates = vec![Estimate::UNKNOWN; points.len()];
+        for (batch, weights) in weights.chunks(at_once).enumerate() {
+            let outputs = (0..weights.len()).map(|reward| (0, reward)).collect();
+            let job = Job { starts: vec![self.start.clone()], rewards: weights.iter().map(reward).collect(), outputs };
+            let members: Vec<usize> = (0..points.len()).filter(|&i| points[i].output / at_once == batch).collect();
+            let own: Vec<Point> =
+                members.iter().map(|&i| Point { output: points[i].output % at_once, ..points[i] }).collect();
+            for (i, estimate) in members.into_iter().zip(renewal::solve(&self.process, &job, &own, watch, report)?) {
+                estimates[i] = estimate;
+            }
+        }
+        Ok(estimates)
+    }
+}
+
+/// The places that are reached from entering some stays in a class, once any down stays have passed.
+fn arrivals(split: &Split, classes: &mut Classes, class: Class, to: &Branch, places: &mut Numbering<Place>) -> Branch {
+    let mut arrived: BTreeMap<usize, f64> = BTreeMap::new();
+    let mut pending: BTreeMap<(usize, Class), f64> = to.iter().map(|&(stay, weight)| ((stay, class), weight)).collect();
+    while !pending.is_empty() {
+        for ((stay, class), weight) in std::mem::take(&mut pending) {
+            let (exits, is_up) = (&split.process.stays[stay].exits, split.is_on(stay, Side::Up));
+            let is_followed = classes.kept.contains(&class) && (is_up || !exits.is_empty());
+            if is_up || !is_followed {
+                *arrived.entry(places.number(is_followed.then_some((stay, class)))).or_default() += weight;
+                continue;
+            }
+            for (k, exit) in exits.iter().enumerate() {
+                let next = classes.after(class, classes.length_of[stay][k]);
+                for (to, chance) in split.chances(stay, exit).filter(|to| to.1 > 0.0) {
+                    *pending.entry((to, next)).or_default() += weight * chance;
+                }
+            }
+        }
+    }
+    arrived.into_iter().collect()
+}
