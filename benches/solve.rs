@@ -85,6 +85,16 @@ fn main() -> Result<()> {
             bencher.iter(|| assert!(solve().is_ok_and(|solution| solution.converged())))
         });
     }
+    let unit = Model::repairable(Law::weibull_with_mean(1.8, 220.0)?, Law::lognormal_with_mean(3.0, 1.5)?)?;
+    for (name, measure) in [
+        ("downtime-exceeds", Measure::DowntimeExceeds { x: 14.4, steady: false }),
+        ("downtime-quantile", Measure::DowntimeQuantile { p: 0.95, steady: false }),
+    ] {
+        let solve = || unit.solve(std::slice::from_ref(&measure), &[720.0], &Options::default());
+        criterion.bench_function(&format!("solve/{name}"), |bencher| {
+            bencher.iter(|| assert!(solve().is_ok_and(|solution| solution.converged())))
+        });
+    }
     criterion.final_summary();
     Ok(())
 }

@@ -4,7 +4,7 @@ use super::solve::judged;
 use super::{Caption, Method, Options, Parametric, Value};
 use crate::error::{Result, non_negative, positive};
 use crate::estimate::Target;
-use crate::machine::{Allowance, Curve, Downtime, Evaluator, Risk};
+use crate::machine::{Allowance, Distribution};
 use crate::model::{Measure, Model};
 use crate::numeric::{greatest, round_up_to_nice, tidy};
 use crate::progress::Watch;
@@ -100,12 +100,12 @@ impl Period {
         let mut solve = |model: &Model| {
             model.with_evaluator(options, &watch, |evaluator| {
                 let downtime = model.downtime(self.length, self.steady, evaluator)?;
+                let mut distribution = evaluator.distribution(&downtime, self.length)?;
                 if downtimes.is_empty() {
-                    downtimes = self.usual_downtimes(&downtime, evaluator)?;
+                    downtimes = self.usual_downtimes(&mut distribution, evaluator.target())?;
                 }
                 let point = |&down: &f64| Allowance { period: self.length, down, target: evaluator.target() };
-                let chances =
-                    evaluator.exceedance_with_digits(&downtime, &downtimes.iter().map(point).collect::<Vec<_>>())?;
+                let chances = distribution.chances_with_digits(&downtimes.iter().map(point).collect::<Vec<_>>())?;
                 Ok(chances.into_iter().map(|chance| judged(&measure, chance, options)).collect::<Vec<_>>())
             })
         };
@@ -124,16 +124,11 @@ impl Period {
         })
     }
 
-    fn usual_downtimes(&self, downtime: &Downtime, evaluator: &Evaluator) -> Result<Vec<f64>> {
-        let any = evaluator
-            .exceedance(downtime, &[Allowance { period: self.length, down: 0.0, target: evaluator.target() }])?[0];
-        let level = (LAST_SHARE * any.value).max(any.error / ROUGH).max(f64::EPSILON).min(0.5 * any.value);
-        let quantile = Curve::Risk(downtime.clone(), Risk::Quantile(1.0 - level));
-        let last = evaluator.curve(
-            &quantile,
-            &[self.length],
-            Target { absolute: DRAWING_TOLERANCE * self.length, relative: ROUGH },
-        )?[0];
+    fn usual_downtimes(&self, distribution: &mut Distribution, target: Target) -> Result<Vec<f64>> {
+        let any = distribution.chances(&[Allowance { period: self.length, down: 0.0, target }])?[0];
+        let level = (LAST_SHARE * any.value).max(any.error).min(0.5 * any.value);
+        let rough = Target { absolute: f64::EPSILON * self.length, relative: ROUGH };
+        let last = if level > 0.0 { distribution.quantiles(level, &[self.length], rough)?[0] } else { any };
         let last = if last.value > 0.0 { last.value } else { self.length };
         let step = round_up_to_nice(last / USUAL_STEPS);
         let steps = (0..=(last / step).ceil() as u8).map(|k| tidy(step * f64::from(k)));

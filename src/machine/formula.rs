@@ -1,6 +1,6 @@
 //! Measures as arithmetic on linear quantities.
 
-use super::{Branch, Breaks, Downtime, Machine, Quantity, Reading, Risk, Solver, Wanted};
+use super::{Branch, Breaks, Machine, Quantity, Reading, Solver, Wanted};
 use crate::error::Result;
 use crate::estimate::Estimate;
 use std::sync::Arc;
@@ -37,7 +37,7 @@ impl Source {
     }
 }
 
-type Combine = Arc<dyn Fn(f64, &[Estimate]) -> Estimate + Send + Sync>;
+pub(super) type Combine = Arc<dyn Fn(f64, &[Estimate]) -> Estimate + Send + Sync>;
 
 /// Where a function is not smooth, up to some horizon.
 type OwnBreaks = Arc<dyn Fn(f64) -> Result<Breaks> + Send + Sync>;
@@ -46,10 +46,10 @@ type OwnBreaks = Arc<dyn Fn(f64) -> Result<Breaks> + Send + Sync>;
 #[derive(Clone)]
 pub(crate) struct Formula {
     pub sources: Vec<Source>,
-    combine: Combine,
+    pub(super) combine: Combine,
     pub range: Range,
     /// Whether the formula is a fixed linear combination of its sources, so that integrating them integrates it.
-    linear: bool,
+    pub(super) linear: bool,
     pub digits: Digits,
     /// Where it is not smooth, besides where its sources are not.
     pub own_breaks: Vec<OwnBreaks>,
@@ -144,88 +144,5 @@ impl Formula {
 
     pub fn value(&self, t: f64, sources: &[Estimate]) -> Estimate {
         (self.combine)(t, sources).within(self.range)
-    }
-}
-
-/// A measure over time.
-#[derive(Clone)]
-pub(crate) enum Curve {
-    Formula(Formula),
-    /// An integral from 0, or an average, that has to be taken numerically.
-    Integral {
-        of: Box<Curve>,
-        average: bool,
-    },
-    Sum(Vec<Curve>),
-    /// Something of the distribution of the down time in [0, t].
-    Risk(Downtime, Risk),
-}
-
-impl From<Formula> for Curve {
-    fn from(formula: Formula) -> Self {
-        Self::Formula(formula)
-    }
-}
-
-impl Curve {
-    /// The formulas that it is made from.
-    pub fn formulas(&self) -> Vec<&Formula> {
-        match self {
-            Self::Formula(formula) => vec![formula],
-            Self::Integral { of, .. } => of.formulas(),
-            Self::Sum(parts) => parts.iter().flat_map(Self::formulas).collect(),
-            Self::Risk(..) => Vec::new(),
-        }
-    }
-
-    pub fn range(&self) -> Range {
-        match self {
-            Self::Formula(formula) => formula.range,
-            Self::Sum(parts) => {
-                parts.iter().map(Self::range).fold((0.0, 0.0), |sum, part| (sum.0 + part.0, sum.1 + part.1))
-            }
-            Self::Risk(_, Risk::Quantile(_)) => POSITIVE,
-            Self::Risk(..) => PROBABILITY,
-            Self::Integral { of, average: true } => of.range(),
-            Self::Integral { of, .. } => {
-                if of.range().0 >= 0.0 {
-                    POSITIVE
-                } else {
-                    ANY
-                }
-            }
-        }
-    }
-
-    /// The integral from 0 to t, or that over t.
-    pub fn integral(self, average: bool) -> Self {
-        let is_plain = |source: &Source| {
-            !source.wanted.integrated
-                && matches!(*source.wanted.quantity, Quantity::Occupancy(_) | Quantity::Residual { .. })
-        };
-        let plain = match self {
-            Self::Formula(formula) if formula.linear && formula.sources.iter().all(is_plain) => formula,
-            _ => return Self::Integral { of: Box::new(self), average },
-        };
-        let (low, high) = plain.range;
-        let integral = Formula { range: ANY, linear: false, ..plain.clone() }.integrated();
-        let digits = plain.digits.filter(|_| average);
-        let formula = if average {
-            // At t = 0 the average is the value itself.
-            let mut at_zero = plain;
-            for source in at_zero.sources.iter_mut().filter(|source| matches!(source.reading, Reading::Now)) {
-                source.reading = Reading::AtZero;
-            }
-            Formula::compose(vec![integral, at_zero], (low, high), |t, values| {
-                if t > 0.0 { values[0] * (1.0 / t) } else { values[1] }
-            })
-        } else {
-            let scaled = |bound, t| crate::numeric::times(bound, t);
-            let range = if low >= 0.0 { POSITIVE } else { ANY };
-            Formula::compose(vec![integral], range, move |t, values| {
-                values[0].within((scaled(low, t), scaled(high, t)))
-            })
-        };
-        Self::Formula(Formula { digits, ..formula })
     }
 }

@@ -25,15 +25,18 @@ impl Request<'_> {
     }
 }
 
-/// Periods whose down time is asked about. Each is longer than its allowance.
+/// Periods whose down time is asked about.
 #[derive(Clone, Copy)]
 pub(crate) struct Periods<'a> {
     pub machine: &'a Machine,
     pub start: &'a Branch,
     /// Whether they start at a random moment of the long run that follows that start.
     pub steady: bool,
-    pub points: &'a [Allowance],
+    pub longest: f64,
 }
+
+/// Gives the chance of more down time than each point allows. Each point's period is longer than its allowance.
+pub(crate) type Exceeding<'a> = Box<dyn FnMut(&[Allowance]) -> Result<Vec<Estimate>> + 'a>;
 
 /// Computes the linear quantities of machines.
 pub(crate) trait Solver: Send + Sync {
@@ -49,8 +52,8 @@ pub(crate) trait Solver: Send + Sync {
     /// The expected earnings over all time, with those at t weighted by exp(-rate t).
     fn discounted(&self, machine: &Machine, start: &Branch, earnings: &Earnings, rate: f64) -> Result<Estimate>;
 
-    /// For each point, the chance of more down time than it allows.
-    fn downtime(&self, _periods: &Periods) -> Result<Vec<Estimate>> {
+    /// The distribution of the down time.
+    fn downtime<'a>(&'a self, _periods: Periods<'a>) -> Result<Exceeding<'a>> {
         Err(Error::unsupported("this method has no form for the distribution of down time"))
     }
 

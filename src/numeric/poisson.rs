@@ -4,7 +4,7 @@
 const ROOTS: f64 = 11.0;
 const MORE: f64 = 40.0;
 /// Past the mode, a probability below this share of the mode's ends the list.
-const NEGLIGIBLE: f64 = 1e-40;
+const NEGLIGIBLE: f64 = 1e-26;
 
 /// The last count that matters when `mean` are expected.
 pub(crate) fn last_count(mean: f64) -> usize {

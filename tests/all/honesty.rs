@@ -4,6 +4,7 @@
 
 use crate::overlaps::overlaps;
 use crate::support::{measure, model};
+use crate::takacs::down_times;
 use crate::timers::timers;
 use laguerre::{Distribution, Law, Method, Model, Options, Random};
 use std::time::Instant;
@@ -26,7 +27,7 @@ pub fn pick<T: Copy>(random: &mut Random, choices: &[T]) -> T {
 }
 
 /// P(a < X <= b) for a Poisson-like count: the chance that a gamma process has passed shape a but not shape b at x.
-fn gamma_between(a: f64, b: f64, x: f64) -> f64 {
+pub fn gamma_between(a: f64, b: f64, x: f64) -> f64 {
     match () {
         () if a == 0.0 => xsf::gammaincc(b, x),
         () if a < x => xsf::gammaincc(b, x) - xsf::gammaincc(a, x),
@@ -298,4 +299,15 @@ fn overlapping_clocks_meet_the_tolerance_in_a_long_run() {
 #[ignore = "takes minutes"]
 fn timers_meet_the_tolerance_in_a_long_run() {
     assert_eq!(examine(600, |seed| timers(&mut Random::new(seed), 6_000.0)), 0.0);
+}
+
+#[test]
+fn down_times_meet_the_tolerance_in_a_quick_sample() {
+    assert_eq!(examine(30, down_times), 0.0);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn down_times_meet_the_tolerance_in_a_long_run() {
+    assert!(examine(600, down_times) <= 0.01);
 }

@@ -1,12 +1,15 @@
 //! Turns a machine into a Markov renewal process, and its quantities into rewards.
 
 use super::class::Class;
+use super::downtime::Checked;
 use super::regenerate::Regenerative;
 use super::residual::{self, Inexact};
 use super::stays::Stays;
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall};
-use crate::machine::{Breaks, Earnings, Engine, Machine, Periods, Quantity, Request, Solver, Until, Wanted, surely};
+use crate::machine::{
+    Breaks, Earnings, Engine, Exceeding, Machine, Periods, Quantity, Request, Solver, Until, Wanted, surely,
+};
 use crate::numeric::{greatest, times};
 use crate::progress::Watch;
 use crate::renewal::{self, Addend, Branch, Job, Report, Reward, long_run};
@@ -160,11 +163,14 @@ impl Solver for Laguerre {
         self.long_run(machine, start, earnings, Some(rate))
     }
 
-    fn downtime(&self, periods: &Periods) -> Result<Vec<Estimate>> {
-        let mut report = Report::default();
-        let estimates = super::downtime::solve(self, periods, &self.watch, &mut report)?;
-        self.report.lock().unwrap_or_else(PoisonError::into_inner).absorb(report);
-        Ok(estimates)
+    fn downtime<'a>(&'a self, periods: Periods<'a>) -> Result<Exceeding<'a>> {
+        let mut checked = Checked::new(self, &periods, &self.watch)?;
+        Ok(Box::new(move |points| {
+            let mut report = Report::default();
+            let estimates = checked.solve(points, &mut report)?;
+            self.report.lock().unwrap_or_else(PoisonError::into_inner).absorb(report);
+            Ok(estimates)
+        }))
     }
 
     fn breaks(&self, request: &Request) -> Result<Breaks> {

@@ -93,8 +93,17 @@ impl Builder<'_> {
 }
 
 impl InPhases {
-    /// There is none if no law can be expanded, or if that would take too many states.
+    /// With the clocks that overlap others expanded. There is none if no law can be, or if that takes too many states.
     pub fn of(machine: &Machine, starts: &[Branch]) -> Option<Self> {
+        Self::expanding(machine, starts, false)
+    }
+
+    /// The same with every clock expanded that may run on from state to state.
+    pub fn of_running_clocks(machine: &Machine, starts: &[Branch]) -> Option<Self> {
+        Self::expanding(machine, starts, true)
+    }
+
+    fn expanding(machine: &Machine, starts: &[Branch], every_clock: bool) -> Option<Self> {
         let is_crowded = |state: usize| general(machine, state).count() > 1;
         let crowded = (0..machine.states.len()).filter(|&state| is_crowded(state));
         let overlapping: HashSet<usize> =
@@ -105,7 +114,7 @@ impl InPhases {
         for (state, State { edges, .. }) in machine.states.iter().enumerate() {
             let mut of_edges = vec![None; edges.len()];
             for (index, edge) in general(machine, state) {
-                if edge.clock.map_or(is_crowded(state), |clock| overlapping.contains(&clock)) {
+                if edge.clock.map_or(is_crowded(state), |clock| every_clock || overlapping.contains(&clock)) {
                     of_edges[index] = edge.law.form().phases(limits::PHASES);
                 }
                 if edge.clock.is_none() {

@@ -9,7 +9,7 @@ use crate::distribution::Random;
 use crate::error::Result;
 use crate::estimate::Estimate;
 use crate::limits;
-use crate::machine::{Machine, Periods, surely};
+use crate::machine::{Allowance, Machine, Periods, surely};
 use crate::numeric::greatest;
 use rayon::prelude::*;
 
@@ -56,9 +56,9 @@ impl<'a, 'b> Record<'a, 'b> {
     }
 
     /// For each point, 1 if the period that starts at `from` has more down time than it allows.
-    fn breaches(&self, periods: &'b Periods, from: f64) -> impl Iterator<Item = f64> {
+    fn breaches(&self, points: &'b [Allowance], from: f64) -> impl Iterator<Item = f64> {
         let before = self.down_by(from);
-        periods.points.iter().map(move |point| {
+        points.iter().map(move |point| {
             let slip = if point.down > 0.0 { SLIP * (from + point.period) } else { 0.0 };
             f64::from(self.down_by(from + point.period) - before > point.down + slip)
         })
@@ -66,12 +66,12 @@ impl<'a, 'b> Record<'a, 'b> {
 }
 
 impl Simulation {
-    pub(super) fn breaches(&self, periods: &Periods) -> Result<Vec<Estimate>> {
-        let (width, longest) = (periods.points.len(), greatest(periods.points.iter().map(|point| point.period)));
+    pub(super) fn breaches(&self, periods: &Periods, points: &[Allowance]) -> Result<Vec<Estimate>> {
+        let (width, longest) = (points.len(), greatest(points.iter().map(|point| point.period)));
         limits::check("values times runs", width.saturating_mul(self.runs), self.events.saturating_mul(8))?;
         match &self.assembly {
-            Some(assembly) if periods.steady => return self.after_warming_up(periods, longest, assembly.cycle),
-            None if periods.steady => return self.from_cycles(periods, longest),
+            Some(assembly) if periods.steady => return self.after_warming_up(periods, points, longest, assembly.cycle),
+            None if periods.steady => return self.in_cycles(periods, points, longest),
             _ => {}
         }
         let tallies = self.sample(
@@ -82,7 +82,7 @@ impl Simulation {
                 walk.restart(periods.start, random);
                 let mut record = Record::new(walk.as_mut(), periods.machine);
                 record.reach(longest, random, budget)?;
-                tallies.iter_mut().zip(record.breaches(periods, 0.0)).for_each(|(tally, breach)| tally.add(breach));
+                tallies.iter_mut().zip(record.breaches(points, 0.0)).for_each(|(tally, breach)| tally.add(breach));
                 Ok(())
             },
         )?;
@@ -90,8 +90,8 @@ impl Simulation {
     }
 
     /// A random moment of the long run is a random moment of a cycle that is chosen in proportion to its length.
-    fn from_cycles(&self, periods: &Periods, longest: f64) -> Result<Vec<Estimate>> {
-        let (machine, width) = (periods.machine, periods.points.len());
+    fn in_cycles(&self, periods: &Periods, points: &[Allowance], longest: f64) -> Result<Vec<Estimate>> {
+        let (machine, width) = (periods.machine, points.len());
         self.over_classes(machine, periods.start, |class| {
             let is_up = machine.states[class[0]].up;
             if class.iter().all(|&state| machine.states[state].up == is_up) {
@@ -113,7 +113,7 @@ impl Simulation {
                     }
                     let (length, from) = (record.now, record.now * random.uniform());
                     record.reach(from + longest, random, budget)?;
-                    for (pair, breach) in tallies.chunks_mut(2).zip(record.breaches(periods, from)) {
+                    for (pair, breach) in tallies.chunks_mut(2).zip(record.breaches(points, from)) {
                         pair[0].add(length * breach);
                         pair[1].add(length * (1.0 - breach));
                     }
@@ -125,7 +125,13 @@ impl Simulation {
     }
 
     /// Replication and deletion. Each history gives its share of the runs, as periods that follow one another.
-    fn after_warming_up(&self, periods: &Periods, longest: f64, cycle: f64) -> Result<Vec<Estimate>> {
+    fn after_warming_up(
+        &self,
+        periods: &Periods,
+        points: &[Allowance],
+        longest: f64,
+        cycle: f64,
+    ) -> Result<Vec<Estimate>> {
         let count = self.runs.div_ceil(REPLICATIONS);
         let replicate = |index: usize| {
             self.watch.report("runs", index * count, self.runs)?;
@@ -133,12 +139,12 @@ impl Simulation {
             let mut budget = Budget { left: self.events / REPLICATIONS, limit: self.events };
             walk.restart(periods.start, &mut random);
             let mut record = Record::new(walk.as_mut(), periods.machine);
-            let (mut from, mut shares) = (cycle * WARM_UP * (1.0 + random.uniform()), vec![0.0; periods.points.len()]);
+            let (mut from, mut shares) = (cycle * WARM_UP * (1.0 + random.uniform()), vec![0.0; points.len()]);
             for _ in 0..count {
                 record.reach(from + longest, &mut random, &mut budget)?;
                 shares
                     .iter_mut()
-                    .zip(record.breaches(periods, from))
+                    .zip(record.breaches(points, from))
                     .for_each(|(share, breach)| *share += breach / count as f64);
                 // A random gap keeps the periods from falling into step with a calendar.
                 from += longest + cycle * random.uniform();

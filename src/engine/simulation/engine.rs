@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::limits;
 use crate::machine::{
-    Assembly, Branch, Earnings, Engine, Event, Horizon, Machine, Periods, Quantity, Request, Solver, Until,
+    Assembly, Branch, Earnings, Engine, Event, Exceeding, Horizon, Machine, Periods, Quantity, Request, Solver, Until,
 };
 use crate::progress::Watch;
 use rayon::prelude::*;
@@ -209,8 +209,8 @@ impl Solver for Simulation {
         }
     }
 
-    fn downtime(&self, periods: &Periods) -> Result<Vec<Estimate>> {
-        self.breaches(periods)
+    fn downtime<'a>(&'a self, periods: Periods<'a>) -> Result<Exceeding<'a>> {
+        Ok(Box::new(move |points| self.breaches(&periods, points)))
     }
 
     fn discounted(&self, machine: &Machine, start: &Branch, earnings: &Earnings, rate: f64) -> Result<Estimate> {

@@ -7,7 +7,9 @@ mod transient;
 
 use crate::error::Result;
 use crate::estimate::Estimate;
-use crate::machine::{Branch, Earnings, Engine, Horizon, Machine, Periods, Quantity, Request, Solver, Until};
+use crate::machine::{
+    Branch, Earnings, Engine, Exceeding, Horizon, Machine, Periods, Quantity, Request, Solver, Until,
+};
 use crate::numeric::graph::closed_classes;
 use crate::numeric::{greatest, map_by_work, times};
 use crate::progress::Watch;
@@ -111,21 +113,23 @@ impl Solver for Uniformization {
         long_run(&generator, &starts[0], &weights)
     }
 
-    fn downtime(&self, periods: &Periods) -> Result<Vec<Estimate>> {
+    fn downtime<'a>(&'a self, periods: Periods<'a>) -> Result<Exceeding<'a>> {
         let (chain, starts) = Chain::expand(periods.machine, std::slice::from_ref(periods.start), &self.watch)?;
         let is_up: Vec<bool> = chain.state_of.iter().map(|&state| periods.machine.states[state].up).collect();
         let generator = chain.generator(None);
         let steps = TwoRates::new(&generator, &is_up);
-        let estimates = map_by_work(periods.points, steps.work(periods.points)?, |point| {
-            let (chances, relative) = steps.exceeding(point, &self.watch)?;
-            let chance = if periods.steady {
-                long_run(&generator, &starts[0], &chances)?
-            } else {
-                Estimate::exact(dot(&starts[0], &chances))
-            };
-            Ok(downtime::estimate(chance, relative))
-        });
-        estimates.into_iter().collect()
+        Ok(Box::new(move |points| {
+            let estimates = map_by_work(points, steps.work(points)?, |point| {
+                let (chances, relative) = steps.exceeding(point, &self.watch)?;
+                let chance = if periods.steady {
+                    long_run(&generator, &starts[0], &chances)?
+                } else {
+                    Estimate::exact(dot(&starts[0], &chances))
+                };
+                Ok(downtime::estimate(chance, relative))
+            });
+            estimates.into_iter().collect()
+        }))
     }
 
     fn discounted(&self, machine: &Machine, start: &Branch, earnings: &Earnings, rate: f64) -> Result<Estimate> {

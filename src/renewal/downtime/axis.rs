@@ -262,6 +262,8 @@ pub(super) fn quadrature(low: f64, high: f64) -> impl Iterator<Item = (f64, f64)
 #[inline(always)]
 fn add_turned(spectrum: &mut [Block], mass: f64, turns: &[Block]) {
     if mass != 0.0 {
-        spectrum.iter_mut().zip(turns).for_each(|(sum, turns)| sum.add_scaled(mass, turns));
+        for (sum, turns) in spectrum.iter_mut().zip(turns) {
+            sum.add_scaled(mass, turns);
+        }
     }
 }

@@ -15,8 +15,7 @@ use crate::renewal::timing::{AgeFunctions, Timing};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-/// Classes, and classes times stays, past which the sum is given up.
-const MOST_CLASSES: usize = 6_000;
+/// Classes times stays past which the sum is given up.
 const MOST_CELLS: usize = 2_000_000;
 /// The rates in Chernoff's bounds, times the time that they are for. The exponential of the last is still a double.
 const RATES: [f64; 10] = [1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 256.0, 512.0];
@@ -118,8 +117,9 @@ pub(super) struct Classes {
 }
 
 impl Classes {
-    /// The classes that have a chance of more than `negligible` of being reached within `reach` on both axes.
-    pub fn new(split: &Split, reach: [f64; 2], negligible: f64, watch: &Watch) -> Result<Self> {
+    /// The classes that have a chance of more than `negligible` of being reached within `reach` on both axes. It is
+    /// an error if there are more than `most`.
+    pub fn new(split: &Split, reach: [f64; 2], negligible: f64, most: usize, watch: &Watch) -> Result<Self> {
         let (lengths, length_of) = lengths(split, reach[1]);
         let mut this =
             Self { lengths, length_of, fixed: Counts::new(), spread: Counts::new(), kept: BTreeSet::new(), error: 0.0 };
@@ -138,7 +138,7 @@ impl Classes {
                     continue;
                 }
                 this.kept.insert(class);
-                watch.report("classes", this.kept.len(), MOST_CLASSES)?;
+                watch.report("classes", this.kept.len(), most)?;
                 for (stay, visits) in
                     up_paths.visits(&entries).into_iter().enumerate().filter(|visits| visits.1[0] > 0.0)
                 {
@@ -152,7 +152,7 @@ impl Classes {
                     }
                 }
                 let classes = this.kept.len() + layer.len();
-                limits::check("combinations of outages", classes, MOST_CLASSES.min(MOST_CELLS / count))?;
+                limits::check("combinations of outages", classes, most.min(MOST_CELLS / count))?;
             }
         }
         Ok(this)

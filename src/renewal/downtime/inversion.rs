@@ -19,8 +19,10 @@ const SHORTER: f64 = 0.85;
 const TRUNCATION_PER_BAND: f64 = 20.0;
 /// The rounding of a value of the transform in epsilons, and what each visit to a stay with a subtracted leak adds. The
 /// errors at the nodes add as a random walk. They are empirical.
-const NODE_ROUNDING: f64 = 40.0;
+const NODE_ROUNDING: f64 = 60.0;
 const VISIT_ROUNDING: f64 = 8.0;
+/// The angles of a term round too. That adds this share of its rounding for each unit of its frequency over the damping.
+const ANGLE_ROUNDING: f64 = 0.25;
 /// A band is rounding up to this many times the value's own. It is empirical.
 const BAND_ROUNDING: f64 = 0.5;
 /// The filters from which a value on a kink is extrapolated, and the ratio of their lengths.
@@ -49,26 +51,29 @@ impl Reading {
     }
 }
 
-pub(super) struct Inversion<'a> {
-    axes: &'a Axes,
-    transform: &'a Transform,
+pub(super) struct Inversion {
+    pub axes: Axes,
+    transform: Transform,
     /// The full and the shorter filter of each axis.
     filters: [[Vec<f64>; 2]; 2],
-    /// The root of the sum of the squares of the terms of a reading at time 0.
+    /// The root of the sum of the squares of the terms of a reading at time 0, each weighted by its rounding.
     size: f64,
     kernel_error: f64,
 }
 
-impl<'a> Inversion<'a> {
-    pub fn new(axes: &'a Axes, transform: &'a Transform, kernel_error: f64) -> Self {
+impl Inversion {
+    pub fn new(axes: Axes, transform: Transform, kernel_error: f64) -> Self {
         let [up, down] = axes.map(|axis| axis.reading(0.0));
-        let mut squares = 0.0;
+        let (filters, mut squares) = (axes.map(|axis| [axis.filter(1.0), axis.filter(SHORTER)]), 0.0);
+        let turning = |side: usize, node: usize| ANGLE_ROUNDING * axes[side].node(node).im / axes[side].node(0).re;
         for (column, values) in transform.columns.iter().enumerate() {
-            let scale = 0.5 * down[column / 2].re;
-            let terms = up.iter().enumerate().map(|(node, weight)| super::axis::at(values, node) * (scale * weight.re));
-            squares += terms.map(|term| term.norm_sqr()).sum::<f64>();
+            let (scale, angle) = (0.5 * down[column / 2].re * filters[1][0][column / 2], turning(1, column / 2));
+            for (node, (weight, filter)) in up.iter().zip(&filters[0][0]).enumerate() {
+                squares += (super::axis::at(values, node)
+                    * (scale * weight.re * filter * (1.0 + angle + turning(0, node))))
+                .norm_sqr();
+            }
         }
-        let filters = axes.map(|axis| [axis.filter(1.0), axis.filter(SHORTER)]);
         Self { axes, transform, filters, size: squares.sqrt(), kernel_error }
     }
 

@@ -16,6 +16,8 @@ const MORE_PANELS: [usize; 2] = [12, 1];
 /// The cost of a node of quadrature, and for each node of the axis that of each function there.
 const NODE_COST: f64 = 300.0;
 const TURN_COST: f64 = 0.25;
+/// The values of a law that can be had for the cost of one node.
+const VALUES_PER_NODE: f64 = 3.0;
 /// The cost of a multiplication in a matrix product, and of keeping one value of a table for both axes. That is high, so
 /// that the budget bounds memory too.
 const PRODUCT_COST: f64 = 0.05;
@@ -246,7 +248,8 @@ impl Layout {
 
 fn cost_of_crossing(crossing: &dyn Crossing, groups: usize, axes: &Axes) -> f64 {
     let Layout { along, across, ends, frequency } = Layout::of(crossing, axes);
-    let section = nodes_for(crossing.clocks(), ends[0], along.highest()) * cost_of_node(&along, groups);
+    let section = nodes_for(crossing.clocks(), ends[0], along.highest())
+        * (cost_of_node(&along, groups) + NODE_COST * (crossing.evaluations() - 1.0) / VALUES_PER_NODE);
     let values = 2.0 * along.nodes as f64 * across.nodes as f64 * groups as f64;
     nodes_for(crossing.clocks(), ends[1], frequency) * (section + 2.0 * PRODUCT_COST * values) + STORAGE_COST * values
 }

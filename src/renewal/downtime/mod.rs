@@ -30,6 +30,6 @@ mod takacs;
 mod windows;
 
 pub(crate) use phased::Phased;
-pub(crate) use solve::{CHECK_DAMPING, damped_mean, solve};
+pub(crate) use solve::{CHECK_DAMPING, Solver};
 pub(crate) use split::{Allowance, Shape, Side, Split};
 pub(crate) use standby::Standby;

@@ -8,6 +8,7 @@ use super::tails::Ahead;
 use crate::distribution::Law;
 use crate::error::{Error, Result};
 use crate::numeric::evolution::Evolution;
+use crate::numeric::graph::reachable;
 use crate::numeric::mesh::Peak;
 use crate::numeric::poisson::{last_count, probabilities};
 use crate::numeric::{greatest, times};
@@ -51,7 +52,11 @@ impl Phased {
             out.copy_from_slice(&evolution.after(&[(entry, 1.0)], age)[..out.len()]);
         };
         let line = Section::new(self.clocks.clone(), &self.peaks, 0.0, sides.len(), chances);
-        Mixed { sides: sides.clone(), first, line: Arc::new(line), crossing: Some(Arc::new(self)) }
+        let next = |phase: usize| moves.iter().filter(move |way| way.0 == phase).map(|way| way.1);
+        let crosses =
+            reachable(sides.len(), [entry], next).into_iter().zip(sides).any(|(is, &side)| is && side != first);
+        let sides = sides.clone();
+        Mixed { sides, first, line: Arc::new(line), crossing: crosses.then(|| Arc::new(self) as Arc<dyn Crossing>) }
     }
 }
 
@@ -71,7 +76,8 @@ impl Crossing for Phased {
             let chances = move |up: f64, out: &mut [f64]| {
                 let (first, weights) = probabilities(rate * up);
                 out.fill(0.0);
-                for (weight, row) in weights.iter().zip(by_up_steps.chunks(out.len()).skip(first)) {
+                let rows = by_up_steps.get(first * out.len()..).unwrap_or_default();
+                for (weight, row) in weights.iter().zip(rows.chunks_exact(out.len())) {
                     out.iter_mut().zip(row).for_each(|(sum, chance)| *sum += weight * chance);
                 }
             };

@@ -9,7 +9,7 @@ use super::kernel::Kernel;
 use super::reduction::Reduction;
 use super::split::{Allowance, Split};
 use super::takacs;
-use super::windows::Windows;
+use super::windows::{Window, Windows};
 use crate::error::{ErrorKind, Result};
 use crate::estimate::{Estimate, better};
 use crate::progress::Watch;
@@ -17,55 +17,74 @@ use crate::renewal::{Report, steps};
 
 /// The rate at which the moment check is damped, times the period.
 pub(crate) const CHECK_DAMPING: f64 = 4.0;
-/// A sum that is within this factor of its target is left at that. A transform would not come near.
-const NEAR_MISS: f64 = 1e4;
+/// Where there are fixed times, the transform is only tried for an error above this. It seldom does better.
+const TRANSFORM_AT_JUMPS: f64 = 1e-4;
+/// The classes past which the sum is given up: where it is the first way, and where it only adds digits.
+const MOST_CLASSES: usize = 6_000;
+const MOST_CLASSES_FOR_DIGITS: usize = 400;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Way {
     Transform,
-    Sum,
+    Sum(usize),
 }
 
-/// An estimate for each point. Each has some up time.
-pub(crate) fn solve(split: &Split, points: &[Allowance], watch: &Watch, report: &mut Report) -> Result<Vec<Estimate>> {
-    let ways: &[Way] = match (split.has_mixed_stays(), steps::has_fixed_times(&split.process)) {
-        (true, _) => &[Way::Transform],
-        (false, true) => &[Way::Sum, Way::Transform],
-        (false, false) => &[Way::Transform, Way::Sum],
-    };
-    let (mut best, mut refusals) = (vec![Estimate::UNKNOWN; points.len()], Vec::new());
-    for &way in ways {
-        let slack = if way == Way::Transform { NEAR_MISS } else { 1.0 };
-        let unmet: Vec<usize> =
-            (0..points.len()).filter(|&i| !points[i].target.times(slack).is_met_by(&best[i])).collect();
-        if unmet.is_empty() {
-            break;
-        }
-        let own: Vec<Allowance> = unmet.iter().map(|&i| points[i]).collect();
-        let estimates = match way {
-            Way::Transform => {
-                Reduction::new(split).and_then(|steps| Windows::new(split, &steps, watch).solve(&own, report))
-            }
-            Way::Sum => takacs::solve(split, &own, watch, report),
+/// Solves one process for any number of requests, and keeps what later ones may need again.
+pub(crate) struct Solver {
+    split: Split,
+    reduction: Result<Reduction>,
+    windows: Vec<Window>,
+    watch: Watch,
+}
+
+impl Solver {
+    pub fn new(split: Split, watch: &Watch) -> Self {
+        Self { reduction: Reduction::new(&split), split, windows: Vec::new(), watch: watch.clone() }
+    }
+
+    /// An estimate for each point. Each has some up time.
+    pub fn solve(&mut self, points: &[Allowance], report: &mut Report) -> Result<Vec<Estimate>> {
+        let ways: &[Way] = match (self.split.has_mixed_stays(), steps::has_fixed_times(&self.split.process)) {
+            (true, _) => &[Way::Transform],
+            (false, true) => &[Way::Sum(MOST_CLASSES), Way::Transform],
+            (false, false) => &[Way::Transform, Way::Sum(MOST_CLASSES_FOR_DIGITS)],
         };
-        match estimates {
-            Ok(estimates) => unmet.into_iter().zip(estimates).for_each(|(i, new)| best[i] = better(best[i], new)),
-            Err(error) if error.kind() == ErrorKind::Limit => refusals.push(error),
-            Err(error) => return Err(error),
+        let (mut best, mut refusals) = (vec![Estimate::UNKNOWN; points.len()], Vec::new());
+        for &way in ways {
+            let may_help = |estimate: &Estimate| way != Way::Transform || estimate.error > TRANSFORM_AT_JUMPS;
+            let is_open = |&i: &usize| !points[i].target.is_met_by(&best[i]) && may_help(&best[i]);
+            let unmet: Vec<usize> = (0..points.len()).filter(is_open).collect();
+            if unmet.is_empty() {
+                break;
+            }
+            match self.by(way, &unmet.iter().map(|&i| points[i]).collect::<Vec<_>>(), report) {
+                Ok(estimates) => unmet.into_iter().zip(estimates).for_each(|(i, new)| best[i] = better(best[i], new)),
+                Err(error) if error.kind() == ErrorKind::Limit => refusals.push(error),
+                Err(error) => return Err(error),
+            }
+        }
+        if refusals.len() == ways.len() {
+            let advice = "for the distribution of down time, use --method uniformization or simulation";
+            return Err(refusals.swap_remove(0).context(advice));
+        }
+        Ok(best)
+    }
+
+    fn by(&mut self, way: Way, points: &[Allowance], report: &mut Report) -> Result<Vec<Estimate>> {
+        match way {
+            Way::Sum(most_classes) => takacs::solve(&self.split, points, most_classes, &self.watch, report),
+            Way::Transform => {
+                let reduction = self.reduction.as_ref().map_err(Clone::clone)?;
+                Windows::new(&self.split, reduction, &self.watch).solve(points, &mut self.windows, report)
+            }
         }
     }
-    if refusals.len() == ways.len() {
-        return Err(refusals
-            .swap_remove(0)
-            .context("use --method uniformization or simulation for the down time's law"));
-    }
-    Ok(best)
-}
 
-/// The integral over t of exp(-rate t) times the mean of the distribution in [0, t]. That mean is the integral of
-/// E(t - x, x) over x, so this is the double transform where both of its variables are the rate.
-pub(crate) fn damped_mean(split: &Split, rate: f64, watch: &Watch) -> Result<f64> {
-    let axes = [Axis::point(rate); 2];
-    let kernel = Kernel::new(split, &axes, watch)?;
-    Ok(Reduction::new(split)?.transform(split, &kernel, &axes, watch)?.columns[0][0].re[0])
+    /// The integral over t of exp(-rate t) times the mean of the distribution in [0, t]. That mean is the integral of
+    /// E(t - x, x) over x, so this is the double transform where both of its variables are the rate.
+    pub fn damped_mean(&self, rate: f64) -> Result<f64> {
+        let (axes, reduction) = ([Axis::point(rate); 2], self.reduction.as_ref().map_err(Clone::clone)?);
+        let kernel = Kernel::new(&self.split, &axes, &self.watch)?;
+        Ok(reduction.transform(&self.split, &kernel, &axes, &self.watch)?.columns[0][0].re[0])
+    }
 }

@@ -60,6 +60,16 @@ pub(crate) trait Crossing: Send + Sync {
         false
     }
 
+    /// Where the time on one side is concentrated when the stay ends in a signal, if that is known apart from the rest.
+    fn peaks_on(&self, _side: Side, _signal: usize) -> Option<&[Peak]> {
+        None
+    }
+
+    /// The values of laws that one value of a section takes.
+    fn evaluations(&self) -> f64 {
+        1.0
+    }
+
     /// The sections up to some time on each axis.
     fn sections(&self, reach: [f64; 2]) -> Result<Sections<'_>>;
 

@@ -5,7 +5,7 @@ use super::split::{Crossing, Mixed, Sections, Side};
 use super::tails::{Ahead, Tails};
 use crate::distribution::Law;
 use crate::error::{Error, Result};
-use crate::numeric::mesh::Peak;
+use crate::numeric::mesh::{NODES, Peak};
 use crate::numeric::{sorted_distinct, times};
 use crate::renewal::cohort::Cohort;
 use crate::renewal::timing::{AgeFunctions, Race, Timing, brought_forward};
@@ -25,6 +25,7 @@ struct Crossed {
 #[derive(Clone)]
 pub(crate) struct Standby {
     whole: Arc<Cohort>,
+    clocks: Vec<Law>,
     sides: Vec<Side>,
     crossed: Vec<Crossed>,
     /// For the remainder of the stay, the age up to which it is needed.
@@ -47,7 +48,13 @@ impl Standby {
                 firing: Race::firing(sides.len(), 1 - first, phase),
             });
         }
-        let stay = Self { whole: Arc::new(Cohort::new(clocks, ended.to_vec())), sides, crossed, remainder_to: None };
+        let stay = Self {
+            whole: Arc::new(Cohort::new(clocks, ended.to_vec())),
+            clocks: clocks.to_vec(),
+            sides,
+            crossed,
+            remainder_to: None,
+        };
         Ok(Mixed { sides: stay.sides.clone(), first: stay.sides[0], line: stay.line(), crossing: Some(Arc::new(stay)) })
     }
 
@@ -66,6 +73,17 @@ impl Crossing for Standby {
 
     fn clocks(&self) -> &dyn AgeFunctions {
         self.whole.as_ref()
+    }
+
+    /// The time on the first side is that of the clock that crosses, or else of the one that ends the stay.
+    fn peaks_on(&self, side: Side, signal: usize) -> Option<&[Peak]> {
+        let crossed = self.crossed.iter().find(|crossed| crossed.phase == signal % self.sides.len());
+        let firing = (signal / self.sides.len()).checked_sub(1).map(|clock| &self.clocks[clock]);
+        crossed.map(|crossed| &crossed.ended).or(firing).filter(|_| side == self.sides[0]).map(Law::peaks)
+    }
+
+    fn evaluations(&self) -> f64 {
+        if self.remainder_to.is_some() { NODES as f64 } else { 1.0 }
     }
 
     fn breaks_meet(&self) -> bool {

@@ -33,63 +33,60 @@ const MOST_STAYS: usize = 30_000;
 const MARCHES: usize = 4;
 /// A class's error counts in proportion to the value if it is below this share of the class's own chance.
 const RELATIVE: f64 = 1e-6;
+/// The relative accuracy to which errors are averaged.
+const ROUGH: f64 = 0.1;
 
-pub(super) fn solve(split: &Split, points: &[Allowance], watch: &Watch, report: &mut Report) -> Result<Vec<Estimate>> {
+/// An estimate for each point. It is an error if that takes more than `most_classes`.
+pub(super) fn solve(
+    split: &Split,
+    points: &[Allowance],
+    most_classes: usize,
+    watch: &Watch,
+    report: &mut Report,
+) -> Result<Vec<Estimate>> {
     let [up, down] = Side::BOTH.map(|side| greatest(points.iter().map(|point| point.on(side))));
     let target = Target {
         absolute: least(points.iter().map(|point| point.target.absolute)),
         relative: least(points.iter().map(|point| point.target.relative)),
     };
-    let mut classes = Classes::new(split, [up, down.max(LEAST_REACH * up)], CLASS_SHARE * target.absolute, watch)?;
+    let reach = [up, down.max(LEAST_REACH * up)];
+    let mut classes = Classes::new(split, reach, CLASS_SHARE * target.absolute, most_classes, watch)?;
     let up_time = UpTime::new(split, &mut classes)?;
     let allowances = sorted_distinct(points.iter().map(|point| point.down).collect());
     let mut chances = sums::exceeding(&classes, &allowances, target.times(DOWN_SHARE), watch, report)?;
     // The last class holds all that are not followed.
     chances.iter_mut().for_each(|chances| chances.push(Estimate::exact(1.0)));
-    let of_point = |point: &Allowance| &chances[allowances.partition_point(|&down| down < point.down)];
+    let of_point = |point: &Allowance| &chances[allowances.partition_point(|&down| down < point.down)][..];
 
-    let mut weights: Numbering<Vec<u64>> = Numbering::default();
-    let number = |point| weights.number(of_point(point).iter().map(|chance| chance.value.to_bits()).collect());
-    let numbers: Vec<usize> = points.iter().map(number).collect();
-    let is_stepped = steps::has_fixed_times(&up_time.process);
-    let time = |point: &Allowance| point.on(Side::Up) * if is_stepped { JUST_BEFORE } else { 1.0 };
-    let count = classes.kept.len() + 1;
-    let sums: Vec<Estimate> = if is_stepped && count < weights.items().len() {
-        // Each class is a march of its own, and the sums are taken afterwards.
-        let each: Vec<Vec<f64>> = (0..count).map(|own| (0..count).map(|k| f64::from(k == own)).collect()).collect();
-        let target = target.times(UP_SHARE / (count as f64).sqrt());
-        let wanted =
-            points.iter().flat_map(|point| (0..count).map(move |output| Point { output, time: time(point), target }));
-        let values = up_time.solve(&each, &wanted.collect::<Vec<_>>(), watch, report)?;
-        let sum =
-            |(values, point): (&[Estimate], _)| values.iter().zip(of_point(point)).map(|(&a, b)| a * b.value).sum();
-        values.chunks(count).zip(points).map(sum).collect()
-    } else {
-        let weights: Vec<Vec<f64>> =
-            weights.items().iter().map(|bits| bits.iter().copied().map(f64::from_bits).collect()).collect();
-        let wanted = |(point, output): (&Allowance, usize)| Point {
-            output,
-            time: time(point),
-            target: point.target.times(UP_SHARE),
-        };
-        up_time.solve(&weights, &points.iter().zip(numbers).map(wanted).collect::<Vec<_>>(), watch, report)?
+    let means =
+        up_time.means(points, |point| of_point(point).iter().map(|chance| chance.value).collect(), watch, report)?;
+    let mut errors: Vec<f64> =
+        means.iter().zip(points).map(|(mean, point)| mean_error(mean, of_point(point))).collect();
+    // The classes with the greatest errors may be unlikely ones, so where it matters the errors are averaged too.
+    let matters = |&i: &usize| errors[i] > DOWN_SHARE * points[i].target.allowed(means[i].value);
+    let doubted: Vec<usize> = (0..points.len()).filter(matters).collect();
+    let rough =
+        |&i: &usize| Allowance { target: Target { relative: ROUGH, ..points[i].target.times(ROUGH) }, ..points[i] };
+    let of_errors = |point: &Allowance| of_point(point).iter().map(|chance| chance.error).collect();
+    for (&i, mean) in
+        doubted.iter().zip(up_time.means(&doubted.iter().map(rough).collect::<Vec<_>>(), of_errors, watch, report)?)
+    {
+        errors[i] = errors[i].min(mean.value + mean.error);
+    }
+    let widen = |((mean, error), point): ((Estimate, f64), &Allowance)| {
+        let cause = of_point(point).iter().map(|chance| chance.cause).max().unwrap_or_default();
+        mean.widened(error, cause).widened(classes.error + split.error * mean.value.abs(), Shortfall::Rounding)
     };
-    let shift = if is_stepped { SHIFT_ERROR } else { 0.0 };
-    let widen = |(sum, point): (Estimate, &Allowance)| {
-        with_errors_of(sum, of_point(point))
-            .widened(classes.error + (shift + split.error) * sum.value.abs(), Shortfall::Rounding)
-    };
-    Ok(sums.into_iter().zip(points).map(widen).collect())
+    Ok(means.into_iter().zip(errors).zip(points).map(widen).collect())
 }
 
-/// A mean of the classes' `chances`, widened by their errors: either the greatest, or in proportion where that is less.
-fn with_errors_of(mean: Estimate, chances: &[Estimate]) -> Estimate {
+/// A bound on the mean of the errors of the classes' `chances`: the greatest, or one in proportion to their `mean`.
+fn mean_error(mean: &Estimate, chances: &[Estimate]) -> f64 {
     let (close, loose): (Vec<&Estimate>, Vec<&Estimate>) =
         chances.iter().partition(|chance| chance.error < RELATIVE * chance.value);
     let share = greatest(close.iter().map(|chance| chance.error / chance.value));
     let in_proportion = share * (mean.value.abs() + mean.error) + greatest(loose.iter().map(|chance| chance.error));
-    let worst = chances.iter().max_by(|a, b| a.error.total_cmp(&b.error)).copied().unwrap_or_default();
-    mean.widened(in_proportion.min(worst.error), worst.cause)
+    in_proportion.min(greatest(chances.iter().map(|chance| chance.error)))
 }
 
 /// The process in up time alone. Its stays are the up stays, each with a class, and down stays take no time.
@@ -125,6 +122,41 @@ impl UpTime {
             start,
             class_of,
         })
+    }
+
+    /// For each point, the mean at its up time of some weights of the classes.
+    fn means(
+        &self,
+        points: &[Allowance],
+        weights_of: impl Fn(&Allowance) -> Vec<f64>,
+        watch: &Watch,
+        report: &mut Report,
+    ) -> Result<Vec<Estimate>> {
+        let mut distinct: Numbering<Vec<u64>> = Numbering::default();
+        let number = |point| distinct.number(weights_of(point).into_iter().map(f64::to_bits).collect());
+        let numbers: Vec<usize> = points.iter().map(number).collect();
+        let weights: Vec<Vec<f64>> =
+            distinct.items().iter().map(|bits| bits.iter().copied().map(f64::from_bits).collect()).collect();
+        let Some(count) = weights.first().map(Vec::len) else { return Ok(Vec::new()) };
+        let is_stepped = steps::has_fixed_times(&self.process);
+        let at = |point: &Allowance, output: usize, share: f64| Point {
+            output,
+            time: point.on(Side::Up) * if is_stepped { JUST_BEFORE } else { 1.0 },
+            target: point.target.times(share),
+        };
+        let means: Vec<Estimate> = if is_stepped && count < weights.len() {
+            // Each class is a march of its own, and the means are taken afterwards.
+            let each: Vec<Vec<f64>> = (0..count).map(|own| (0..count).map(|k| f64::from(k == own)).collect()).collect();
+            let wanted = points.iter().flat_map(|point| (0..count).map(move |k| at(point, k, UP_SHARE / count as f64)));
+            let chances = self.solve(&each, &wanted.collect::<Vec<_>>(), watch, report)?;
+            let mean = |(chances, k): (&[Estimate], usize)| chances.iter().zip(&weights[k]).map(|(&p, &w)| p * w).sum();
+            chances.chunks(count).zip(numbers).map(mean).collect()
+        } else {
+            let wanted: Vec<Point> = points.iter().zip(numbers).map(|(point, k)| at(point, k, UP_SHARE)).collect();
+            self.solve(&weights, &wanted, watch, report)?
+        };
+        let shift = if is_stepped { SHIFT_ERROR } else { 0.0 };
+        Ok(means.into_iter().map(|mean| mean.widened(shift * mean.value.abs(), Shortfall::Rounding)).collect())
     }
 
     /// The points, whose outputs are the means of some `weights` of the classes.

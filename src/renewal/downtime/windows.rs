@@ -14,19 +14,37 @@ use crate::renewal::work::{Budget, Report};
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
-/// The greatest ratio of a window's ends on each axis. Its nodes grow in proportion.
-const WIDEST: f64 = 2.0;
+/// The greatest ratio of a window's ends on each axis, with room for rounding. Its nodes grow in proportion.
+const WIDEST: f64 = 2.001;
 /// The cost past which a first window is refused, and the budget for all further tries.
 const MOST_COST: f64 = 2e10;
-const BUDGET: f64 = 4e9;
-/// Pairs of nodes in one window, which bounds its memory.
+const BUDGET: f64 = 6e9;
+/// Pairs of nodes in one window, and in all that are kept for later requests. They bound memory.
 const MOST_PAIRS: usize = 8_000_000;
+const KEPT_PAIRS: usize = 16_000_000;
 /// An allowance of 0 is read at these shares of the period, and the difference is its error.
 const ALMOST_ZERO: [f64; 2] = [1e-100, 1e-50];
 /// A time is on a lattice if it is within this share of a step from it.
 const ON_LATTICE: f64 = 1e-12;
 /// The cost of reading one pair of nodes for one point.
 const READING_COST: f64 = 2.0;
+
+/// The earliest and the latest time on each axis.
+type Spans = [(f64, f64); 2];
+
+/// A window that has been solved.
+pub(super) struct Window {
+    spans: Spans,
+    inversion: Inversion,
+    /// For an allowance of 0, the inversion at the second share.
+    later: Option<Inversion>,
+    /// The ripples that it does not resolve.
+    hidden: [Vec<Ripple>; 2],
+}
+
+fn pairs(axes: &Axes) -> usize {
+    2 * axes[0].nodes.saturating_mul(axes[1].nodes)
+}
 
 pub(super) struct Windows<'a> {
     split: &'a Split,
@@ -40,8 +58,8 @@ impl<'a> Windows<'a> {
         Self { split, reduction, ripples: Side::BOTH.map(|side| Ripples::new(split, &reduction.order, side)), watch }
     }
 
-    /// An estimate of each point.
-    pub fn solve(&self, points: &[Allowance], report: &mut Report) -> Result<Vec<Estimate>> {
+    /// An estimate of each point. The windows that are `kept` serve if they can, and new ones are added to them.
+    pub fn solve(&self, points: &[Allowance], kept: &mut Vec<Window>, report: &mut Report) -> Result<Vec<Estimate>> {
         let latest = Side::BOTH.map(|side| greatest(points.iter().map(|point| point.on(side))));
         let mut groups: BTreeMap<[i64; 2], Vec<usize>> = BTreeMap::new();
         for (i, point) in points.iter().enumerate() {
@@ -51,95 +69,127 @@ impl<'a> Windows<'a> {
         let (mut best, mut left) = (vec![Estimate::UNKNOWN; points.len()], BUDGET);
         for (done, members) in groups.values().enumerate() {
             let own: Vec<Allowance> = members.iter().map(|&i| points[i]).collect();
+            let times = |side: Side| own.iter().map(move |point| point.on(side));
+            let spans = Side::BOTH.map(|side| (least(times(side)), greatest(times(side))));
             // Each window may spend half of what is left, so that none goes without.
             let mut budget = Budget::new(if done + 1 == groups.len() { left } else { 0.5 * left });
             left -= budget.left();
-            members.iter().zip(self.refine(&own, &mut budget, report)?).for_each(|(&i, estimate)| best[i] = estimate);
+            let serves =
+                |window: &Window| window.spans.iter().zip(spans).all(|(of, own)| of.0 <= own.0 && own.1 <= of.1);
+            let first = match kept.iter().position(serves) {
+                Some(known) => kept.remove(known),
+                None => self.first_window(spans, &budget, report)?,
+            };
+            let (window, estimates) = self.refine(first, &own, &mut budget, report)?;
+            members.iter().zip(estimates).for_each(|(&i, estimate)| best[i] = estimate);
             left += budget.left();
+            kept.push(window);
+            while kept.iter().map(|window| pairs(&window.inversion.axes)).sum::<usize>() > KEPT_PAIRS {
+                kept.remove(0);
+            }
         }
         Ok(best)
     }
 
     fn cost(&self, axes: &Axes) -> f64 {
-        if 2 * axes[0].nodes.saturating_mul(axes[1].nodes) > MOST_PAIRS {
+        if pairs(axes) > MOST_PAIRS {
             return f64::INFINITY;
         }
         self.reduction.cost(axes) + Kernel::cost(self.split, axes)
     }
 
-    /// The points of one window.
-    fn refine(&self, points: &[Allowance], budget: &mut Budget, report: &mut Report) -> Result<Vec<Estimate>> {
-        let earliest = Side::BOTH.map(|side| least(points.iter().map(|point| point.on(side))));
-        let mut axes = Side::BOTH.map(|side| match greatest(points.iter().map(|point| point.on(side))) {
-            0.0 => Axis::point(1.0 / (ALMOST_ZERO[0] * earliest[0])),
-            end => Axis::window(side, earliest[side as usize], end),
+    /// The usual window, with more nodes for any ripples that the budget can pay to see.
+    fn first_window(&self, spans: Spans, budget: &Budget, report: &mut Report) -> Result<Window> {
+        let mut axes = Side::BOTH.map(|side| match spans[side as usize] {
+            (_, 0.0) => Axis::point(1.0 / (ALMOST_ZERO[0] * spans[0].0)),
+            (earliest, end) => Axis::window(side, earliest, end),
         });
         if self.cost(&axes) > MOST_COST {
             return Err(Error::new(ErrorKind::Limit, "the model is too large for the double transform"));
         }
-        let ripples = [0, 1].map(|side| match axes[side] {
-            axis if axis.is_point() => Vec::new(),
-            axis => self.ripples[side].beyond(axis.resolution(), earliest[side]),
-        });
-        for (side, ripple) in (0..2).flat_map(|side| ripples[side].iter().map(move |ripple| (side, ripple))) {
-            let mut finer = axes;
-            finer[side] = axes[side].resolving(ripple.frequency);
-            if self.cost(&finer) <= budget.left() {
-                axes = finer;
+        for (side, ripples) in self.hidden(&axes, spans).into_iter().enumerate() {
+            for ripple in ripples {
+                let mut finer = axes;
+                finer[side] = axes[side].resolving(ripple.frequency);
+                if self.cost(&finer) <= budget.left() {
+                    axes = finer;
+                }
             }
         }
+        self.window(axes, spans, report)
+    }
+
+    fn hidden(&self, axes: &Axes, spans: Spans) -> [Vec<Ripple>; 2] {
+        [0, 1].map(|side| match axes[side] {
+            axis if axis.is_point() => Vec::new(),
+            // The nodes are whole, and may fall one short of what was asked for.
+            axis => self.ripples[side].beyond(axis.resolution() + axis.node(1).im, spans[side].0),
+        })
+    }
+
+    fn window(&self, axes: Axes, spans: Spans, report: &mut Report) -> Result<Window> {
+        let mut invert = |axes: Axes| {
+            let kernel = Kernel::new(self.split, &axes, self.watch)?;
+            let transform = self.reduction.transform(self.split, &kernel, &axes, self.watch)?;
+            report.note_nodes(axes[0].nodes + axes[1].nodes);
+            let error = self.split.error + kernel.error * (1.0 + transform.visits);
+            Ok(Inversion::new(axes, transform, error))
+        };
+        let later = axes[1].is_point().then(|| invert([axes[0], Axis::point(1.0 / (ALMOST_ZERO[1] * spans[0].0))]));
+        Ok(Window { spans, later: later.transpose()?, inversion: invert(axes)?, hidden: self.hidden(&axes, spans) })
+    }
+
+    /// The points of one window, and the finest form of it that they took.
+    fn refine(
+        &self,
+        mut window: Window,
+        points: &[Allowance],
+        budget: &mut Budget,
+        report: &mut Report,
+    ) -> Result<(Window, Vec<Estimate>)> {
         let mut best = vec![Estimate::UNKNOWN; points.len()];
         loop {
-            let mut is_short = [false; 2];
-            for ((best, point), reading) in best.iter_mut().zip(points).zip(self.read(&axes, points, report)?) {
-                let unseen = unseen(&reading, &axes, &ripples);
+            let (axes, mut is_short) = (window.inversion.axes, [false; 2]);
+            for ((best, point), reading) in best.iter_mut().zip(points).zip(self.read(&window, points)?) {
+                let unseen = window.unseen(&reading);
                 *best = better(*best, reading.estimate().widened(unseen, Shortfall::Resolution));
                 let worth_lowering = 0.5 * point.target.allowed(best.value).max(reading.noise + unseen);
                 for side in (0..2).filter(|&side| !axes[side].is_point() && !point.target.is_met_by(best)) {
                     is_short[side] |= reading.truncation[side] > worth_lowering;
                 }
             }
-            axes = [0, 1].map(|k| if is_short[k] { axes[k].resolving(2.0 * axes[k].resolution()) } else { axes[k] });
-            if is_short == [false; 2] || !budget.try_spend(self.cost(&axes)) {
-                return Ok(best);
+            let finer =
+                [0, 1].map(|k| if is_short[k] { axes[k].resolving(2.0 * axes[k].resolution()) } else { axes[k] });
+            if is_short == [false; 2] || !budget.try_spend(self.cost(&finer)) {
+                return Ok((window, best));
             }
+            window = self.window(finer, window.spans, report)?;
         }
     }
 
-    fn read(&self, axes: &Axes, points: &[Allowance], report: &mut Report) -> Result<Vec<Reading>> {
-        let mut readings = self.invert(axes, points, report)?;
-        if axes[1].is_point() {
-            let later = [axes[0], Axis::point(axes[1].node(0).re * ALMOST_ZERO[0] / ALMOST_ZERO[1])];
-            for (reading, later) in readings.iter_mut().zip(self.invert(&later, points, report)?) {
-                reading.truncation[1] = (reading.value - later.value).abs();
-            }
-        }
-        Ok(readings)
-    }
-
-    fn invert(&self, axes: &Axes, points: &[Allowance], report: &mut Report) -> Result<Vec<Reading>> {
-        let kernel = Kernel::new(self.split, axes, self.watch)?;
-        let transform = self.reduction.transform(self.split, &kernel, axes, self.watch)?;
-        let inversion = Inversion::new(axes, &transform, self.split.error + kernel.error * (1.0 + transform.visits));
-        report.note_nodes(axes[0].nodes + axes[1].nodes);
-        let is_on_kink = |down: f64| {
-            let steps = self.ripples[1].step.map(|step| down / step);
-            steps.is_some_and(|steps| steps > 0.0 && (steps - steps.round()).abs() <= ON_LATTICE * steps)
-        };
-        let work = READING_COST * (2 * axes[0].nodes * axes[1].nodes * points.len()) as f64;
+    fn read(&self, window: &Window, points: &[Allowance]) -> Result<Vec<Reading>> {
         let read = |point: &Allowance| {
-            self.watch.report("values", 0, points.len()).map(|()| inversion.read(point, is_on_kink(point.down)))
+            self.watch.report("values", 0, points.len())?;
+            let steps = self.ripples[1].step.map_or(0.0, |step| point.down / step);
+            let is_on_kink = steps > 0.0 && (steps - steps.round()).abs() <= ON_LATTICE * steps;
+            let mut reading = window.inversion.read(point, is_on_kink);
+            if let Some(later) = &window.later {
+                reading.truncation[1] = (reading.value - later.read(point, false).value).abs();
+            }
+            Ok(reading)
         };
+        let work = READING_COST * (pairs(&window.inversion.axes) * points.len()) as f64;
         map_by_work(points, work, read).into_iter().collect()
     }
 }
 
-/// How high the ripples may be that the axes do not resolve.
-fn unseen(reading: &Reading, axes: &Axes, ripples: &[Vec<Ripple>; 2]) -> f64 {
-    let on_side = |side: usize| {
-        let resolution = axes[side].resolution();
-        let hidden = ripples[side].iter().filter(|ripple| ripple.frequency > resolution + axes[side].node(1).im);
-        reading.slopes[side] * greatest(hidden.map(|ripple| ripple.period.unwrap_or(TAU / resolution)))
-    };
-    on_side(0) + on_side(1)
+impl Window {
+    /// How high the ripples may be that it does not resolve.
+    fn unseen(&self, reading: &Reading) -> f64 {
+        let on_side = |side: usize| {
+            let period = |ripple: &Ripple| ripple.period.unwrap_or(TAU / self.inversion.axes[side].resolution());
+            reading.slopes[side] * greatest(self.hidden[side].iter().map(period))
+        };
+        on_side(0) + on_side(1)
+    }
 }
