@@ -21,7 +21,8 @@
 //! | build a model | [`SumitaShanthikumar`], [`TokunoYamada`], [`States`], [`Blocks`], or read a [`ModelFile`] |
 //! | compute | [`Model::solve`], [`Model::check`], [`Model::release`], [`Model::moment_tables`] |
 //! | see the whole distribution of down time | [`Period`] |
-//! | vary parameters, or compare with the exponential twin | [`Sweep`] |
+//! | vary parameters, compare with the exponential twin, or get sensitivities, importances and bands | [`Sweep`] |
+//! | find the best values of parameters | [`Goal`] |
 //! | watch or cancel a long solve | [`Options::watch`] |
 //! | write tables, CSV, JSON, plots and reports | `output`, behind the feature of that name |
 //! | estimate a model from data | [`fit`] |
@@ -48,8 +49,9 @@ mod table;
 pub mod transform;
 
 pub use analysis::{
-    Caption, Check, Comparison, Difference, Exceedance, Extent, Method, Objective, Opinion, Options, Parametric,
-    Period, Release, Run, Solution, Study, Sweep, Value,
+    Band, Best, Caption, Check, Comparison, Derivative, Difference, Exceedance, Extent, Goal, Method, Objective,
+    Opinion, Optimum, Options, Parametric, Period, Place, Release, Run, Sensitivity, Solution, Study, Sweep,
+    Uncertainty, Value,
 };
 pub use distribution::{Distribution, Law, Random};
 pub use error::{Error, ErrorKind, Result};
@@ -57,8 +59,8 @@ pub use estimate::Shortfall;
 pub use input::{ModelFile, catalog, parse_values};
 pub use model::sumita_shanthikumar::tables::{MomentComparison, MomentTables};
 pub use model::{
-    Blocks, ByLevel, Component, Condition, Measure, Mode, Model, States, Structure, SumitaShanthikumar, TokunoYamada,
-    Transition,
+    Blocks, ByLevel, Component, Condition, Importance, Measure, Mode, Model, States, Structure, SumitaShanthikumar,
+    TokunoYamada, Transition,
 };
 pub use progress::Progress;
 pub use renewal::Work;

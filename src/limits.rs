@@ -28,6 +28,14 @@ pub const TERMS: usize = 131_072;
 pub const COEFFICIENTS: usize = 250_000_000;
 /// Points in a parameter sweep.
 pub const SWEEP_POINTS: usize = 10_000;
+/// Parameters that are optimised together.
+pub const OPTIMISED_PARAMETERS: usize = 4;
+/// Parameters that have an uncertainty.
+pub const UNCERTAIN_PARAMETERS: usize = 256;
+/// Draws of a band.
+pub const DRAWS: usize = 65_536;
+/// Values in all the draws of a band.
+pub const BAND_VALUES: usize = 40_000_000;
 /// Runs in a simulation.
 pub const RUNS: usize = 1_000_000_000;
 /// Events in a simulation, over all its runs.

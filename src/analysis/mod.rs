@@ -1,16 +1,27 @@
 //! What a caller does with a model.
 
+mod band;
+pub(crate) mod batch;
 mod check;
 mod downtime;
 mod jumps;
+mod optimize;
 mod options;
+mod parametric;
 mod release;
+mod sensitivity;
 mod solve;
 mod sweep;
+mod uncertainty;
 
+pub use band::Band;
 pub use check::{Check, Comparison, Difference, Opinion};
 pub use downtime::{Exceedance, Period};
+pub use optimize::{Best, Goal, Optimum, Place};
 pub use options::{Method, Options};
+pub use parametric::{Caption, Parametric};
 pub use release::{Objective, Release};
+pub use sensitivity::{Derivative, Sensitivity};
 pub use solve::{Solution, Value};
-pub use sweep::{Caption, Extent, Parametric, Run, Study, Sweep};
+pub use sweep::{Extent, Run, Study, Sweep};
+pub use uncertainty::Uncertainty;

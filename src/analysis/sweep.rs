@@ -1,57 +1,17 @@
 //! Solves a model over a grid of its parameters, and beside its exponential twin.
 
-use super::{Method, Options, Solution};
-use crate::error::{Error, Result};
+use super::band::USUAL_DRAWS;
+use super::batch::{Batch, Case, Executor, borrowed};
+use super::{Band, Caption, Method, Options, Parametric, Sensitivity, Solution};
+use crate::error::{Error, Result, fraction};
 use crate::limits;
-use crate::model::{Measure, Model};
+use crate::model::{Importance, Measure, Model};
 use crate::progress::Watch;
-use rayon::prelude::*;
+use std::collections::HashSet;
 use std::time::Instant;
 
 /// The steps into which a model's typical horizon is cut when no times are given.
 const USUAL_STEPS: u8 = 10;
-
-/// A model that can be built at any values of its named parameters. [`ModelFile`](crate::ModelFile) is one, and so
-/// is a plain [`Model`], which has none.
-pub trait Parametric: Sync {
-    /// The model with these parameters changed.
-    fn model_at(&self, settings: &[(&str, f64)]) -> Result<Model>;
-
-    /// Measures from their text, whose numbers may use the parameters.
-    fn measures_at(&self, settings: &[(&str, f64)], labels: &[String]) -> Result<Vec<Measure>>;
-
-    /// The measures to compute when none is asked for. With none, the family's usual ones are taken.
-    fn usual_measures(&self, _settings: &[(&str, f64)]) -> Result<Vec<String>> {
-        Ok(Vec::new())
-    }
-
-    /// The times to take when none is given. With none, they span the model's typical horizon.
-    fn usual_times(&self, _settings: &[(&str, f64)]) -> Result<Vec<f64>> {
-        Ok(Vec::new())
-    }
-
-    /// What to show beside the results.
-    fn caption(&self) -> Caption {
-        Caption::default()
-    }
-
-    /// Adds to an error from solving the model whatever is known of its place.
-    fn place(&self, error: Error) -> Error {
-        error
-    }
-}
-
-/// What a model says of itself.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Caption {
-    /// Its title.
-    pub title: Option<String>,
-    /// The unit of its times.
-    pub time_unit: Option<String>,
-    /// The text that it was read from.
-    pub text: Option<String>,
-}
 
 /// What to compute of a model: some measures at some times, at each point of a grid of parameters.
 ///
@@ -70,6 +30,12 @@ pub struct Sweep {
     times: Vec<f64>,
     varied: Vec<(String, Vec<f64>)>,
     with_twin: bool,
+    with_sensitivities: bool,
+    with_importance: bool,
+    /// The level of the band, and its draws if they are not the usual number.
+    band: Option<f64>,
+    draws: Option<usize>,
+    pub(crate) executor: Option<Executor>,
     /// Whether each run also has the times that its curves need to be drawn.
     is_for_drawing: bool,
 }
@@ -88,6 +54,8 @@ pub struct Extent {
     pub curves: usize,
     /// Those that are single numbers.
     pub numbers: usize,
+    /// The further curves that rank the components of a diagram.
+    pub rankings: usize,
 }
 
 /// One model solved.
@@ -100,6 +68,10 @@ pub struct Run {
     pub is_twin: bool,
     /// The values.
     pub solution: Solution,
+    /// Their derivatives in each parameter, if those were asked for. A twin has none.
+    pub sensitivities: Vec<Sensitivity>,
+    /// Their range over the uncertainty of the parameters, if that was asked for. A twin has none.
+    pub band: Option<Band>,
 }
 
 /// The result of [`Sweep::solve`]: what was asked, and what came of it.
@@ -113,6 +85,10 @@ pub struct Study {
     pub labels: Vec<String>,
     /// The measures as understood at the first point.
     pub measures: Vec<Measure>,
+    /// The components that are ranked. The last of the measures are the four importances of each in turn.
+    pub ranked: Vec<String>,
+    /// Whether the model gives the uncertainty of its parameters.
+    pub has_uncertainty: bool,
     /// The names of the varied parameters.
     pub varied: Vec<String>,
     /// The times.
@@ -143,7 +119,14 @@ impl Study {
 
     /// The same study at other times, to which each run adds those that show its jumps. They are in its solution.
     pub fn for_drawing(&self, source: &dyn Parametric, times: &[f64]) -> Result<Self> {
-        Sweep { is_for_drawing: true, ..self.sweep.clone() }.times(times).solve(source, &self.options)
+        let sweep =
+            Sweep { is_for_drawing: true, with_sensitivities: false, with_importance: false, ..self.sweep.clone() };
+        sweep.measures(&self.labels[..self.first_importance()]).times(times).solve(source, &self.options)
+    }
+
+    /// The number of the first measure that is there to rank the components.
+    pub fn first_importance(&self) -> usize {
+        self.labels.len() - Importance::ALL.len() * self.ranked.len()
     }
 }
 
@@ -182,6 +165,33 @@ impl Sweep {
         Self { with_twin, ..self }
     }
 
+    /// Also gives the derivative of each value in each parameter.
+    pub fn sensitivities(self, with_sensitivities: bool) -> Self {
+        Self { with_sensitivities, ..self }
+    }
+
+    /// Also gives the four importance measures of every component of a block diagram.
+    pub fn importance(self, with_importance: bool) -> Self {
+        Self { with_importance, ..self }
+    }
+
+    /// Also gives the central range that holds a share `level` of each value, over the uncertainty of the parameters.
+    /// The draws follow the seed of the options.
+    pub fn band(self, level: f64) -> Result<Self> {
+        if [0.0, 1.0].contains(&fraction("the level of a band", level)?) {
+            return Err(Error::invalid("the level of a band is above 0 and below 1, such as 0.9"));
+        }
+        Ok(Self { band: Some(level), ..self })
+    }
+
+    /// The draws of a band; by default, 1,024.
+    pub fn draws(self, draws: usize) -> Result<Self> {
+        if draws < 2 {
+            return Err(Error::invalid("a band needs at least 2 draws"));
+        }
+        limits::check("draws", draws, limits::DRAWS).map(|()| Self { draws: Some(draws), ..self })
+    }
+
     /// Solves every point, in parallel.
     pub fn solve(&self, source: &dyn Parametric, options: &Options) -> Result<Study> {
         self.solve_if(source, options, |_| Ok(()))
@@ -195,53 +205,60 @@ impl Sweep {
         accept: impl FnOnce(Extent) -> Result<()>,
     ) -> Result<Study> {
         let (points, began) = (self.points(), Instant::now());
-        let first = source.model_at(&self.settings(&points[0]))?;
-        let building = began.elapsed();
-        let (labels, times) = self.questions(source, &first)?;
         let kinds: &[bool] = if self.with_twin { &[false, true] } else { &[false] };
-        let cases: Vec<(&Vec<f64>, bool)> =
-            points.iter().flat_map(|point| kinds.iter().map(move |&is_twin| (point, is_twin))).collect();
-        limits::check("values", cases.len() * labels.len() * times.len(), limits::VALUES)?;
-        let measures = source.measures_at(&self.settings(&points[0]), &labels)?;
-        let curves = measures.iter().filter(|measure| measure.is_curve()).count();
-        let first_values = self.varied.first().map(|(_, values)| values.len());
-        accept(Extent { runs: cases.len(), first_values, times: times.len(), curves, numbers: labels.len() - curves })?;
-
-        let watch = Watch::new(options.watcher.clone());
-        let watch = if cases.len() > 1 { watch.over_tasks("models", cases.len()) } else { watch };
-        let run = |&(point, is_twin): &(&Vec<f64>, bool)| -> Result<Run> {
-            let settings = self.settings(point);
-            let measures = source.measures_at(&settings, &labels)?;
-            let solve = || {
-                let model = if *point == points[0] { first.clone() } else { source.model_at(&settings)? };
-                let model = if is_twin { model.exponential_twin()? } else { model };
-                if self.is_for_drawing {
-                    return model.solve_under(
-                        &measures,
-                        &model.times_to_draw(&measures, &times, &watch)?,
-                        options,
-                        &watch,
-                    );
-                }
-                model.solve_under(&measures, &times, options, &watch)
-            };
-            let solution = solve().map_err(|error| source.place(error).under(&settings))?;
-            watch.finish_task()?;
-            Ok(Run { point: point.clone(), is_twin, solution })
+        let of_point = |point: &Vec<f64>| {
+            let settings: Vec<(String, f64)> =
+                self.varied.iter().map(|varied| varied.0.clone()).zip(point.clone()).collect();
+            kinds.iter().map(move |&is_twin| Case { settings: settings.clone(), is_twin })
         };
-        let began = Instant::now();
-        // The first goes alone, so that an error common to all is reported once and the same each time.
-        let mut runs = vec![run(&cases[0])?];
-        if cases.len() > 1 {
-            for result in cases[1..].par_iter().map(run).collect::<Vec<_>>() {
-                runs.push(result?);
+        let cases: Vec<Case> = points.iter().flat_map(of_point).collect();
+        let settings = borrowed(&cases[0].settings);
+        let (first, has_uncertainty) = (source.model_at(&settings)?, source.uncertainty(&settings)?.is_some());
+        let (mut labels, times) = self.questions(source, &first)?;
+        let ranked =
+            if self.with_importance { first.components().map_err(|error| source.place(error))? } else { Vec::new() };
+        let of_components: Vec<String> =
+            ranked.iter().flat_map(|name| Importance::ALL.map(|kind| kind.label(name))).collect();
+        let is_ranked: HashSet<&String> = of_components.iter().collect();
+        // With no measure asked for, a ranking stands alone.
+        labels.retain(|label| !is_ranked.contains(label) && (ranked.is_empty() || !self.labels.is_empty()));
+        let plain = labels.len();
+        labels.extend_from_slice(&of_components);
+        limits::check("values", cases.len() * labels.len() * times.len(), limits::VALUES)?;
+        let measures = source.measures_at(&settings, &labels)?;
+        let curves = measures[..plain].iter().filter(|measure| measure.is_curve()).count();
+        let (first_values, numbers) = (self.varied.first().map(|(_, values)| values.len()), plain - curves);
+        accept(Extent {
+            runs: cases.len(),
+            first_values,
+            times: times.len(),
+            curves,
+            numbers,
+            rankings: of_components.len(),
+        })?;
+
+        let (executor, is_for_drawing) = (self.executor.as_ref(), self.is_for_drawing);
+        let batch = Batch { labels: &labels, times: &times, cases: &cases, options, is_for_drawing, executor };
+        let mut runs = Vec::with_capacity(cases.len());
+        for (case, solution) in cases.iter().zip(solutions(source, &batch, &first)?) {
+            let point = case.settings.iter().map(|setting| setting.1).collect();
+            let mut run = Run { point, is_twin: case.is_twin, solution, sensitivities: Vec::new(), band: None };
+            let around = Batch { cases: std::slice::from_ref(case), ..batch };
+            if self.with_sensitivities && !case.is_twin {
+                run.sensitivities = Sensitivity::all(source, &around, &run.solution)?;
             }
+            if let Some(level) = self.band.filter(|_| !case.is_twin) {
+                run.band = Some(Band::of(source, &around, level, self.draws.unwrap_or(USUAL_DRAWS))?);
+            }
+            runs.push(run);
         }
         Ok(Study {
-            seconds: (building + began.elapsed()).as_secs_f64(),
+            seconds: began.elapsed().as_secs_f64(),
             caption: source.caption(),
             measures,
             labels,
+            ranked,
+            has_uncertainty,
             varied: self.varied.iter().map(|(name, _)| name.clone()).collect(),
             times,
             method: options.method,
@@ -264,10 +281,6 @@ impl Sweep {
         points
     }
 
-    fn settings(&self, point: &[f64]) -> Vec<(&str, f64)> {
-        self.varied.iter().zip(point).map(|((name, _), &value)| (name.as_str(), value)).collect()
-    }
-
     /// The measures, each once, and the times. Those that were not given are the usual ones of the first `model`.
     pub(super) fn questions(&self, source: &dyn Parametric, model: &Model) -> Result<(Vec<String>, Vec<f64>)> {
         let settings: Vec<(&str, f64)> = self.varied.iter().map(|(name, values)| (name.as_str(), values[0])).collect();
@@ -288,4 +301,20 @@ impl Sweep {
         }
         Ok((labels, times))
     }
+}
+
+/// A solution for each case of a batch. The `first` model goes alone, so that an error common to all is reported at once.
+fn solutions(source: &dyn Parametric, batch: &Batch, first: &Model) -> Result<Vec<Solution>> {
+    if batch.executor.is_some() && batch.cases.len() > 1 {
+        return batch.solve(source, "models")?.into_iter().collect();
+    }
+    let (case, watch) = (&batch.cases[0], Watch::new(batch.options.watcher.clone()));
+    let alone =
+        batch.solve_case(source, case, first, &watch).map_err(|error| error.under(&borrowed(&case.settings)))?;
+    let others = if batch.cases.len() > 1 {
+        Batch { cases: &batch.cases[1..], ..*batch }.solve(source, "models")?
+    } else {
+        Vec::new()
+    };
+    [Ok(alone)].into_iter().chain(others).collect()
 }

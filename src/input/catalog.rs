@@ -65,6 +65,10 @@ pub const MEASURES: &[Entry] = &[
     entry("cost", "", "states and blocks", "The expected total cost in [0, t]."),
     entry("cost_rate", "", "states and blocks", "The long-run cost for each unit of time."),
     entry("discounted_cost", "rate", "states and blocks", "The expected total cost over all time, with a cost at t weighted by exp(-rate t)."),
+    entry("birnbaum", "component", "blocks", "The unavailability with the component down, less that with it up."),
+    entry("criticality", "component", "blocks", "The share of the unavailability that is the component's doing."),
+    entry("risk_achievement", "component", "blocks", "The factor by which the unavailability rises with the component down."),
+    entry("risk_reduction", "component", "blocks", "The factor by which the unavailability falls with the component up."),
     entry("reward", "", "states", "The expected reward of the current state."),
 ];
 

@@ -4,7 +4,7 @@ use super::catalog::MEASURES;
 use super::expression::{Argument, Arguments, Expr, parse};
 use super::scope::Scope;
 use crate::error::{Error, Result, shorten, unknown, whole};
-use crate::model::{Condition, Measure, Mode};
+use crate::model::{Condition, Importance, Measure, Mode};
 
 /// The measures that take no arguments.
 const PLAIN: &[Measure] = &[
@@ -88,6 +88,9 @@ fn measure(expression: &Expr, scope: &Scope) -> Result<Measure> {
     let is_steady_given = given.len() > 1 || arguments.get("steady").is_some();
     let steady = || if is_steady_given { truth("steady", arguments.require("steady", 1)?) } else { Ok(false) };
     Ok(match name.as_str() {
+        _ if let Some(kind) = Importance::ALL.into_iter().find(|kind| kind.name() == name) => {
+            Measure::Importance { kind, component: word("the component", arguments.require("component", 0)?)? }
+        }
         "downtime_exceeds" => Measure::DowntimeExceeds { x: number(0)?, steady: steady()? },
         "sla_breach" => Measure::SlaBreach { target: number(0)?, steady: steady()? },
         "downtime_quantile" => Measure::DowntimeQuantile { p: number(0)?, steady: steady()? },
@@ -114,6 +117,14 @@ fn measure(expression: &Expr, scope: &Scope) -> Result<Measure> {
     })
 }
 
+fn word(key: &str, value: &Expr) -> Result<String> {
+    match value {
+        Expr::Name(word) | Expr::Text(word) => Ok(word.clone()),
+        Expr::Number(number) => Ok(number.to_string()),
+        _ => Err(Error::invalid(format!("{key} must be a name; put one with spaces or signs in quotes"))),
+    }
+}
+
 fn truth(key: &str, value: &Expr) -> Result<bool> {
     match value {
         Expr::Name(word) | Expr::Text(word) if word.eq_ignore_ascii_case("true") || word == "1" => Ok(true),
@@ -125,11 +136,6 @@ fn truth(key: &str, value: &Expr) -> Result<bool> {
 
 fn condition(condition: Condition, (key, value): &Argument, scope: &Scope) -> Result<Condition> {
     let key = key.as_deref().unwrap_or_default();
-    let word = || match value {
-        Expr::Name(word) | Expr::Text(word) => Ok(word.clone()),
-        Expr::Number(number) => Ok(number.to_string()),
-        _ => Err(Error::invalid(format!("{key} must be a name; put one with spaces or signs in quotes"))),
-    };
     let count = || whole(key, scope.number(value)?);
     Ok(match key {
         "up" => condition.up(truth(key, value)?),
@@ -138,7 +144,7 @@ fn condition(condition: Condition, (key, value): &Argument, scope: &Scope) -> Re
         "corrected" => condition.corrected(count()?),
         "age_at_most" => condition.age_at_most(scope.number(value)?),
         "mode" => {
-            let name = word()?.to_lowercase();
+            let name = word(key, value)?.to_lowercase();
             condition.mode(
                 MODES
                     .iter()
@@ -147,6 +153,6 @@ fn condition(condition: Condition, (key, value): &Argument, scope: &Scope) -> Re
                     .1,
             )
         }
-        _ => condition.state(&word()?),
+        _ => condition.state(&word(key, value)?),
     })
 }

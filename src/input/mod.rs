@@ -11,6 +11,7 @@ mod model_file;
 mod parametric;
 mod reader;
 mod scope;
+mod uncertainty;
 mod values;
 
 pub use model_file::ModelFile;

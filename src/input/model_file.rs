@@ -6,7 +6,8 @@ use super::families::FAMILIES;
 use super::law::Files;
 use super::reader::{Family, Reader};
 use super::scope::Scope;
-use super::{catalog, chain, measure, values};
+use super::{catalog, chain, measure, uncertainty, values};
+use crate::analysis::Uncertainty;
 use crate::error::{Error, Result, finite, unknown};
 use crate::limits;
 use crate::model::{Measure, Model};
@@ -14,7 +15,7 @@ use crate::table::text;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-const COMMON_KEYS: [&str; 6] = ["model", "title", "time_unit", "times", "measures", "parameters"];
+const COMMON_KEYS: [&str; 7] = ["model", "title", "time_unit", "times", "measures", "parameters", "uncertainty"];
 
 /// A model read from TOML or from an explicit chain. It is cheap to clone, for trying other parameters.
 ///
@@ -32,6 +33,8 @@ pub struct ModelFile {
     name: String,
     source: Source,
     scope: Scope,
+    /// The parameters that have been given other values than the file's.
+    changed: Vec<String>,
     files: Arc<Files>,
 }
 
@@ -56,7 +59,13 @@ impl ModelFile {
     /// beside it. The states with the label `up` are up; with `!` before it, the others are.
     pub fn open_chain(path: impl AsRef<Path>, up: &str) -> Result<Self> {
         let source = Source::Chain(Arc::new(chain::open(path.as_ref(), up)?));
-        Ok(Self { name: text::display_name(path.as_ref()), source, scope: Scope::default(), files: Arc::default() })
+        Ok(Self {
+            name: text::display_name(path.as_ref()),
+            source,
+            scope: Scope::default(),
+            changed: Vec::new(),
+            files: Arc::default(),
+        })
     }
 
     /// One of the built-in [examples](catalog::EXAMPLES).
@@ -74,6 +83,7 @@ impl ModelFile {
             name,
             source: Source::Toml(Arc::new(document), family),
             scope,
+            changed: Vec::new(),
             files: Arc::new(Files::new(folder.to_owned())),
         })
     }
@@ -84,7 +94,29 @@ impl ModelFile {
             return Err(unknown("parameter", name, self.scope.names()).in_file(&self.name));
         }
         self.scope.definitions.insert(name.to_owned(), Expr::Number(finite(name, value)?));
+        self.changed.retain(|changed| changed != name);
+        self.changed.push(name.to_owned());
         Ok(())
+    }
+
+    /// The parameters in the order of the file, with their present values. Those that depend on the level are left out.
+    pub fn parameters(&self) -> Result<Vec<(String, f64)>> {
+        let mut parameters = Vec::new();
+        for (name, item) in self.get("parameters").map_or(Ok(Vec::new()), |table| table.entries())? {
+            if let Expr::Number(value) =
+                item.own(self.scope.bind(&Expr::Name(name.to_owned()))).map_err(|error| self.locate(error))?
+            {
+                parameters.extend(value.is_finite().then(|| (name.to_owned(), value)));
+            }
+        }
+        Ok(parameters)
+    }
+
+    /// The file's `[uncertainty]`, and the parameters that are left out of it because they have been [set](Self::set).
+    pub(super) fn read_uncertainty(&self) -> Result<Option<(Uncertainty, Vec<String>)>> {
+        let is_set = |name: &str| self.changed.iter().any(|changed| changed == name);
+        let read = |section| uncertainty::read(&section, &self.reader(), is_set).map_err(|error| self.locate(error));
+        self.get("uncertainty").map(read).transpose()
     }
 
     /// The model at the parameters' present values.

@@ -1,7 +1,7 @@
 //! Model files, and plain models, as things to sweep.
 
 use super::ModelFile;
-use crate::analysis::{Caption, Parametric};
+use crate::analysis::{Caption, Parametric, Uncertainty};
 use crate::error::{Error, Result, unknown};
 use crate::model::{Measure, Model};
 
@@ -31,6 +31,14 @@ impl Parametric for ModelFile {
 
     fn usual_times(&self, settings: &[(&str, f64)]) -> Result<Vec<f64>> {
         self.with(settings)?.default_times()
+    }
+
+    fn parameters(&self, settings: &[(&str, f64)]) -> Result<Vec<(String, f64)>> {
+        self.with(settings)?.parameters()
+    }
+
+    fn uncertainty(&self, settings: &[(&str, f64)]) -> Result<Option<(Uncertainty, Vec<String>)>> {
+        self.with(settings)?.read_uncertainty()
     }
 
     fn caption(&self) -> Caption {

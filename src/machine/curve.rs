@@ -2,6 +2,8 @@
 
 use super::formula::Source;
 use super::{ANY, Formula, POSITIVE, PROBABILITY, Quantity, Range, Reading, System};
+use crate::estimate::Estimate;
+use std::sync::Arc;
 
 /// What is read from the distribution for a period t.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,7 +36,24 @@ pub(crate) enum Curve {
     Sum(Vec<Curve>),
     /// Something of the distribution of the down time in [0, t].
     Risk(Downtime, Risk),
+    /// One of the outputs of a calculation that several curves share.
+    Output {
+        of: Arc<Joint>,
+        output: usize,
+        range: Range,
+    },
 }
+
+/// A function of the values of some curves at one time, with any number of outputs.
+pub(crate) struct Joint {
+    /// Probabilities.
+    pub parts: Vec<Curve>,
+    pub outputs: Outputs,
+    /// Rough nanoseconds for one time.
+    pub cost: f64,
+}
+
+type Outputs = Box<dyn Fn(&[Estimate]) -> Vec<Estimate> + Send + Sync>;
 
 impl From<Formula> for Curve {
     fn from(formula: Formula) -> Self {
@@ -49,6 +68,7 @@ impl Curve {
             Self::Formula(formula) => vec![formula],
             Self::Integral { of, .. } => of.formulas(),
             Self::Sum(parts) => parts.iter().flat_map(Self::formulas).collect(),
+            Self::Output { of, .. } => of.parts.iter().flat_map(Self::formulas).collect(),
             Self::Risk(..) => Vec::new(),
         }
     }
@@ -61,6 +81,7 @@ impl Curve {
             }
             Self::Risk(_, Risk::Quantile(_)) => POSITIVE,
             Self::Risk(..) => PROBABILITY,
+            Self::Output { range, .. } => *range,
             Self::Integral { of, average: true } => of.range(),
             Self::Integral { of, .. } => {
                 if of.range().0 >= 0.0 {

@@ -78,10 +78,12 @@ impl Evaluator<'_> {
             values.iter_mut().zip(self.formulas(&formulas, times, target)?).for_each(|(all, part)| all.extend(part));
         }
         let (mut of_formulas, mut all) = (values.into_iter(), Vec::with_capacity(curves.len()));
+        let mut of_joints = self.outputs(curves, times, target)?.into_iter();
         for curve in curves {
             let values = match curve {
                 Curve::Formula(_) => of_formulas.next().unwrap_or_default(),
                 Curve::Integral { of, average } => self.integral(of, *average, times, target)?,
+                Curve::Output { .. } => of_joints.next().unwrap_or_default(),
                 Curve::Risk(downtime, risk) => self.risk(downtime, *risk, times, target)?,
                 Curve::Sum(parts) => {
                     let each =

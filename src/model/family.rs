@@ -25,6 +25,11 @@ pub(crate) trait Family: Any + Send + Sync {
         &["availability", "reliability", "failures", "mttf"]
     }
 
+    /// The names of the components of a block diagram.
+    fn components(&self) -> Option<Vec<String>> {
+        None
+    }
+
     /// Makes ready for `measures`, at times up to `horizon`.
     fn prepare<'a>(
         &'a self,

@@ -1,7 +1,7 @@
 //! A model of any family.
 
 use super::{Family, Measure, Measures};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::machine::{Breaks, Curve, Downtime, Evaluator, search};
 use std::any::Any;
@@ -42,6 +42,11 @@ impl Model {
     /// The same model with every law replaced by the exponential one of the same mean.
     pub fn exponential_twin(&self) -> Result<Self> {
         self.0.exponential_twin().map(Self)
+    }
+
+    /// The names of the components that a block diagram's structure uses. It is an error for another family.
+    pub fn components(&self) -> Result<Vec<String>> {
+        self.0.components().ok_or_else(|| Error::invalid("only a block diagram has components to rank"))
     }
 
     /// A round time by which the model has shown its behaviour.

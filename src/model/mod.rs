@@ -5,8 +5,10 @@
 mod blocks;
 mod by_level;
 mod closed_form;
+mod condition;
 mod family;
 mod handle;
+mod importance;
 mod measure;
 pub(crate) mod states;
 pub(crate) mod sumita_shanthikumar;
@@ -14,9 +16,11 @@ pub(crate) mod tokuno_yamada;
 
 pub use blocks::{Blocks, Component, Structure};
 pub use by_level::ByLevel;
+pub use condition::{Condition, Mode};
 pub(crate) use family::{Family, Measures};
 pub use handle::Model;
-pub use measure::{Condition, Measure, Mode};
+pub use importance::Importance;
+pub use measure::Measure;
 pub use states::{States, Transition};
 pub use sumita_shanthikumar::SumitaShanthikumar;
 pub use tokuno_yamada::TokunoYamada;

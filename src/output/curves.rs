@@ -32,7 +32,7 @@ pub struct PlotOptions {
 impl PlotOptions {
     /// Refuses a study that will be too large to draw.
     pub fn check(&self, extent: Extent) -> Result<()> {
-        let Extent { runs, first_values, times, curves, numbers } = extent;
+        let Extent { runs, first_values, times, curves, numbers, .. } = extent;
         let against_parameter = runs / first_values.unwrap_or(1);
         let of_curve = if times > 1 || first_values.is_none() { runs } else { against_parameter };
         let numbers = if first_values.is_some() { numbers } else { 0 };
@@ -59,6 +59,9 @@ impl Plot {
             panels.iter().map(|panel| panel.lines.len()).max().unwrap_or(0),
             MOST_LINES,
         )?;
+        let rankings = study.tornadoes().into_iter().chain(study.importance_panels()).collect::<Vec<Panel>>();
+        limits::check("rankings to plot", rankings.len(), MOST_PANELS)?;
+        let panels = rankings.into_iter().chain(panels).collect();
         let values = finer.iter().flat_map(|finer| &finer.runs).flat_map(|run| run.solution.results.iter().flatten());
         Ok(Self { title: study.caption.title.clone(), panels, notes: doubt(values) })
     }
@@ -99,7 +102,7 @@ impl Study {
     /// Times close enough to draw smooth curves, if any curve is drawn against time.
     fn finer_times(&self, log_x: bool) -> Option<Vec<f64>> {
         let is_one_time_of_a_sweep = self.times.len() == 1 && !self.varied.is_empty();
-        if is_one_time_of_a_sweep || !self.measures.iter().any(Measure::is_curve) {
+        if is_one_time_of_a_sweep || self.indices(true).is_empty() {
             return None;
         }
         if self.times.len() >= ENOUGH_TIMES {
@@ -123,7 +126,7 @@ impl Study {
     /// A panel for each curve, and in a sweep for each single number against the first parameter.
     fn panels(&self, log_x: bool, log_y: bool) -> Vec<Panel> {
         let is_sweep = !self.varied.is_empty();
-        let plotted = (0..self.measures.len()).filter(|&m| self.measures[m].is_curve() || is_sweep);
+        let plotted = (0..self.first_importance()).filter(|&m| self.measures[m].is_curve() || is_sweep);
         plotted.map(|m| self.panel(m, log_x, log_y)).collect()
     }
 
@@ -156,9 +159,21 @@ impl Study {
                 .unwrap_or_else(|| if self.has_twin() { "as given".to_owned() } else { self.labels[m].clone() });
             let xs = if by_time { &run.solution.times[..] } else { &run.point[..1] };
             let points = xs.iter().copied().zip(run.solution.results[m].iter().map(height));
-            match lines.iter_mut().find(|line| line.label == label) {
-                Some(line) => line.points.extend(points),
-                None => lines.push(Line { label, style: Style::Curve(lines.len()), points: points.collect() }),
+            let place = lines.iter().position(|line| line.label == label).unwrap_or(lines.len());
+            if place == lines.len() {
+                lines.push(Line::new(label, Style::Curve(place), Vec::new()));
+            }
+            lines[place].points.extend(points);
+            if let Some(band) = &run.band {
+                let ranges = if by_time { &band.times[..] } else { xs }.iter().zip(&band.ranges[m]);
+                let turned = |(&x, range): (&f64, &Option<(f64, f64)>)| {
+                    range.map(|(low, high)| if is_complement { [x, 1.0 - high, 1.0 - low] } else { [x, low, high] })
+                };
+                lines[place]
+                    .band
+                    .get_or_insert_with(|| (band.heading(), Vec::new()))
+                    .1
+                    .extend(ranges.filter_map(turned));
             }
         }
         let at =
@@ -174,6 +189,7 @@ impl Study {
                 },
             log_y,
             lines,
+            bars: Vec::new(),
         }
     }
 }

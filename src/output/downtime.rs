@@ -102,6 +102,7 @@ impl Plot {
         let line = |(k, (name, values)): (usize, (&str, &[Value]))| Line {
             label: if k == 0 { "as given" } else { name }.to_owned(),
             style: Style::Curve(k),
+            band: None,
             points: drawn.downtimes.iter().copied().zip(values.iter().map(height)).collect(),
         };
         let panel = Panel {

@@ -48,7 +48,7 @@ impl Estimates {
     pub fn plot(&self) -> Plot {
         let unit = self.history.unit.map_or_else(String::new, |unit| format!(" ({})", unit.name()));
         let panel = |(name, sample, ranking): (&str, &Sample, &Ranking)| {
-            let line = |label: &str, style, points| Line { label: label.to_owned(), style, points };
+            let line = |label: &str, style, points| Line { band: None, label: label.to_owned(), style, points };
             if ranking.best.law.is_none() {
                 let running = |durations: &mut dyn Iterator<Item = f64>| {
                     let totals = durations

@@ -12,6 +12,7 @@
 //! # Ok::<(), laguerre::Error>(())
 //! ```
 
+mod band;
 mod check;
 mod curves;
 mod dashes;
@@ -21,8 +22,10 @@ mod files;
 mod fit;
 mod grid;
 mod listings;
+mod optimum;
 mod papers;
 mod plot;
+mod rankings;
 mod render;
 mod report;
 mod solve;

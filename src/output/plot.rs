@@ -3,8 +3,9 @@
 use super::digits::exact;
 use super::plain;
 use crate::error::{Error, Result, shorten};
+use crate::numeric::greatest;
 use kuva::backend::{raster::RasterBackend, svg::SvgBackend};
-use kuva::plot::{LinePlot, LineStyle, ScatterPlot};
+use kuva::plot::{BandPlot, BarPlot, LinePlot, LineStyle, ScatterPlot};
 use kuva::render::figure::Figure;
 use kuva::render::layout::{ComputedLayout, Layout, TickFormat};
 use kuva::render::plots::Plot as Series;
@@ -14,6 +15,8 @@ use std::sync::Arc;
 
 /// Okabe and Ito's colours, which stay apart under colour blindness. Their yellow is too faint for a line.
 const COLOURS: [&str; 7] = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
+/// A band is faint enough for the lines to show through several.
+const BAND_OPACITY: f64 = 0.2;
 /// Points in a line past which it is thinned.
 const MOST_POINTS: usize = 4_000;
 
@@ -75,10 +78,12 @@ impl Plot {
 
     /// What will be missing from the picture in this format. A bitmap has only the font that comes with the program.
     pub fn notes_on(&self, format: ImageFormat) -> Vec<String> {
-        let labels = self
-            .panels
-            .iter()
-            .flat_map(|p| [&p.x_label, &p.y_label].into_iter().chain(p.lines.iter().map(|l| &l.label)));
+        let labels = self.panels.iter().flat_map(|p| {
+            [&p.x_label, &p.y_label]
+                .into_iter()
+                .chain(p.lines.iter().map(|l| &l.label))
+                .chain(p.bars.iter().map(|bar| &bar.0))
+        });
         let is_missing = |c: char| NOT_IN_FONT.iter().any(|range| range.contains(&c));
         let text = self.title.iter().chain(labels).find(|text| format == ImageFormat::Png && text.contains(is_missing));
         let note = |text: &String| {
@@ -100,6 +105,14 @@ pub struct Line {
     pub label: String,
     pub style: Style,
     pub points: Vec<(f64, f64)>,
+    /// A range around it that is shaded, as its name and (x, low, high).
+    pub band: Option<(String, Vec<[f64; 3]>)>,
+}
+
+impl Line {
+    pub fn new(label: String, style: Style, points: Vec<(f64, f64)>) -> Self {
+        Self { label, style, points, band: None }
+    }
 }
 
 #[derive(Default)]
@@ -109,6 +122,8 @@ pub struct Panel {
     pub log_x: bool,
     pub log_y: bool,
     pub lines: Vec<Line>,
+    /// Named lengths, from the top down. A panel has these or lines.
+    pub bars: Vec<(String, f64)>,
 }
 
 /// The plotting crate reads `$...$` as mathematics.
@@ -140,7 +155,27 @@ fn ticks() -> TickFormat {
 }
 
 impl Panel {
+    /// The entries of its legend.
+    fn entries(&self) -> usize {
+        if self.lines.len() > 1 || self.lines.iter().any(|line| line.band.is_some()) { self.lines.len() } else { 0 }
+    }
+
+    fn draw_bars(&self) -> (Vec<Series>, Layout) {
+        let bar = |(name, length): &(String, f64)| (literal(name, 32), *length, COLOURS[usize::from(*length < 0.0)]);
+        let plots =
+            vec![Series::Bar(BarPlot::new().with_colored_bars(self.bars.iter().rev().map(bar)).with_horizontal(true))];
+        let [left, right] = [-1.0, 1.0].map(|sign| greatest(self.bars.iter().map(|bar| sign * bar.1)));
+        let margin = if left + right > 0.0 { 0.05 * (left + right) } else { 1.0 };
+        let layout = Layout::auto_from_plots(&plots)
+            .with_x_axis_min(if left > 0.0 { -left - margin } else { 0.0 })
+            .with_x_axis_max(right + margin);
+        (plots, layout.with_x_label(literal(&self.x_label, 72)).with_x_tick_format(ticks()))
+    }
+
     fn draw(&self) -> (Vec<Series>, Layout) {
+        if !self.bars.is_empty() {
+            return self.draw_bars();
+        }
         let shows = |&(x, y): &(f64, f64)| y.abs() < 1e300 && (x > 0.0 || !self.log_x) && (y > 0.0 || !self.log_y);
         let (mut plots, mut all) = (Vec::new(), Vec::new());
         for line in &self.lines {
@@ -155,6 +190,15 @@ impl Panel {
                     (LinePlot::new().with_line_style(dashes[n % 4].clone()).with_stroke_width(2.0), COLOURS[n % 7])
                 }
             };
+            if let Some((_, ranges)) = &line.band {
+                let mut ranges: Vec<&[f64; 3]> =
+                    ranges.iter().filter(|[x, low, high]| shows(&(*x, *low)) && shows(&(*x, *high))).collect();
+                ranges.sort_by(|a, b| a[0].total_cmp(&b[0]));
+                all.extend(ranges.iter().flat_map(|&&[x, low, high]| [(x, low), (x, high)]));
+                let [xs, lows, highs] = [0, 1, 2].map(|k| ranges.iter().map(|range| range[k]).collect::<Vec<f64>>());
+                let band = BandPlot::new(xs, lows, highs).with_color(colour).with_opacity(BAND_OPACITY);
+                plots.extend((!ranges.is_empty()).then_some(Series::Band(band)));
+            }
             if (1..12).contains(&points.len()) {
                 plots.push(Series::Scatter(
                     ScatterPlot::new().with_data(points.clone()).with_color(colour).with_size(3.0),
@@ -162,8 +206,11 @@ impl Panel {
             }
             if !points.is_empty() {
                 let plot = plot.with_data(points).with_color(colour);
-                plots.push(Series::Line(if self.lines.len() > 1 {
-                    plot.with_legend(literal(&line.label, 48))
+                plots.push(Series::Line(if self.entries() > 0 {
+                    plot.with_legend(
+                        literal(&line.label, 48)
+                            + &line.band.as_ref().map_or_else(String::new, |band| format!(", with {}", band.0)),
+                    )
                 } else {
                     plot
                 }));
@@ -201,7 +248,7 @@ impl Panel {
     /// The panel alone, narrow enough to read on a phone.
     pub fn svg(&self) -> String {
         let (plots, layout) = self.draw();
-        let legend = if self.lines.len() > 1 { 20.0 + 18.0 * self.lines.len() as f64 } else { 0.0 };
+        let legend = if self.entries() > 0 { 20.0 + 18.0 * self.entries() as f64 } else { 0.0 };
         let automatic = ComputedLayout::from_layout(&layout);
         let layout = layout.with_force_margins(automatic.margin_left, 32.0).with_force_margins_y(14.0, 56.0 + legend);
         let layout = layout
@@ -219,7 +266,7 @@ fn render(title: Option<&str>, panels: &[Panel], kind: ImageFormat) -> Result<Ve
     let (left, right) =
         margins.fold((0.0, 32.0), |(left, right), m| (m.margin_left.max(left), m.margin_right.max(right)));
     let layouts = layouts.into_iter().map(|layout| layout.with_force_margins(left, right)).collect();
-    let lines = panels.iter().map(|panel| panel.lines.len()).max().unwrap_or(0) as f64;
+    let lines = panels.iter().map(|panel| panel.entries().max(panel.bars.len())).max().unwrap_or(0) as f64;
     let height = f64::max(if panels.len() == 1 { 420.0 } else { 320.0 }, 100.0 + 20.0 * lines);
     let mut figure = Figure::new(panels.len(), 1).with_plots(plots).with_layouts(layouts).with_cell_size(800.0, height);
     if let Some(title) = title {

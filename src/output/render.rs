@@ -22,7 +22,7 @@ pub enum Format {
 impl Format {
     /// Refuses a study that will be too large to write in this format.
     pub fn check(self, extent: Extent) -> Result<()> {
-        let values = extent.runs * (extent.curves * extent.times + extent.numbers);
+        let values = extent.runs * ((extent.curves + extent.rankings) * extent.times + extent.numbers);
         let limit = if self == Self::Csv { limits::VALUES } else { limits::PRINTED_VALUES };
         limits::check("values for a table, JSON or a report (CSV takes more)", values, limit)
     }

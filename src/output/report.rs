@@ -25,6 +25,18 @@ pre { background: #f4f4f4; padding: 0.8rem; white-space: pre-wrap; overflow-wrap
 .missed { border-color: #D55E00; background: #fdf1e7; }
 ";
 
+fn ranking(mut grid: Grid) -> String {
+    let is_cut = grid.rows.len() > MOST_ROWS;
+    grid.rows.truncate(MOST_ROWS);
+    match () {
+        () if grid.rows.is_empty() => String::new(),
+        () if is_cut => {
+            grid.html() + "<p>Only the first rows are shown; <code>--format csv</code> gives them all.</p>\n"
+        }
+        () => grid.html(),
+    }
+}
+
 fn values(study: &Study, curves: bool) -> String {
     let mut grid = study.readable(curves);
     let step = grid.rows.len().div_ceil(MOST_ROWS);
@@ -39,7 +51,7 @@ fn values(study: &Study, curves: bool) -> String {
 
 fn accuracy(study: &Study) -> String {
     let mut grid = Grid::new(["measure", "largest error", "values within tolerance"]);
-    for (m, label) in study.labels.iter().enumerate() {
+    for (m, label) in study.labels[..study.first_importance()].iter().enumerate() {
         let values = || study.runs.iter().flat_map(|run| &run.solution.results[m]);
         let met = format!("{} of {}", values().filter(|value| value.shortfall.is_none()).count(), values().count());
         let met = if study.method == Method::Simulation { "does not apply".to_owned() } else { met };
@@ -73,8 +85,12 @@ fn figure(index: usize, panel: &Panel) -> String {
     } else {
         format!(" viewBox=\"0 0 {} {}\"", size("width"), size("height"))
     };
-    let opening =
-        format!("<svg role=\"img\" aria-label=\"{} against {}\"{view}", escape(&panel.y_label), escape(&panel.x_label));
+    let subject = if panel.bars.is_empty() {
+        format!("{} against {}", panel.y_label, panel.x_label)
+    } else {
+        panel.x_label.clone()
+    };
+    let opening = format!("<svg role=\"img\" aria-label=\"{}\"{view}", escape(&subject));
     let scoped =
         svg.replace(" id=\"", &format!(" id=\"plot{index}-")).replace("=\"url(#", &format!("=\"url(#plot{index}-"));
     format!("<figure>{}</figure>\n", scoped.replacen("<svg", &opening, 1))
@@ -89,7 +105,7 @@ pub fn report(study: &Study, plot: &Plot, command: Option<&str>) -> String {
     let body = [
         format!(
             "<h1>{title}</h1>\n<p class=\"status{}\">{}</p>\n",
-            if study.converged() { "" } else { " missed" },
+            if study.warnings().is_empty() { "" } else { " missed" },
             escape(&study.summary())
         ),
         section(
@@ -104,6 +120,12 @@ pub fn report(study: &Study, plot: &Plot, command: Option<&str>) -> String {
                 .map(|curves| values(study, curves))
                 .collect(),
         ),
+        section(
+            "Uncertainty of the parameters",
+            study.band_note().map_or_else(String::new, |note| format!("<p>{}</p>\n", escape(&note))),
+        ),
+        section("Components by importance", ranking(study.importance_grid())),
+        section("Parameters by elasticity", ranking(study.sensitivity_grid())),
         section("Accuracy", accuracy(study)),
         section(
             "Model",

@@ -4,7 +4,7 @@ use super::digits::{self, exact, nines_and_downtime, supported};
 use super::grid::{Grid, Rows};
 use super::plain;
 use super::render::{Tabular, number};
-use crate::{Measure, Method, Run, Shortfall, Study, Value, Work};
+use crate::{Band, Measure, Method, Run, Shortfall, Study, Value, Work};
 use serde_json::{Map, Value as Json, json};
 
 /// A measure's values in JSON.
@@ -87,9 +87,9 @@ impl Study {
         settings.chain(run.is_twin.then(|| "exponential twin".to_owned())).collect::<Vec<_>>().join(", ")
     }
 
-    /// The numbers of the curves, or of the single numbers.
+    /// The numbers of the curves, or of the single numbers, without those that rank components.
     pub(super) fn indices(&self, curves: bool) -> Vec<usize> {
-        (0..self.measures.len()).filter(|&m| self.measures[m].is_curve() == curves).collect()
+        (0..self.first_importance()).filter(|&m| self.measures[m].is_curve() == curves).collect()
     }
 
     /// Which values miss the tolerance, and why.
@@ -97,7 +97,8 @@ impl Study {
         let of_run = |run: &Run| {
             let (name, solution) = (self.describe(run, 0), &run.solution);
             let all = (0..self.measures.len())
-                .flat_map(|m| shortfalls(&self.labels[m], &self.measures[m], &solution.times, &solution.results[m]));
+                .flat_map(|m| shortfalls(&self.labels[m], &self.measures[m], &solution.times, &solution.results[m]))
+                .chain(run.band.iter().flat_map(Band::warnings));
             all.map(|warning| if name.is_empty() { warning } else { format!("{name}: {warning}") }).collect::<Vec<_>>()
         };
         self.runs.iter().flat_map(of_run).collect()
@@ -132,6 +133,7 @@ impl Study {
         let mut grid = Grid::new(self.varied.iter().cloned().chain(curves.then(|| self.time_heading())));
         for m in &indices {
             grid.header.push(self.heading(*m));
+            grid.header.extend(self.runs[0].band.iter().map(Band::heading));
             grid.header.extend(["nines", "downtime a year"].map(String::from).into_iter().filter(|_| nines == Some(m)));
             grid.header.extend(["exponential twin", "difference"].map(String::from).into_iter().filter(|_| width == 2));
         }
@@ -142,6 +144,7 @@ impl Study {
                 for m in &indices {
                     let value = runs[0].solution.results[*m][k];
                     row.push(supported(&value));
+                    row.extend(runs[0].band.iter().map(|band| band.text(*m, k)));
                     if nines == Some(m) {
                         row.extend(nines_and_downtime(
                             value.value.and_then(|v| as_unavailability(&self.measures[*m], v)).unwrap_or(0.0),
@@ -198,28 +201,54 @@ impl Tabular for Study {
             .filter(|&curves| !self.indices(curves).is_empty())
             .map(|curves| self.readable(curves).text());
         let title = self.caption.title.as_deref().map(|title| plain(title) + "\n");
-        title.into_iter().chain(tables).chain([self.summary() + "\n"]).collect::<Vec<_>>().join("\n")
+        let rankings =
+            [self.importance_grid(), self.sensitivity_grid()].into_iter().filter(|grid| !grid.rows.is_empty());
+        let footer: String = [self.summary()].into_iter().chain(self.band_note()).map(|line| line + "\n").collect();
+        title
+            .into_iter()
+            .chain(tables)
+            .chain(rankings.map(|grid| grid.text()))
+            .chain([footer])
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 
     /// One row for each run and time. A single number repeats down its run's rows.
     fn csv(&self) -> Rows<'_> {
-        let has_times = !self.indices(true).is_empty();
+        let has_times = self.measures.iter().any(Measure::is_curve);
         let keys = self
             .varied
             .iter()
             .cloned()
             .chain(self.has_twin().then(|| "laws".to_owned()))
             .chain(has_times.then(|| "time".to_owned()));
-        let header =
-            keys.chain(self.labels.iter().flat_map(|label| [label.clone(), format!("{label} error")])).collect();
+        let (has_band, parameters) = (self.runs[0].band.is_some(), &self.runs[0].sensitivities);
+        let columns = |label: &String| {
+            let ends = ["low", "high"].into_iter().filter(|_| has_band).map(|end| format!("{label} {end}"));
+            let slopes = parameters.iter().map(|own| format!("d {label} / d {}", own.parameter));
+            let with_error = |name: String| [name.clone(), name + " error"];
+            with_error(label.clone())
+                .into_iter()
+                .chain(ends)
+                .chain(slopes.flat_map(with_error))
+                .collect::<Vec<String>>()
+        };
+        let header = keys.chain(self.labels.iter().flat_map(columns)).collect();
         let row = move |run: &Run, k: usize| {
             let mut row: Vec<String> = run.point.iter().map(|&x| exact(x)).collect();
             row.extend(self.has_twin().then(|| if run.is_twin { "exponential twin" } else { "as given" }.to_owned()));
             row.extend(has_times.then(|| exact(self.times[k])));
-            let cells = |value: Value| {
-                [value.value, value.value.and(Some(value.error))].map(|x| x.map_or_else(String::new, exact))
-            };
-            row.extend(run.solution.results.iter().flat_map(|values| cells(values[k.min(values.len() - 1)])));
+            let cells = |pair: Option<(f64, f64)>| pair.map_or_else(Default::default, |(a, b)| [exact(a), exact(b)]);
+            for (m, values) in run.solution.results.iter().enumerate() {
+                let k = k.min(values.len() - 1);
+                row.extend(cells(values[k].value.map(|value| (value, values[k].error))));
+                if has_band {
+                    row.extend(cells(run.band.as_ref().and_then(|band| band.ranges[m][k])));
+                }
+                for parameter in 0..parameters.len() {
+                    row.extend(cells(run.sensitivities.get(parameter).and_then(|own| own.derivatives[m][k].known())));
+                }
+            }
             row
         };
         let count = if has_times { self.times.len() } else { 1 };
@@ -228,12 +257,21 @@ impl Tabular for Study {
 
     fn json(&self) -> Json {
         let measures = |run: &Run| -> Map<String, Json> {
-            (0..self.labels.len())
-                .map(|m| (self.labels[m].clone(), measure_json(&self.measures[m], &run.solution.results[m])))
-                .collect()
+            let of_measure = |m: usize| {
+                let mut json = measure_json(&self.measures[m], &run.solution.results[m]);
+                if let Some(band) = &run.band {
+                    [json["low"], json["high"]] = band.ends_json(m, self.measures[m].is_curve());
+                }
+                (self.labels[m].clone(), json)
+            };
+            (0..self.labels.len()).map(of_measure).collect()
         };
         let point = |runs: &[Run]| {
             let mut json = Map::from_iter([("measures".to_owned(), measures(&runs[0]).into())]);
+            if !runs[0].sensitivities.is_empty() {
+                json.insert("sensitivities".to_owned(), self.sensitivities_json(&runs[0]));
+            }
+            json.extend(runs[0].band.as_ref().map(|band| ("band".to_owned(), band.json())));
             json.extend(runs.get(1).map(|twin| ("exponential_twin".to_owned(), json!({"measures": measures(twin)}))));
             json
         };

@@ -36,6 +36,7 @@ Examples:
   laguerre solve weibull-lognormal -m availability -m mttf --times 1,10,100
   laguerre solve weibull-lognormal --exponential-twin
   laguerre solve thesis-4 -m availability --vary a=0.6,0.8,1 --plot sweep.svg
+  laguerre solve rejuvenation -m steady_unavailability --sensitivity --plot tornado.svg
   laguerre solve two-units-one-crew --report report.html")]
     Solve(Solve),
     /// Show the chance of exceeding each down time in one period
@@ -44,6 +45,15 @@ Examples:
   laguerre downtime weibull-lognormal --period 720 --steady
   laguerre downtime weibull-lognormal --period 720 --twin --log-y --plot downtime.svg")]
     Downtime(Downtime),
+    /// Find the values of one to four parameters that make a measure least or greatest
+    #[command(
+        alias = "optimise",
+        after_help = "\
+Examples:
+  laguerre optimize rejuvenation --over interval=2:48 --maximize steady_availability --plot interval.svg
+  laguerre optimize rejuvenation --over interval=2:48 --maximize 'average(availability)' --times 100"
+    )]
+    Optimize(Optimize),
     /// Solve by every method that applies, and compare them
     #[command(after_help = "Example:\n  laguerre check thesis-4 -m availability --times 1,10,100")]
     Check(Query),
@@ -133,7 +143,7 @@ pub struct Accuracy {
     /// The runs of a simulation
     #[arg(long, value_name = "N", default_value = "100000", value_parser = count)]
     pub runs: usize,
-    /// The seed of a simulation
+    /// The seed of a simulation or a band
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
 }
@@ -151,6 +161,18 @@ pub struct Solve {
     /// Also solve with every law replaced by the exponential one of the same mean
     #[arg(long, visible_alias = "twin")]
     pub exponential_twin: bool,
+    /// Also give each measure's derivative in each parameter, ranked by elasticity
+    #[arg(long)]
+    pub sensitivity: bool,
+    /// Also rank every component of a block diagram by the four importance measures
+    #[arg(long)]
+    pub importance: bool,
+    /// Also give the central range of each value over the model's uncertainty section, such as 0.9
+    #[arg(long, value_name = "LEVEL", allow_negative_numbers = true)]
+    pub band: Option<f64>,
+    /// The draws of a band [default: 1024]
+    #[arg(long, value_name = "N", requires = "band", value_parser = count)]
+    pub draws: Option<usize>,
     /// Draw the curves in an .svg or .png file
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
@@ -195,6 +217,32 @@ pub struct Downtime {
     /// Plot on a logarithmic vertical axis
     #[arg(long)]
     pub log_y: bool,
+}
+
+#[derive(Args)]
+pub struct Optimize {
+    /// A parameter and its bounds; give one to four
+    #[arg(long, value_name = "NAME=LOW:HIGH", required = true)]
+    pub over: Vec<String>,
+    /// The measure to make least
+    #[arg(long, alias = "minimise", value_name = "MEASURE", required_unless_present = "maximize")]
+    pub minimize: Option<String>,
+    /// The measure to make greatest
+    #[arg(long, alias = "maximise", value_name = "MEASURE", conflicts_with = "minimize")]
+    pub maximize: Option<String>,
+    /// The one time at which a curve is taken
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
+    pub times: Option<String>,
+    #[command(flatten)]
+    pub source: Source,
+    #[command(flatten)]
+    pub accuracy: Accuracy,
+    /// laguerre, closed-form, uniformization or simulation
+    #[arg(long, default_value = "laguerre")]
+    pub method: Method,
+    /// Draw the objective against each parameter in an .svg or .png file
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -1,19 +1,20 @@
 //! Hands each command's arguments to the library.
 
-use crate::args::{Cli, Command, Downtime, Fit, Listing, Moments, Query, Release, Solve};
+use crate::args::{Cli, Command, Downtime, Fit, Listing, Moments, Optimize, Query, Release, Solve};
 use crate::files::{self, Picture};
 use crate::outcome::{Outcome, Result};
-use crate::request::{assignment, command_line};
+use crate::request::{assignment, bounds, command_line};
 use clap::CommandFactory;
 use laguerre::fit::{Columns, FitOptions, History};
 use laguerre::output::{self, Estimates, Format, ImageFormat, Plot, PlotOptions};
-use laguerre::{Comparison, ModelFile, Objective, Period, Sweep, parse_values};
+use laguerre::{Comparison, Goal, ModelFile, Objective, Period, Sweep, parse_values};
 use std::path::Path;
 
 pub fn run(command: Command) -> Result<Outcome> {
     match command {
         Command::Solve(arguments) => solve(&arguments),
         Command::Downtime(arguments) => downtime(&arguments),
+        Command::Optimize(arguments) => optimize(&arguments),
         Command::Check(query) => check(&query),
         Command::Fit(arguments) => fit(*arguments),
         Command::Release(arguments) => release(&arguments),
@@ -39,6 +40,13 @@ fn solve(arguments: &Solve) -> Result<Outcome> {
     let file = query.source.open()?;
     let mut sweep =
         Sweep::new().measures(&query.measures).times(&query.times()?).exponential_twin(arguments.exponential_twin);
+    sweep = sweep.sensitivities(arguments.sensitivity).importance(arguments.importance);
+    if let Some(level) = arguments.band {
+        sweep = sweep.band(level)?;
+    }
+    if let Some(draws) = arguments.draws {
+        sweep = sweep.draws(draws)?;
+    }
     for text in &arguments.vary {
         let (name, values) = assignment("--vary", text)?;
         sweep = sweep.vary(&name, &values)?;
@@ -90,6 +98,34 @@ fn downtime(arguments: &Downtime) -> Result<Outcome> {
         )?);
     }
     Ok(Outcome { warnings: exceedance.warnings(), ..Outcome::of(exceedance, source.format, notes) })
+}
+
+fn optimize(arguments: &Optimize) -> Result<Outcome> {
+    let (source, picture) = (&arguments.source, Picture::asked(arguments.plot.as_deref())?);
+    let file = source.open()?;
+    let mut goal = match &arguments.maximize {
+        Some(measure) => Goal::maximize(measure),
+        None => Goal::minimize(arguments.minimize.as_deref().unwrap_or_default()),
+    };
+    for text in &arguments.over {
+        let (name, low, high) = bounds(text)?;
+        goal = goal.over(name, low, high)?;
+    }
+    if let Some(text) = &arguments.times {
+        let [time] = parse_values(text).map_err(|error| format!("--times: {error}"))?[..] else {
+            return Err("--times: a curve is optimised at one time, so give just one".into());
+        };
+        goal = goal.at_time(time);
+    }
+    let optimum = goal.solve(&file, &arguments.accuracy.options().method(arguments.method))?;
+    let mut notes = file.notes();
+    if !matches!(source.format, crate::args::Format::Table) {
+        notes.extend(optimum.remarks());
+    }
+    if let Some(picture) = picture {
+        notes.extend(picture.write(&Plot::of_optimum(&optimum, &file)?, &file, &source.model)?);
+    }
+    Ok(Outcome { warnings: optimum.warnings(), ..Outcome::of(optimum, source.format, notes) })
 }
 
 fn check(query: &Query) -> Result<Outcome> {

@@ -11,6 +11,18 @@ pub fn assignment(flag: &str, text: &str) -> Result<(String, Vec<f64>)> {
     Ok((name.trim().to_owned(), parse_values(values).map_err(|error| format!("{flag} {name}: {error}"))?))
 }
 
+/// A parameter's name and bounds, from `NAME=LOW:HIGH`.
+pub fn bounds(text: &str) -> Result<(&str, f64, f64)> {
+    let form = || format!("--over {text}: write it as NAME=LOW:HIGH");
+    let (name, ends) = text.split_once('=').ok_or_else(form)?;
+    let [low, high] = ends.split(':').collect::<Vec<_>>()[..] else { return Err(form().into()) };
+    let number = |end: &str| match parse_values(end).map_err(|error| format!("--over {name}: {error}"))?[..] {
+        [number] => Ok(number),
+        _ => Err(form()),
+    };
+    Ok((name.trim(), number(low)?, number(high)?))
+}
+
 impl Source {
     pub fn open(&self) -> Result<ModelFile> {
         let name = self.model.to_string_lossy();

@@ -3,11 +3,23 @@
 //! With imperfect debugging the number of faults corrected is not known, and the l-th duration takes its mean rate.
 
 use super::newton::{Local, Point, maximise};
-use super::results::{Z, no_estimate, positive_parameter};
+use super::results::{Spread, Z, correlation, no_estimate, positive_parameter};
 use super::{Family, Fit, FitOptions, Parameter, diagnostics};
 use crate::error::{Error, Result, show};
 use crate::fit::sample::Duration;
 use crate::numeric::careful_sum;
+
+/// The least share of the information on Jelinski and Moranda's two parameters that is taken as their own. Less would
+/// make the interval of a number of faults that the data hardly bound span many powers of ten.
+const LEAST_INDEPENDENCE: f64 = 1e-3;
+
+struct Estimates {
+    parameters: Vec<Parameter>,
+    /// That of their logarithms.
+    covariance: f64,
+    /// The rate of each duration.
+    rates: Vec<f64>,
+}
 
 pub(super) fn fit(
     durations: &[Duration],
@@ -30,7 +42,7 @@ pub(super) fn fit(
                 .to_owned(),
         );
     }
-    let (parameters, rates) = match family {
+    let Estimates { parameters, covariance, rates } = match family {
         Family::Geometric => geometric(durations, options, must_grow)?,
         _ if options.background_rate > 0.0 => {
             return Err(Error::invalid("a background rate goes with the geometric family only"));
@@ -44,6 +56,8 @@ pub(super) fn fit(
     let log_likelihood = log_likelihood(durations, |l| rates[l]);
     Ok(Fit {
         family,
+        correlation: correlation(&parameters, covariance),
+        ended: durations.iter().filter(|d| d.ended).count(),
         parameters,
         log_likelihood,
         distance,
@@ -69,7 +83,7 @@ fn no_growth() -> Error {
 
 /// The rate of the l-th duration is D (a k + 1 - a)^l + theta. The variables are the logarithms of the falling part
 /// in the middle of the data, and of its fall from end to end.
-fn geometric(durations: &[Duration], options: &FitOptions, must_grow: bool) -> Result<(Vec<Parameter>, Vec<f64>)> {
+fn geometric(durations: &[Duration], options: &FitOptions, must_grow: bool) -> Result<Estimates> {
     let (count, a, theta) = (durations.len() as f64, options.perfect_debugging, options.background_rate);
     let (typical, place) = (count / careful_sum(durations.iter().map(|d| d.time)), |l: usize| l as f64 / count - 0.5);
     let falling = |x: Point, l: usize| typical * (x[0] + 4.0 * x[1] * place(l)).exp();
@@ -105,10 +119,12 @@ fn geometric(durations: &[Duration], options: &FitOptions, must_grow: bool) -> R
             show(a)
         )));
     }
-    let mut ratio = positive_parameter("ratio", ratio, yy * (4.0 * step / (count * a * ratio)).powi(2));
+    let slope = 4.0 * step / (count * a * ratio);
+    let mut ratio = positive_parameter("ratio", ratio, yy * slope.powi(2));
     ratio.interval.1 = ratio.interval.1.min(if must_grow { 1.0 } else { f64::INFINITY });
     let parameters = vec![positive_parameter("initial_rate", falling(x, 0), xx - 4.0 * xy + 4.0 * yy), ratio];
-    Ok((parameters, (0..durations.len()).map(|l| falling(x, l) + theta).collect()))
+    let rates = (0..durations.len()).map(|l| falling(x, l) + theta).collect();
+    Ok(Estimates { parameters, covariance: slope * (xy - 2.0 * yy), rates })
 }
 
 /// Where a function that is positive at `from` and not at `to` changes sign.
@@ -124,7 +140,7 @@ fn bisect(mut from: f64, mut to: f64, f: impl Fn(f64) -> f64) -> f64 {
 }
 
 /// The rate of the l-th duration is phi (N - a l). The search is in y = 1 / N, with phi at its best for each.
-fn jelinski_moranda(durations: &[Duration], a: f64, notes: &mut Vec<String>) -> Result<(Vec<Parameter>, Vec<f64>)> {
+fn jelinski_moranda(durations: &[Duration], a: f64, notes: &mut Vec<String>) -> Result<Estimates> {
     let failures = durations.iter().filter(|d| d.ended).count();
     let (n, removed) = (failures as f64, |l: usize| a * l as f64);
     let total = careful_sum(durations.iter().map(|d| d.time));
@@ -157,9 +173,17 @@ fn jelinski_moranda(durations: &[Duration], a: f64, notes: &mut Vec<String>) -> 
     let beyond = |y_end: f64, sign: f64| {
         per_fault(y) * (sign * (per_fault(y_end) / per_fault(y)).ln().hypot(Z / n.sqrt())).exp()
     };
+    // The observed information on the two logarithms. Its mixed term is its own expectation at the optimum.
+    let left = |l: usize| faults(y) / (faults(y) - removed(l));
+    let (on_faults, mixed) =
+        (careful_sum((0..failures).map(|l| left(l).powi(2))), careful_sum((0..failures).map(left)));
+    let determinant = (on_faults * n - mixed * mixed).max(LEAST_INDEPENDENCE * on_faults * n);
+    let [of_faults, of_rate] = [n, on_faults].map(|other| Spread::OfLogarithm((other / determinant).sqrt()));
+    let rate_interval = (beyond(high, -1.0), beyond(low, 1.0));
     let parameters = vec![
-        Parameter { name: "faults", value: faults(y), interval: (faults(low), faults(high)) },
-        Parameter { name: "rate_per_fault", value: per_fault(y), interval: (beyond(high, -1.0), beyond(low, 1.0)) },
+        Parameter { name: "faults", value: faults(y), interval: (faults(low), faults(high)), spread: of_faults },
+        Parameter { name: "rate_per_fault", value: per_fault(y), interval: rate_interval, spread: of_rate },
     ];
-    Ok((parameters, (0..durations.len()).map(|l| per_fault(y) * (faults(y) - removed(l)).max(0.0)).collect()))
+    let rates = (0..durations.len()).map(|l| per_fault(y) * (faults(y) - removed(l)).max(0.0)).collect();
+    Ok(Estimates { parameters, covariance: -mixed / determinant, rates })
 }

@@ -1,7 +1,7 @@
 //! Maximum likelihood for laws, with censoring and left truncation.
 
 use super::newton::{Local, Point, maximise};
-use super::results::{Z, no_estimate, positive_parameter};
+use super::results::{Spread, Z, correlation, no_estimate, positive_parameter};
 use super::{Family, Fit, Parameter, diagnostics};
 use crate::distribution::Law;
 use crate::error::{Result, show};
@@ -163,7 +163,12 @@ fn parameters(family: Family, [shape, scale]: Point, unit: f64, [xx, xy, yy]: [f
         Family::Lognormal => {
             let (mu, half) = (scale.ln(), Z * yy.sqrt());
             vec![
-                Parameter { name: "mu", value: mu, interval: (mu - half, mu + half) },
+                Parameter {
+                    name: "mu",
+                    value: mu,
+                    interval: (mu - half, mu + half),
+                    spread: Spread::OfValue(yy.sqrt()),
+                },
                 positive_parameter("sigma", 1.0 / shape, xx),
             ]
         }
@@ -175,6 +180,16 @@ fn parameters(family: Family, [shape, scale]: Point, unit: f64, [xx, xy, yy]: [f
         }
         Family::Exponential => vec![positive_parameter("rate", 1.0 / scale, yy)],
         _ => vec![positive_parameter("shape", shape, xx), positive_parameter("scale", scale, yy)],
+    }
+}
+
+/// The covariance of those two parameters.
+fn covariance_of_parameters(family: Family, [xx, xy, _]: [f64; 3]) -> f64 {
+    match family {
+        Family::Gamma => xx - xy,
+        Family::Lognormal => -xy,
+        Family::Lomax => xx + xy,
+        _ => xy,
     }
 }
 
@@ -235,9 +250,12 @@ impl Data {
         let distance = diagnostics::distance(&self.curve, |t| {
             fitted.survival(if t > 0.0 { t } else { 0.5 * self.all.short.0 * self.unit }) / at_entry
         });
+        let parameters = parameters(family, point, self.unit, covariance);
         Ok(Fit {
             family,
-            parameters: parameters(family, point, self.unit, covariance),
+            correlation: correlation(&parameters, covariance_of_parameters(family, covariance)),
+            ended: self.count as usize,
+            parameters,
             log_likelihood,
             distance,
             law: Some(fitted),

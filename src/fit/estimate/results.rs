@@ -14,6 +14,14 @@ pub struct Parameter {
     pub value: f64,
     /// A 95% confidence interval, within the parameter's range.
     pub interval: (f64, f64),
+    /// The standard error of its logarithm, or of itself if it may be negative.
+    pub(super) spread: Spread,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Spread {
+    OfLogarithm(f64),
+    OfValue(f64),
 }
 
 /// One family fitted to one sample.
@@ -32,6 +40,10 @@ pub struct Fit {
     pub law: Option<Law>,
     /// For a growth family, the expected length of each duration in the sample.
     pub expected: Vec<f64>,
+    /// The correlation of two estimates, on the scales of their spreads.
+    pub(super) correlation: f64,
+    /// The number of durations that ended.
+    pub(super) ended: usize,
 }
 
 impl Fit {
@@ -80,6 +92,15 @@ pub(super) const Z: f64 = 1.959_963_984_540_054;
 
 /// A positive parameter whose logarithm has this variance.
 pub(super) fn positive_parameter(name: &'static str, value: f64, variance: f64) -> Parameter {
-    let factor = (Z * variance.max(0.0).sqrt()).exp();
-    Parameter { name, value, interval: (value / factor, value * factor) }
+    let deviation = variance.max(0.0).sqrt();
+    let factor = (Z * deviation).exp();
+    Parameter { name, value, interval: (value / factor, value * factor), spread: Spread::OfLogarithm(deviation) }
+}
+
+/// The correlation of two parameters from their covariance.
+pub(super) fn correlation(parameters: &[Parameter], covariance: f64) -> f64 {
+    let deviations = parameters.iter().map(|own| match own.spread {
+        Spread::OfLogarithm(deviation) | Spread::OfValue(deviation) => deviation,
+    });
+    Some(covariance / deviations.product::<f64>()).filter(|correlation| correlation.is_finite()).unwrap_or(0.0)
 }

@@ -1,5 +1,6 @@
 //! Writes a fitted model as a model file.
 
+use super::results::Spread;
 use super::{Family, Fit, Fitted, Ranking};
 use crate::error::{Error, Result};
 use crate::input::ModelFile;
@@ -7,6 +8,9 @@ use crate::model::Model;
 
 /// Debuggings past which the start is written as its expected level, the spread about which no longer matters.
 const MOST_DEBUGGINGS: usize = 2_000;
+/// A correlation below this is rounding, and one is written as no more than this, which is still below 1 in six digits.
+const NO_CORRELATION: f64 = 1e-4;
+const GREATEST_CORRELATION: f64 = 0.999_999;
 
 /// The expression of a law or growth family. Its numbers are added to `parameters`, so that they can be varied.
 fn expression(fit: &Fit, role: &str, parameters: &mut Vec<(String, f64)>) -> String {
@@ -25,6 +29,39 @@ fn expression(fit: &Fit, role: &str, parameters: &mut Vec<(String, f64)>) -> Str
             format!("{}({})", family.name(), arguments.join(", "))
         }
     }
+}
+
+/// The lines that give the estimates their joint law: normal in the logarithms, about whatever values the file has.
+fn uncertainty(fits: &[(&str, &Fit)]) -> Vec<String> {
+    let (mut lines, mut correlations) = (Vec::new(), Vec::new());
+    for (role, fit) in fits {
+        // The variance of Student's law on the degrees of freedom that are left, which allows for a small sample.
+        let (count, freedom) = (fit.ended as f64, fit.ended.saturating_sub(fit.parameters.len() + 2).max(1) as f64);
+        let widening = (count / freedom).sqrt();
+        let names: Vec<String> = fit.parameters.iter().map(|parameter| format!("{role}_{}", parameter.name)).collect();
+        for (name, parameter) in names.iter().zip(&fit.parameters) {
+            let written = |deviation: f64| rounded((widening * deviation).max(f64::EPSILON));
+            lines.push(match parameter.spread {
+                Spread::OfLogarithm(own) => {
+                    format!("{name} = \"lognormal(median = {name}, sigma = {:?})\"", written(own))
+                }
+                Spread::OfValue(own) => format!("{name} = \"normal(mean = {name}, sd = {:?})\"", written(own)),
+            });
+        }
+        if let [first, second] = &names[..]
+            && fit.correlation.abs() > NO_CORRELATION
+        {
+            let correlation = rounded(fit.correlation.clamp(-GREATEST_CORRELATION, GREATEST_CORRELATION));
+            correlations.push(format!("[\"{first}\", \"{second}\", {correlation:?}]"));
+        }
+    }
+    lines.extend((!correlations.is_empty()).then(|| format!("correlations = [{}]", correlations.join(", "))));
+    lines
+}
+
+/// To six digits, which is more than any standard error deserves.
+fn rounded(x: f64) -> f64 {
+    format!("{x:.5e}").parse().unwrap_or(x)
 }
 
 impl Fitted {
@@ -87,6 +124,10 @@ impl Fitted {
         }));
         lines.push("\n[parameters]".to_owned());
         lines.extend(parameters.iter().map(|(name, value)| format!("{name} = {value:?}")));
+        lines.push("\n[uncertainty]  # of the estimates, for solve --band".to_owned());
+        let fits: Vec<(&str, &Fit)> =
+            [("lifetime", lifetime)].into_iter().chain(repair.map(|fit| ("repair", fit))).collect();
+        lines.extend(uncertainty(&fits));
         Ok(lines.join("\n") + "\n")
     }
 }

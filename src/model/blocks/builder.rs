@@ -2,13 +2,14 @@
 
 use super::Component;
 use super::diagram::Diagram;
-use super::lumping::lumped;
+use super::lumping::{lumped, renumbered};
 use crate::distribution::Law;
 use crate::error::{Error, Result, finite, unknown};
 use crate::limits;
 use crate::machine::Gate;
 use crate::model::Model;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 /// Which components must be up for the system to be up. A component's name converts into one.
 #[derive(Clone, Debug, PartialEq)]
@@ -84,9 +85,11 @@ impl Blocks {
             }
         }
         let downtime_cost = finite("downtime_cost", self.downtime_cost)?;
-        let gate = self.gate(&self.structure, &numbers, 0);
-        let diagram =
-            gate.map(|gate| lumped(units, &gate)).and_then(|(units, gate)| Diagram::new(units, gate, downtime_cost));
+        let diagram = self.gate(&self.structure, &numbers, 0).and_then(|gate| {
+            let (written, (units, gate)) = (renumbered(&units, &gate), lumped(units, &gate));
+            let unlumped = (written.0.len() > units.len()).then(|| Arc::new(written));
+            Ok(Diagram { unlumped, ..Diagram::new(units, gate, downtime_cost)? })
+        });
         diagram.map(Model::of).map_err(|error| error.at_key("structure"))
     }
 

@@ -29,6 +29,50 @@ pub(super) struct Chances {
     pub failing: Estimate,
 }
 
+/// What one component does to the system's chance of being down.
+pub(super) struct Conditional {
+    /// That chance if the component is up.
+    pub if_up: Estimate,
+    /// What it gains if the component is down.
+    pub critical: Estimate,
+}
+
+/// Sums over the components, to which whole runs of them are added at once. It is a segment tree, since adding at the
+/// start of a run and subtracting at its end would lose the digits of small sums.
+struct Sums(Vec<Estimate>);
+
+impl Sums {
+    fn new(count: usize) -> Self {
+        Self(vec![Estimate::exact(0.0); 2 * count])
+    }
+
+    fn add(&mut self, run: std::ops::Range<usize>, term: Estimate) {
+        let (mut from, mut to) = (run.start + self.0.len() / 2, run.end + self.0.len() / 2);
+        while from < to {
+            if from % 2 == 1 {
+                self.0[from] = self.0[from] + term;
+            }
+            if to % 2 == 1 {
+                self.0[to - 1] = self.0[to - 1] + term;
+            }
+            (from, to) = (from.div_ceil(2), to / 2);
+        }
+    }
+
+    fn of(&self, component: usize) -> Estimate {
+        std::iter::successors(Some(component + self.0.len() / 2), |&i| (i > 1).then_some(i / 2))
+            .map(|i| self.0[i])
+            .sum()
+    }
+}
+
+/// How much likelier the system is to be up after a node's one answer than after its other.
+fn critical(node: &Node, ups: &[Estimate], downs: &[Estimate]) -> Estimate {
+    let (a, b) = (node.if_up, node.if_down);
+    // Whichever of the two differences is of the smaller numbers keeps more digits.
+    if ups[a].value < downs[b].value { ups[a] - ups[b] } else { downs[b] - downs[a] }
+}
+
 /// Chances of being up and down that add up to 1, from whichever of the two is better known, and their error.
 pub(super) fn consistent(up: Estimate, down: Estimate) -> (f64, f64, f64) {
     if (up.error, up.value) < (down.error, down.value) {
@@ -131,6 +175,40 @@ impl Decision {
         values
     }
 
+    pub fn nodes(&self) -> usize {
+        self.0.len()
+    }
+
+    /// The system's chance of being down, and what each of `count` components does to it. One pass up the diagram gives
+    /// the chance from each node, and one pass down the chance of coming to it.
+    pub fn conditionals(
+        &self,
+        count: usize,
+        component: impl Fn(usize) -> (Estimate, Estimate),
+    ) -> (Estimate, Vec<Conditional>) {
+        let (ups, downs, root) = (self.values(true, &component), self.values(false, &component), self.0.len() - 1);
+        let level = |node: usize| self.0[node].component.min(count);
+        let (mut reached, mut criticals) =
+            (vec![Estimate::exact(0.0); self.0.len()], vec![Estimate::exact(0.0); count]);
+        // A path either asks about a component, or passes it by.
+        let mut if_up = Sums::new(count);
+        reached[root] = Estimate::exact(1.0);
+        if_up.add(0..level(root), downs[root]);
+        for (i, node) in self.0.iter().enumerate().skip(2).rev() {
+            let (own, (up, down)) = (node.component, component(node.component));
+            criticals[own] = criticals[own] + reached[i] * critical(node, &ups, &downs);
+            if_up.add(own..own + 1, reached[i] * downs[node.if_up]);
+            let (p, q, error) = consistent(up, down);
+            for (next, chance) in [(node.if_up, p), (node.if_down, q)] {
+                let onward = reached[i] * Estimate { value: chance, error, cause: up.cause.max(down.cause) };
+                reached[next] = reached[next] + onward;
+                if_up.add(own + 1..level(next), onward * downs[next]);
+            }
+        }
+        let of = |(own, critical): (usize, Estimate)| Conditional { if_up: if_up.of(own), critical };
+        (downs[root], criticals.into_iter().enumerate().map(of).collect())
+    }
+
     /// The rate at which the system goes down: each component's rate of failing, times the chance that it is critical.
     pub fn failure_rate(&self, components: impl Fn(usize) -> Chances) -> Estimate {
         let pair = |i: usize| (components(i).up, components(i).down);
@@ -138,9 +216,7 @@ impl Decision {
         let mut rates = vec![Estimate::exact(0.0); 2];
         for node in &self.0[2..] {
             let (c, a, b) = (components(node.component), node.if_up, node.if_down);
-            // Whichever of the two differences is of the smaller numbers keeps more digits.
-            let critical = if ups[a].value < downs[b].value { ups[a] - ups[b] } else { downs[b] - downs[a] };
-            rates.push(c.up * rates[a] + c.down * rates[b] + c.failing * critical);
+            rates.push(c.up * rates[a] + c.down * rates[b] + c.failing * critical(node, &ups, &downs));
         }
         rates[self.0.len() - 1]
     }

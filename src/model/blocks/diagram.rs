@@ -14,11 +14,21 @@ pub(super) struct Diagram {
     pub gate: Gate,
     pub decision: Arc<Decision>,
     pub downtime_cost: f64,
+    /// The components and the structure before like components were made banks, if any were.
+    pub unlumped: Option<Arc<(Vec<Unit>, Gate)>>,
 }
 
 impl Diagram {
     pub fn new(units: Vec<Unit>, gate: Gate, downtime_cost: f64) -> Result<Self> {
-        Ok(Self { decision: Arc::new(Decision::new(&gate)?), units, gate, downtime_cost })
+        Ok(Self { decision: Arc::new(Decision::new(&gate)?), units, gate, downtime_cost, unlumped: None })
+    }
+
+    /// The diagram in which every component stands under its own name.
+    pub fn as_written(&self) -> Result<Self> {
+        match self.unlumped.as_deref() {
+            Some((units, gate)) => Self::new(units.clone(), gate.clone(), self.downtime_cost),
+            None => Ok(self.clone()),
+        }
     }
 
     pub fn assembly(&self) -> Result<Assembly> {

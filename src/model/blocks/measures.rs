@@ -2,12 +2,14 @@
 
 use super::curves::Triple;
 use super::diagram::Diagram;
+use super::importance::Importances;
 use super::parts::Parts;
 use super::unit::Unit;
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::machine::{Curve, Evaluator, Figure, Formula, POSITIVE, Question, Routes, System};
 use crate::model::{Family, Measure, Measures};
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 impl Family for Diagram {
@@ -16,10 +18,15 @@ impl Family for Diagram {
     }
 
     fn exponential_twin(&self) -> Result<Arc<dyn Family>> {
-        Ok(Arc::new(Self {
-            units: self.units.iter().map(Unit::exponential_twin).collect::<Result<_>>()?,
-            ..self.clone()
-        }))
+        let twins = |units: &[Unit]| units.iter().map(Unit::exponential_twin).collect::<Result<Vec<Unit>>>();
+        let unlumped =
+            self.unlumped.as_deref().map(|(units, gate)| twins(units).map(|units| Arc::new((units, gate.clone()))));
+        Ok(Arc::new(Self { units: twins(&self.units)?, unlumped: unlumped.transpose()?, ..self.clone() }))
+    }
+
+    fn components(&self) -> Option<Vec<String>> {
+        let units = self.unlumped.as_ref().map_or(&self.units, |written| &written.0);
+        Some(units.iter().map(|unit| unit.name.clone()).collect())
     }
 
     fn usual_measures(&self) -> &'static [&'static str] {
@@ -39,8 +46,13 @@ impl Family for Diagram {
     }
 
     fn prepare<'a>(&'a self, evaluator: &'a Evaluator, horizon: f64, _: &[Measure]) -> Result<Box<dyn Measures + 'a>> {
-        Ok(Box::new(Parts::new(self, evaluator, horizon)?))
+        Ok(Box::new(Prepared { parts: Parts::new(self, evaluator, horizon)?, importances: OnceCell::new() }))
     }
+}
+
+struct Prepared<'a> {
+    parts: Parts<'a>,
+    importances: OnceCell<Result<Importances>>,
 }
 
 impl Parts<'_> {
@@ -101,44 +113,55 @@ impl Parts<'_> {
     }
 }
 
-impl Measures for Parts<'_> {
+impl Measures for Prepared<'_> {
     fn curve(&self, measure: &Measure) -> Result<Curve> {
-        let (engine, routes) = (self.evaluator.engine, Routes::new(self.evaluator.engine));
+        let parts = &self.parts;
+        let (engine, routes) = (parts.evaluator.engine, Routes::new(parts.evaluator.engine));
+        if let Measure::Importance { kind, component } = measure {
+            return self
+                .importances
+                .get_or_init(|| Importances::new(parts))
+                .as_ref()
+                .map_err(Error::clone)?
+                .curve(*kind, component);
+        }
         if *measure == Measure::Cost {
-            return routes.of_whole(&self.assembly, |whole| Ok(whole.cost().into())).or_else(|| self.cost());
+            return routes.of_whole(&parts.assembly, |whole| Ok(whole.cost().into())).or_else(|| parts.cost());
         }
         let question = measure.question()?;
         routes
-            .of_whole(&self.assembly, |whole| Ok(whole.curve(question, engine).into()))
-            .or_else(|| self.by_components(question))
+            .of_whole(&parts.assembly, |whole| Ok(whole.curve(question, engine).into()))
+            .or_else(|| parts.by_components(question))
     }
 
     fn system(&self, _: bool) -> Result<System> {
+        let parts = &self.parts;
         let too_large =
             |error: Error| error.context("the distribution of down time has no exact form for this diagram");
-        Routes::new(self.evaluator.engine).of_whole(&self.assembly, Ok).or_else(|| match self.only() {
+        Routes::new(parts.evaluator.engine).of_whole(&parts.assembly, Ok).or_else(|| match parts.only() {
             Some(only) if only.unit.calendar().is_none() => only.solved().cloned(),
-            _ => self.diagram.product(true).map_err(too_large),
+            _ => parts.diagram.product(true).map_err(too_large),
         })
     }
 
     fn number(&self, measure: &Measure) -> Result<Estimate> {
-        let (engine, routes) = (self.evaluator.engine, Routes::new(self.evaluator.engine));
+        let parts = &self.parts;
+        let (engine, routes) = (parts.evaluator.engine, Routes::new(parts.evaluator.engine));
         match *measure {
-            Measure::CostRate => self.in_the_long_run(|whole| whole.long_run_cost(None, engine), || self.cost_rate()),
+            Measure::CostRate => parts.in_the_long_run(|whole| whole.long_run_cost(None, engine), || parts.cost_rate()),
             Measure::DiscountedCost { rate } => routes
-                .of_whole(&self.assembly, |whole| whole.long_run_cost(Some(rate), engine))
-                .or_else(|| self.discounted_cost(rate)),
+                .of_whole(&parts.assembly, |whole| whole.long_run_cost(Some(rate), engine))
+                .or_else(|| parts.discounted_cost(rate)),
             _ => match measure.figure()? {
                 Figure::Steady { up } => {
-                    self.in_the_long_run(|whole| whole.share(up, engine), || self.steady_share(up))
+                    parts.in_the_long_run(|whole| whole.share(up, engine), || parts.steady_share(up))
                 }
                 Figure::Mttf => routes
-                    .of_whole(&self.assembly, |whole| whole.number(Figure::Mttf, engine))
-                    .by_laws(|| self.mttf_without_repairs())
-                    .or_else(|| match self.together(false) {
+                    .of_whole(&parts.assembly, |whole| whole.number(Figure::Mttf, engine))
+                    .by_laws(|| parts.mttf_without_repairs())
+                    .or_else(|| match parts.together(false) {
                         Ok(system) => system.number(Figure::Mttf, engine),
-                        Err(refusal) => self.mean_from(self.by_modules(refusal)?.up),
+                        Err(refusal) => parts.mean_from(parts.by_modules(refusal)?.up),
                     }),
             },
         }

@@ -7,6 +7,7 @@ mod curves;
 mod decision;
 mod diagram;
 mod first_failure;
+mod importance;
 mod lumping;
 mod measures;
 mod parts;

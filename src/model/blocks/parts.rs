@@ -11,6 +11,7 @@ use std::sync::Arc;
 pub(super) struct Parts<'a> {
     pub diagram: &'a Diagram,
     pub evaluator: &'a Evaluator<'a>,
+    pub horizon: f64,
     pub assembly: Arc<Assembly>,
     /// The distinct components, each solved once, and which of them each component is.
     pub kinds: Vec<Curves<'a>>,
@@ -30,7 +31,14 @@ impl<'a> Parts<'a> {
             }
             kind_of.push(kind);
         }
-        Ok(Self { diagram, evaluator, assembly: Arc::new(diagram.assembly()?), kinds, kind_of: kind_of.into() })
+        Ok(Self {
+            diagram,
+            evaluator,
+            horizon,
+            assembly: Arc::new(diagram.assembly()?),
+            kinds,
+            kind_of: kind_of.into(),
+        })
     }
 
     /// The one thing that is solved, if the diagram is no more than that.

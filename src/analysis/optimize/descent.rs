@@ -1,0 +1,171 @@
+//! A scan of the whole cube, and descents from its best hollows: by Brent's (1973) method for one parameter, and by
+//! Nelder and Mead's (1965) for more.
+
+use super::landscape::{Height, Landscape};
+use crate::error::{Error, Result};
+use argmin::core::{CostFunction, Executor};
+use argmin::solver::brent::BrentOpt;
+use argmin::solver::neldermead::NelderMead;
+use argmin_math::{ArgminAdd, ArgminMul, ArgminSub};
+use std::cell::RefCell;
+use std::f64::consts::FRAC_PI_2;
+
+/// The steps of the scan along each parameter, for one to four of them.
+const SCAN_STEPS: [usize; 4] = [128, 20, 8, 5];
+/// The hollows of the scan from which a descent is made.
+const DESCENTS: usize = 4;
+/// The steps of a descent, for each parameter. It usually ends far sooner.
+const MOST_STEPS: u64 = 200;
+/// Brent's method ends within this share of the range. No objective places a smooth optimum better than its root.
+const FINEST: f64 = 1e-10;
+/// A simplex has come to rest when its heights differ by this share of their size, and is then started afresh at these
+/// shares of the scan's step, since it may have gone flat on the way.
+const AT_REST: f64 = 1e-15;
+const RESTARTS: [f64; 3] = [0.5, 0.05, 1e-3];
+/// Stands for an infinite height, which neither method can do arithmetic with.
+const WALL: f64 = 1e100;
+
+/// A point of the cube with its height.
+pub(super) type Spot = (Vec<f64>, Height);
+
+/// The lowest point that is found. There is none if the objective has no value anywhere.
+pub(super) fn lowest(landscape: &mut Landscape) -> Result<Option<Spot>> {
+    let (count, steps) = (landscape.ranges.len(), SCAN_STEPS[landscape.ranges.len() - 1]);
+    let stride = |k: usize| (steps + 1).pow(k as u32);
+    let place = |index: usize, k: usize| index / stride(k) % (steps + 1);
+    let points: Vec<Vec<f64>> =
+        (0..stride(count)).map(|index| (0..count).map(|k| place(index, k) as f64 / steps as f64).collect()).collect();
+    let heights = landscape.heights(&points)?;
+    // Of a level stretch, only the first point counts.
+    let is_hollow = |&i: &usize| {
+        let is_lowest = |k: usize| {
+            (place(i, k) == 0 || heights[i].value < heights[i - stride(k)].value)
+                && (place(i, k) == steps || heights[i].value <= heights[i + stride(k)].value)
+        };
+        heights[i].value < f64::INFINITY && (0..count).all(is_lowest)
+    };
+    let mut hollows: Vec<usize> = (0..points.len()).filter(is_hollow).collect();
+    hollows.sort_by(|&a, &b| heights[a].value.total_cmp(&heights[b].value));
+    let mut best: Option<Spot> = None;
+    for i in hollows.into_iter().take(DESCENTS) {
+        let spot = descend(landscape, (points[i].clone(), heights[i]), 1.0 / steps as f64)?;
+        if best.as_ref().is_none_or(|best| spot.1.value < best.1.value) {
+            best = Some(spot);
+        }
+    }
+    Ok(best)
+}
+
+/// A descent under way. The methods see only heights, so it keeps the best point and any error itself.
+struct Descent<'a, 'b> {
+    landscape: &'a mut Landscape<'b>,
+    best: Spot,
+    error: Option<Error>,
+}
+
+impl Descent<'_, '_> {
+    fn visit(&mut self, point: Vec<f64>) -> f64 {
+        if self.error.is_some() {
+            return WALL;
+        }
+        match self.landscape.height(&point) {
+            Ok(height) => {
+                if height.value < self.best.1.value {
+                    self.best = (point, height);
+                }
+                height.value.clamp(-WALL, WALL)
+            }
+            Err(error) => {
+                self.error = Some(error);
+                WALL
+            }
+        }
+    }
+}
+
+fn descend(landscape: &mut Landscape, start: Spot, step: f64) -> Result<Spot> {
+    let (count, from) = (start.0.len(), start.0[0]);
+    let descent = RefCell::new(Descent { landscape, best: start, error: None });
+    let failed = |error: argmin::core::Error| Error::invalid(format!("the search failed: {error}"));
+    if count == 1 {
+        let method = BrentOpt::new((from - step).max(0.0), (from + step).min(1.0)).set_tolerance(FINEST, FINEST);
+        let line = Cost(|share: &f64| descent.borrow_mut().visit(vec![*share]), std::marker::PhantomData);
+        Executor::new(line, method).configure(|state| state.max_iters(MOST_STEPS)).run().map_err(failed)?;
+    }
+    for share in RESTARTS.into_iter().filter(|_| count > 1) {
+        let (corner, height) = descent.borrow().best.clone();
+        let moved = |k: usize| {
+            let inwards = |(j, &at): (usize, &f64)| if j == k { at + (share * step).copysign(0.5 - at) } else { at };
+            Angles::of(corner.iter().enumerate().map(inwards))
+        };
+        let method =
+            NelderMead::new((0..=count).map(moved).collect()).with_sd_tolerance(AT_REST * height.value.abs().min(WALL));
+        let cube = Cost(|angles: &Angles| descent.borrow_mut().visit(angles.shares()), std::marker::PhantomData);
+        let search = Executor::new(cube, method.map_err(failed)?);
+        search.configure(|state| state.max_iters(MOST_STEPS * count as u64)).run().map_err(failed)?;
+    }
+    let mut descent = descent.into_inner();
+    step_through_counts(&mut descent);
+    descent.error.map_or(Ok(descent.best), Err)
+}
+
+/// Moves each whole-number parameter by one, for as long as that helps.
+fn step_through_counts(descent: &mut Descent) {
+    loop {
+        let before = descent.best.1.value;
+        for (k, range) in descent.landscape.ranges.clone().iter().enumerate().filter(|range| range.1.is_whole) {
+            for step in [-1.0, 1.0] {
+                let mut point = descent.best.0.clone();
+                point[k] = range.share_of(range.at(point[k]) + step);
+                descent.visit(point);
+            }
+        }
+        if descent.best.1.value >= before {
+            return;
+        }
+    }
+}
+
+/// A function as the methods take it.
+struct Cost<P, F>(F, std::marker::PhantomData<P>);
+
+impl<P, F: Fn(&P) -> f64> CostFunction for Cost<P, F> {
+    type Param = P;
+    type Output = f64;
+
+    fn cost(&self, point: &P) -> Result<f64, argmin::core::Error> {
+        Ok(self.0(point))
+    }
+}
+
+/// Angles whose squared sines are a point of the cube. The simplex then needs no bounds (Box, 1966).
+#[derive(Clone)]
+struct Angles(Vec<f64>);
+
+impl Angles {
+    fn of(shares: impl Iterator<Item = f64>) -> Self {
+        Self(shares.map(|share| share.sqrt().asin().min(FRAC_PI_2)).collect())
+    }
+
+    fn shares(&self) -> Vec<f64> {
+        self.0.iter().map(|angle| angle.sin().powi(2)).collect()
+    }
+}
+
+impl ArgminAdd<Self, Self> for Angles {
+    fn add(&self, other: &Self) -> Self {
+        Self(self.0.iter().zip(&other.0).map(|(a, b)| a + b).collect())
+    }
+}
+
+impl ArgminSub<Self, Self> for Angles {
+    fn sub(&self, other: &Self) -> Self {
+        Self(self.0.iter().zip(&other.0).map(|(a, b)| a - b).collect())
+    }
+}
+
+impl ArgminMul<f64, Self> for Angles {
+    fn mul(&self, factor: &f64) -> Self {
+        Self(self.0.iter().map(|angle| angle * factor).collect())
+    }
+}

@@ -1,0 +1,155 @@
+//! The objective as a function on the unit cube, to be made least.
+
+use crate::analysis::batch::{Batch, Case, Settings, borrowed};
+use crate::analysis::{Options, Parametric, Value};
+use crate::error::{Error, Result};
+use std::collections::HashMap;
+
+/// Bounds that are positive and further apart than this ratio are spanned in the logarithm.
+const GEOMETRIC_FROM: f64 = 20.0;
+/// A share of the way between two whole bounds at which no count lies.
+const BETWEEN_COUNTS: f64 = 0.618_033_988_749_895;
+
+/// One parameter with its bounds.
+#[derive(Clone, Debug)]
+pub(super) struct Range {
+    pub name: String,
+    pub low: f64,
+    pub high: f64,
+    pub is_whole: bool,
+}
+
+impl Range {
+    pub fn is_geometric(&self) -> bool {
+        self.low > 0.0 && self.high > GEOMETRIC_FROM * self.low
+    }
+
+    /// The value a `share` of the way from the low bound to the high one.
+    pub fn at(&self, share: f64) -> f64 {
+        let value = match share {
+            ..=0.0 => self.low,
+            1.0.. => self.high,
+            _ if self.is_geometric() => self.low * (self.high / self.low).powf(share),
+            _ => self.low + (self.high - self.low) * share,
+        };
+        if self.is_whole { value.round() } else { value.clamp(self.low, self.high) }
+    }
+
+    pub fn share_of(&self, value: f64) -> f64 {
+        let share = match self.is_geometric() {
+            true => (value.max(self.low) / self.low).ln() / (self.high / self.low).ln(),
+            false => (value - self.low) / (self.high - self.low),
+        };
+        share.clamp(0.0, 1.0)
+    }
+
+    /// Finds out whether the model takes only whole numbers here.
+    pub fn probe(mut self, source: &dyn Parametric) -> Self {
+        let is_valid = |value: f64| source.model_at(&[(&self.name, value)]).is_ok();
+        let counts = [self.low, (0.5 * (self.low + self.high)).floor(), self.high - 1.0];
+        self.is_whole = [self.low, self.high].iter().all(|bound| bound.fract() == 0.0)
+            && counts.iter().any(|&count| is_valid(count) || is_valid(count + 1.0))
+            && !counts.iter().any(|&count| is_valid(count + BETWEEN_COUNTS))
+            && counts.iter().any(|&count| is_valid(count) && is_valid(count + 1.0));
+        self
+    }
+}
+
+/// The objective at one point, turned so that less is better. It is infinite where there is no value.
+#[derive(Clone, Copy)]
+pub(super) struct Height {
+    pub value: f64,
+    pub error: f64,
+}
+
+impl Height {
+    pub fn is_surely_above(&self, other: &Self) -> bool {
+        self.value - self.error > other.value + other.error
+    }
+}
+
+pub(super) struct Landscape<'a> {
+    source: &'a dyn Parametric,
+    options: &'a Options,
+    label: [String; 1],
+    times: Vec<f64>,
+    /// 1 to minimise, and -1 to maximise.
+    sign: f64,
+    pub ranges: Vec<Range>,
+    /// Every point that has been solved, by the bits of its parameters.
+    solved: HashMap<Vec<u64>, Option<Value>>,
+    pub first_refusal: Option<Error>,
+}
+
+impl<'a> Landscape<'a> {
+    pub fn new(
+        source: &'a dyn Parametric,
+        options: &'a Options,
+        goal: (&str, Option<f64>, f64),
+        ranges: Vec<Range>,
+    ) -> Self {
+        let (label, times, sign) = ([goal.0.to_owned()], Vec::from_iter(goal.1), goal.2);
+        Self { source, options, label, times, sign, ranges, solved: HashMap::new(), first_refusal: None }
+    }
+
+    pub fn settings(&self, point: &[f64]) -> Settings {
+        self.ranges.iter().zip(point).map(|(range, &share)| (range.name.clone(), range.at(share))).collect()
+    }
+
+    /// The measure at each of some points, solved in parallel. There is none where the model is refused.
+    pub fn values(&mut self, points: &[Vec<f64>]) -> Result<Vec<Option<Value>>> {
+        let key = |settings: &Settings| settings.iter().map(|setting| setting.1.to_bits()).collect::<Vec<u64>>();
+        let all: Vec<Settings> = points.iter().map(|point| self.settings(point)).collect();
+        let mut cases = Vec::new();
+        for settings in &all {
+            self.solved.entry(key(settings)).or_insert_with(|| {
+                cases.push(Case { settings: settings.clone(), is_twin: false });
+                None
+            });
+        }
+        for (case, result) in cases.iter().zip(self.solve(&cases)?) {
+            match result {
+                Ok(value) => _ = self.solved.insert(key(&case.settings), Some(value)),
+                Err(error) => _ = self.first_refusal.get_or_insert(error),
+            }
+        }
+        Ok(all.iter().map(|settings| self.solved[&key(settings)]).collect())
+    }
+
+    pub fn solve(&self, cases: &[Case]) -> Result<Vec<Result<Value>>> {
+        let batch = Batch {
+            labels: &self.label,
+            times: &self.times,
+            cases,
+            options: self.options,
+            is_for_drawing: false,
+            executor: None,
+        };
+        Ok(batch.solve(self.source, "models")?.into_iter().map(|result| Ok(result?.results[0][0])).collect())
+    }
+
+    pub fn height_of(&self, value: Option<Value>) -> Height {
+        match value {
+            Some(Value { value: Some(value), error, .. }) => Height { value: self.sign * value, error },
+            _ => Height { value: f64::INFINITY, error: 0.0 },
+        }
+    }
+
+    pub fn heights(&mut self, points: &[Vec<f64>]) -> Result<Vec<Height>> {
+        Ok(self.values(points)?.into_iter().map(|value| self.height_of(value)).collect())
+    }
+
+    pub fn height(&mut self, point: &[f64]) -> Result<Height> {
+        Ok(self.heights(&[point.to_vec()])?[0])
+    }
+
+    /// The measure at every point so far.
+    pub fn solved(&self) -> impl Iterator<Item = Option<Value>> {
+        self.solved.values().copied()
+    }
+
+    /// An error that arose at a point, with that point's place.
+    pub fn refusal_at(&self, point: &[f64], message: &str) -> Error {
+        self.source.place(Error::invalid(message)).under(&borrowed(&self.settings(point)))
+    }
+}

@@ -1,0 +1,42 @@
+//! The measures of how much a component matters.
+
+/// With Q the unavailability of a block diagram, and c one of its components.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Importance {
+    /// Q(c down) - Q(c up): the chance that the system stands or falls with c.
+    Birnbaum,
+    /// That times c's unavailability, over Q: the share of the system's down time that repairing c would end.
+    Criticality,
+    /// Q(c down) / Q.
+    RiskAchievement,
+    /// Q / Q(c up).
+    RiskReduction,
+}
+
+impl Importance {
+    /// The four measures.
+    pub const ALL: [Self; 4] = [Self::Birnbaum, Self::Criticality, Self::RiskAchievement, Self::RiskReduction];
+
+    /// The name in a model file or on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Birnbaum => "birnbaum",
+            Self::Criticality => "criticality",
+            Self::RiskAchievement => "risk_achievement",
+            Self::RiskReduction => "risk_reduction",
+        }
+    }
+
+    /// The measure of one component, as it is written.
+    pub fn label(self, component: &str) -> String {
+        let is_word = component.starts_with(|c: char| c.is_ascii_alphabetic())
+            && component.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        let quote = match component {
+            _ if is_word => "",
+            _ if component.contains('\'') => "\"",
+            _ => "'",
+        };
+        format!("{}({quote}{component}{quote})", self.name())
+    }
+}
