@@ -31,6 +31,9 @@
 //! Parallel work runs on rayon's current thread pool, and no result depends on its size.
 
 mod analysis;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod distribution;
 mod engine;
 mod error;
@@ -44,6 +47,8 @@ mod numeric;
 #[cfg(feature = "output")]
 pub mod output;
 mod progress;
+#[cfg(feature = "python")]
+mod python;
 mod renewal;
 mod table;
 pub mod transform;

@@ -2,9 +2,10 @@
 
 use super::catalog::LAWS;
 use super::expression::{Argument, Arguments, Expr};
+use super::given::Given;
 use crate::distribution::Law;
 use crate::error::{Error, Result, positive, unknown, whole};
-use crate::table::{Layout, Table};
+use crate::table::{Layout, Table, text};
 use ndarray::Array2;
 use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
@@ -15,20 +16,21 @@ use std::sync::{Mutex, PoisonError};
 pub(super) struct Files {
     /// The folder that paths are relative to.
     pub folder: PathBuf,
+    pub given: Given,
     laws: Mutex<HashMap<String, Law>>,
     notes: Mutex<Vec<String>>,
     paths: Mutex<BTreeSet<PathBuf>>,
 }
 
 impl Files {
-    pub fn new(folder: PathBuf) -> Self {
-        Self { folder, ..Self::default() }
+    pub fn new(folder: PathBuf, given: Given) -> Self {
+        Self { folder, given, ..Self::default() }
     }
 
     /// Reads a table with `f`, keeping what the reader had to say of it.
     pub fn table<T>(&self, file: &str, layout: &Layout, f: impl FnOnce(&Table) -> Result<T>) -> Result<T> {
         let path: PathBuf = self.folder.join(".").join(file).components().collect();
-        let table = Table::read(&path, layout)?;
+        let table = Table::parse(text::display_name(&path), self.given.bytes(file, &path)?, layout)?;
         self.paths.lock().unwrap_or_else(PoisonError::into_inner).insert(path);
         let result = f(&table).map_err(|error| error.in_file(table.name()));
         let mut notes = self.notes.lock().unwrap_or_else(PoisonError::into_inner);
@@ -79,6 +81,11 @@ pub(super) fn law(expression: &Expr, level: Option<usize>, files: &Files) -> Res
     let Expr::Call(name, given) = expression else {
         return Err(Error::invalid("expected a law, such as exponential(mean = 100) or deterministic(value = 2)"));
     };
+    if let ("given", [(_, Expr::Text(key))]) = (name.as_str(), &given[..])
+        && let Some(law) = files.given.laws.get(key)
+    {
+        return Ok(law.clone());
+    }
     let entry = LAWS
         .iter()
         .find(|entry| entry.name == name)
@@ -193,6 +200,14 @@ impl std::str::FromStr for Law {
 
     /// Reads a law as a model file writes it, such as `weibull(shape = 1.5, scale = 100)`.
     fn from_str(text: &str) -> Result<Self> {
-        law(&super::scope::Scope::default().bind(&super::expression::parse(text)?)?, None, &Files::default())
+        Given::default().law(text)
+    }
+}
+
+impl Given {
+    /// A law from its text, which may name the given ones.
+    pub fn law(self, text: &str) -> Result<Law> {
+        let expression = super::scope::Scope::default().bind(&super::expression::parse(text)?)?;
+        law(&expression, None, &Files::new(PathBuf::new(), self))
     }
 }

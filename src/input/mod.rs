@@ -5,6 +5,7 @@ mod chain;
 mod document;
 mod expression;
 mod families;
+mod given;
 mod law;
 mod measure;
 mod model_file;
@@ -14,5 +15,7 @@ mod scope;
 mod uncertainty;
 mod values;
 
+#[cfg(feature = "python")]
+pub(crate) use given::Given;
 pub use model_file::ModelFile;
 pub use values::parse_values;

@@ -3,6 +3,7 @@
 use super::document::{Content, Document};
 use super::expression::Expr;
 use super::families::FAMILIES;
+use super::given::Given;
 use super::law::Files;
 use super::reader::{Family, Reader};
 use super::scope::Scope;
@@ -77,6 +78,13 @@ impl ModelFile {
     }
 
     fn new(name: String, text: String, folder: &Path) -> Result<Self> {
+        Self::with_given(name, text, folder, Given::default())
+    }
+
+    /// The model in a text, whose file names are found from `folder`.
+    pub(crate) fn with_given(name: String, text: String, folder: &Path, given: Given) -> Result<Self> {
+        limits::check("bytes", text.len(), limits::MODEL_BYTES)?;
+        let text = text::normalise(text);
         let document = Document::parse(text).map_err(|error| error.in_file(&name))?;
         let (family, scope) = outline(&document).map_err(|error| document.locate(error).in_file(&name))?;
         Ok(Self {
@@ -84,7 +92,7 @@ impl ModelFile {
             source: Source::Toml(Arc::new(document), family),
             scope,
             changed: Vec::new(),
-            files: Arc::new(Files::new(folder.to_owned())),
+            files: Arc::new(Files::new(folder.to_owned(), given)),
         })
     }
 
@@ -204,6 +212,12 @@ impl ModelFile {
         if let Source::Chain(chain) = &self.source { chain.notes.clone() } else { self.files.notes() }
     }
 
+    /// The data files that have been kept for it.
+    #[cfg(feature = "python")]
+    pub(crate) fn contents(&self) -> std::collections::HashMap<String, Vec<u8>> {
+        self.files.given.contents()
+    }
+
     /// The files of a chain, or the data files that have been read for the model so far.
     pub fn data_files(&self) -> Vec<PathBuf> {
         if let Source::Chain(chain) = &self.source { chain.files.clone() } else { self.files.paths() }
@@ -265,8 +279,7 @@ impl std::str::FromStr for ModelFile {
 
     /// Reads TOML text. Paths in it are relative to the working directory.
     fn from_str(text: &str) -> Result<Self> {
-        limits::check("bytes", text.len(), limits::MODEL_BYTES)?;
-        Self::new("the model".to_owned(), text::normalise(text.to_owned()), Path::new(""))
+        Self::new("the model".to_owned(), text.to_owned(), Path::new(""))
     }
 }
 

@@ -36,6 +36,8 @@ pub use files::{check_destinations, write_all};
 pub use fit::Estimates;
 pub use listings::{list_examples, list_laws, list_measures};
 pub use plot::{ImageFormat, Plot};
+#[cfg(feature = "python")]
+pub(crate) use plot::{Line, Panel, Style};
 pub use render::{Format, Render};
 pub use report::report;
 pub use text::plain;

@@ -57,8 +57,8 @@ impl ImageFormat {
 
 /// Panels of lines, ready to draw.
 pub struct Plot {
-    pub(super) title: Option<String>,
-    pub(super) panels: Vec<Panel>,
+    pub(crate) title: Option<String>,
+    pub(crate) panels: Vec<Panel>,
     pub(super) notes: Vec<String>,
 }
 

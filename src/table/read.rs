@@ -8,8 +8,11 @@ use std::path::Path;
 
 impl Table {
     pub fn read(path: &Path, layout: &Layout) -> Result<Self> {
-        let name = text::display_name(path);
-        let bytes = text::read_bytes(path, limits::DATA_BYTES)?;
+        Self::parse(text::display_name(path), text::read_bytes(path, limits::DATA_BYTES)?, layout)
+    }
+
+    /// The table in the bytes of a file of this name.
+    pub fn parse(name: String, bytes: Vec<u8>, layout: &Layout) -> Result<Self> {
         let (mut layout, mut notes) = (layout.clone(), Vec::new());
         let rows = if workbook::is_one(&bytes) {
             workbook::rows(&bytes, &layout, &mut notes)

@@ -34,6 +34,19 @@ fn check_size(terms: usize, rows: usize, columns: usize) -> Result<()> {
     if rows * columns == 0 { Err(Error::invalid("a matrix needs at least one row and one column")) } else { Ok(()) }
 }
 
+/// The first N terms of the convolution of two arrays indexed `[term, row, column]`, which each have N. Those in
+/// standard layout are read in place.
+pub fn convolve_matrices(a: ArrayView3<f64>, b: ArrayView3<f64>) -> Result<Array3<f64>> {
+    let ((terms, rows, inner), (other_terms, other_rows, columns)) = (a.dim(), b.dim());
+    if terms == 0 || (terms, inner) != (other_terms, other_rows) {
+        return Err(Error::invalid(format!("series of shapes {:?} and {:?} cannot be convolved", a.dim(), b.dim())));
+    }
+    [(rows, inner), (inner, columns), (rows, columns)].iter().try_for_each(|size| check_size(terms, size.0, size.1))?;
+    // A term that is not finite spoils the product, so only that is looked at.
+    let product = matrix_convolve::product(a, b);
+    all_finite(product.as_slice().unwrap_or_default()).map(|()| product)
+}
+
 impl MatrixSeries {
     /// The series with these sharp coefficients.
     pub fn from_sharp(basis: Basis, sharp: Array3<f64>) -> Result<Self> {

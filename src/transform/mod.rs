@@ -20,6 +20,7 @@ mod basis;
 pub(crate) mod convolve;
 pub(crate) mod filter;
 pub(crate) mod functions;
+mod inverse;
 mod laplace;
 mod matrix;
 mod matrix_convolve;
@@ -27,5 +28,6 @@ pub(crate) mod project;
 mod series;
 
 pub use basis::Basis;
-pub use matrix::MatrixSeries;
+pub use inverse::{Inverted, invert, invert_in_batches};
+pub use matrix::{MatrixSeries, convolve_matrices};
 pub use series::Series;

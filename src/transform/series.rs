@@ -68,9 +68,26 @@ impl Series {
     }
 
     /// The series of a real function from its Laplace transform, which must be analytic for Re s > sigma (A9).
-    pub fn from_laplace(basis: Basis, transform: impl FnMut(Complex64) -> Complex64) -> Result<Self> {
+    pub fn from_laplace(basis: Basis, mut transform: impl FnMut(Complex64) -> Complex64) -> Result<Self> {
+        Self::from_laplace_in_batches(basis, |points| Ok(points.iter().copied().map(&mut transform).collect()))
+    }
+
+    /// The same for a transform that takes all its points at once, and may fail.
+    pub fn from_laplace_in_batches(
+        basis: Basis,
+        transform: impl FnOnce(&[Complex64]) -> Result<Vec<Complex64>>,
+    ) -> Result<Self> {
         let circle = Circle::new(basis);
-        Self::checked(basis, circle.coefficients(&mut circle.plan(), circle.points().map(transform))?)
+        let points: Vec<Complex64> = circle.points().collect();
+        let values = transform(&points)?;
+        if values.len() != points.len() {
+            return Err(Error::invalid(format!(
+                "the transform gave {} values for {} points",
+                values.len(),
+                points.len()
+            )));
+        }
+        Self::checked(basis, circle.coefficients(&mut circle.plan(), values.into_iter())?)
     }
 
     /// The unit atom at 0, which convolution leaves every series unchanged by.

@@ -7,7 +7,7 @@ use syn::visit::{self, Visit};
 use syn::{Item, ItemMod, ItemUse, UseTree, Visibility};
 
 /// As in `docs/architecture.md`.
-const ORDER: [&str; 16] = [
+const ORDER: [&str; 18] = [
     "error",
     "limits",
     "progress",
@@ -24,6 +24,8 @@ const ORDER: [&str; 16] = [
     "input",
     "fit",
     "output",
+    "cli",
+    "python",
 ];
 
 /// A module or an item, from the crate's root.

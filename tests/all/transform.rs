@@ -106,3 +106,25 @@ fn bad_values_are_errors() {
     assert!(random(1, (8, 2, 3)).convolve(&random(1, (8, 2, 3))).is_err());
     assert!(random(1, (8, 2, 3)).entry(2, 0).is_err());
 }
+
+#[test]
+fn a_black_box_is_inverted_rightly_or_marked() {
+    use laguerre::num_complex::Complex64;
+    type Pair = (fn(Complex64) -> Complex64, fn(f64) -> f64, f64);
+    // Each is given with the time up to which it must meet the tolerance.
+    let pairs: [Pair; 6] = [
+        (|s| 1.0 / (s * s + 1.0), f64::sin, 1e3),
+        (|s| 1.0 / (s + 1.0) + 1e-3 / (s * s + 100.0), |t| (-t).exp() + 1e-4 * (10.0 * t).sin(), 100.0),
+        (|s| 1.0 / (s * s), |t| t, 1e6),
+        (|s| 1.0 / s.sqrt(), |t| 1.0 / (std::f64::consts::PI * t).sqrt(), 1e6),
+        (|s| (-2.0 * s).exp() / s, |t| f64::from(t > 2.0), 1e6),
+        (|s| 1.0 / (s - 0.5), |t| (0.5 * t).exp(), 1.0),
+    ];
+    let times = [1e-3, 1.0, 7.0, 100.0, 1e3, 1e6];
+    for (k, (transform, function, reach)) in pairs.into_iter().enumerate() {
+        for (inverse, t) in laguerre::transform::invert(transform, &times, 1e-10).unwrap().into_iter().zip(times) {
+            assert!((inverse.value - function(t)).abs() <= inverse.error, "function {k} at {t}: {inverse:?}");
+            assert!(inverse.converged || t > reach, "function {k} at {t}: {inverse:?}");
+        }
+    }
+}

@@ -6,7 +6,7 @@ use super::unused::{Reading, note_unused};
 use super::{Columns, changes, durations, filter, sfrat};
 use crate::error::{Error, Result};
 use crate::fit::History;
-use crate::table::{Kind, Table};
+use crate::table::{Kind, Layout, Table};
 use std::path::Path;
 
 /// The words of [`START`] and [`END`] that are as clear above numbers as above dates.
@@ -15,12 +15,17 @@ const CLEAR_WORDS: usize = 5;
 impl History {
     /// Reads a table of durations, of failure counts, of outages or of changes of state. The path `-` is standard input.
     pub fn read(path: impl AsRef<Path>, columns: &Columns) -> Result<Self> {
+        Self::read_with(columns, |layout| Table::read(path.as_ref(), layout))
+    }
+
+    /// The same for the table that `open` gives.
+    pub(crate) fn read_with(columns: &Columns, open: impl FnOnce(&Layout) -> Result<Table>) -> Result<Self> {
         let mut layout = columns.layout.clone();
         let Columns { lifetime, repair, failed, censored, entry, start, end, count, lower, upper, asset, .. } = columns;
         for column in [lifetime, repair, failed, censored, entry, start, end, count, lower, upper, asset] {
             layout.expect_columns(column.as_deref());
         }
-        let mut table = Table::read(path.as_ref(), &layout)?;
+        let mut table = open(&layout)?;
         let history = filter::keep(&mut table, &columns.filters).and_then(|()| columns.interpret(&table));
         let mut history = history.map_err(|error| error.in_file(table.name()))?;
         history.notes.splice(0..0, table.notes());

@@ -1,9 +1,9 @@
 //! Turns arguments into a model, times and options.
 
-use crate::args::{Accuracy, Query, Source};
-use crate::outcome::Result;
-use crate::progress;
-use laguerre::{ModelFile, Options, parse_values};
+use super::args::{Accuracy, Query, Source};
+use super::outcome::Result;
+use super::progress;
+use crate::{ModelFile, Options, parse_values};
 
 /// A parameter's name and values, from `NAME=VALUES`.
 pub fn assignment(flag: &str, text: &str) -> Result<(String, Vec<f64>)> {
@@ -73,11 +73,11 @@ impl Accuracy {
 }
 
 /// The command as a shell would take it.
-pub fn command_line() -> String {
+pub fn command_line(arguments: &[std::ffi::OsString]) -> String {
     let quote = |word: String| {
         let is_plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_=.,:/+".contains(c));
         if is_plain { word } else { format!("'{}'", word.replace('\'', "'\\''")) }
     };
-    let words = std::env::args_os().skip(1).map(|word| quote(word.to_string_lossy().into_owned()));
+    let words = arguments.iter().skip(1).map(|word| quote(word.to_string_lossy().into_owned()));
     ["laguerre".to_owned()].into_iter().chain(words).collect::<Vec<_>>().join(" ")
 }

@@ -1,6 +1,6 @@
 //! What a command gives back.
 
-use laguerre::output::{Format, Render};
+use crate::output::{Format, Render};
 use std::io::{self, Write};
 
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;

@@ -1,18 +1,19 @@
 //! Hands each command's arguments to the library.
 
-use crate::args::{Cli, Command, Downtime, Fit, Listing, Moments, Optimize, Query, Release, Solve};
-use crate::files::{self, Picture};
-use crate::outcome::{Outcome, Result};
-use crate::request::{assignment, bounds, command_line};
+use super::args::{Cli, Command, Downtime, Fit, Listing, Moments, Optimize, Query, Release, Solve};
+use super::files::{self, Picture};
+use super::outcome::{Outcome, Result};
+use super::request::{assignment, bounds};
+use crate::fit::{Columns, FitOptions, History};
+use crate::output::{self, Estimates, Format, ImageFormat, Plot, PlotOptions};
+use crate::{Comparison, Goal, ModelFile, Objective, Period, Sweep, parse_values};
 use clap::CommandFactory;
-use laguerre::fit::{Columns, FitOptions, History};
-use laguerre::output::{self, Estimates, Format, ImageFormat, Plot, PlotOptions};
-use laguerre::{Comparison, Goal, ModelFile, Objective, Period, Sweep, parse_values};
 use std::path::Path;
 
-pub fn run(command: Command) -> Result<Outcome> {
+/// `line` is the command as it was typed, for a report.
+pub fn run(command: Command, line: &str) -> Result<Outcome> {
     match command {
-        Command::Solve(arguments) => solve(&arguments),
+        Command::Solve(arguments) => solve(&arguments, line),
         Command::Downtime(arguments) => downtime(&arguments),
         Command::Optimize(arguments) => optimize(&arguments),
         Command::Check(query) => check(&query),
@@ -34,7 +35,7 @@ pub fn run(command: Command) -> Result<Outcome> {
     }
 }
 
-fn solve(arguments: &Solve) -> Result<Outcome> {
+fn solve(arguments: &Solve, line: &str) -> Result<Outcome> {
     let query = &arguments.query;
     let image = arguments.plot.as_deref().map(ImageFormat::of).transpose()?;
     let file = query.source.open()?;
@@ -75,7 +76,7 @@ fn solve(arguments: &Solve) -> Result<Outcome> {
             written.push((path, plot.render(image)?));
         }
         if let Some(path) = arguments.report.clone() {
-            written.push((path, output::report(&study, &plot, Some(&command_line())).into_bytes()));
+            written.push((path, output::report(&study, &plot, Some(line)).into_bytes()));
         }
     }
     files::write(written, &query.source.model)?;
@@ -119,7 +120,7 @@ fn optimize(arguments: &Optimize) -> Result<Outcome> {
     }
     let optimum = goal.solve(&file, &arguments.accuracy.options().method(arguments.method))?;
     let mut notes = file.notes();
-    if !matches!(source.format, crate::args::Format::Table) {
+    if !matches!(source.format, super::args::Format::Table) {
         notes.extend(optimum.remarks());
     }
     if let Some(picture) = picture {
@@ -185,7 +186,7 @@ fn fit(arguments: Fit) -> Result<Outcome> {
     let options = arguments.repair_family.map_or(options, |family| options.repair_family(family));
 
     let history = History::read(&arguments.data, &columns)?;
-    let in_file = |error: laguerre::Error| format!("{}: {error}", arguments.data.display());
+    let in_file = |error: crate::Error| format!("{}: {error}", arguments.data.display());
     let fitted = history.fit(&options).map_err(in_file)?;
     let estimates = Estimates::new(history, fitted);
     let mut written = Vec::new();

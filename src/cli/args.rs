@@ -1,8 +1,8 @@
 //! The command line.
 
+use crate::Method;
+use crate::fit::{DateOrder, Decimal, Family, Unit};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use laguerre::Method;
-use laguerre::fit::{DateOrder, Decimal, Family, Unit};
 use std::path::PathBuf;
 
 /// Availability over time of repairable systems whose lifetimes and repairs need not be exponential.
@@ -96,7 +96,7 @@ pub enum Format {
     Json,
 }
 
-impl From<Format> for laguerre::output::Format {
+impl From<Format> for crate::output::Format {
     fn from(format: Format) -> Self {
         match format {
             Format::Table => Self::Table,

@@ -1,8 +1,8 @@
 //! Writes the files of a command, so that an interrupt leaves none half done.
 
-use crate::outcome::Result;
-use laguerre::ModelFile;
-use laguerre::output::{self, ImageFormat, Plot};
+use super::outcome::Result;
+use crate::ModelFile;
+use crate::output::{self, ImageFormat, Plot};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

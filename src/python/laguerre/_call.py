@@ -1,0 +1,115 @@
+"""What is asked, and how it is to be computed, in the forms that the extension takes."""
+
+import operator
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._errors import LaguerreError
+
+Measures: TypeAlias = str | Iterable[str] | None
+Progress: TypeAlias = Callable[[str, int, int], object]
+
+# As many as the command takes.
+MOST_THREADS = 512
+PROGRESS_WIDTH = 40
+
+
+class Options(TypedDict, total=False):
+    """The keywords that every computation takes. `Model.solve` describes them."""
+
+    method: str
+    tol: float
+    runs: int
+    seed: int
+    threads: int | None
+    progress: bool | Progress
+
+
+@dataclass(frozen=True)
+class Call:
+    """How to compute."""
+
+    method: str = "laguerre"
+    tol: float = 1e-10
+    runs: int = 100_000
+    seed: int = 0
+    threads: int | None = None
+    progress: Progress | None = None
+
+
+@dataclass(frozen=True)
+class Question:
+    """What a solve or a sweep asks."""
+
+    measures: list[str]
+    times: list[float]
+    vary: list[tuple[str, list[float]]] = field(default_factory=list)
+    twin: bool = False
+    sensitivity: bool = False
+    importance: bool = False
+    band: float | None = None
+    draws: int | None = None
+
+
+def count(name: str, value: float, least: int = 0, most: int = 2**63) -> int:
+    """A whole number within a range. It may be written as 1e6."""
+    whole = int(value) if isinstance(value, float) and value.is_integer() else value
+    if isinstance(whole, float) or not least <= operator.index(whole) <= most:
+        raise LaguerreError(f"{name} must be a whole number from {least} to {most}, but is {value}")
+    return operator.index(whole)
+
+
+def numbers(name: str, values: ArrayLike | None) -> list[float]:
+    """A list from a number, a sequence, or text such as '0:100:10'. None gives an empty one."""
+    if values is None:
+        return []
+    if isinstance(values, str):
+        return _core.parse_values(values)
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "mMc":
+            raise TypeError(f"these are of the type {array.dtype}")
+        array = array.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise LaguerreError(f"{name} must be plain numbers: {error}") from None
+    if array.ndim > 1 or array.size == 0:
+        raise LaguerreError(f"{name} must be one number or a flat list of some, but has the shape {array.shape}")
+    return list(array.reshape(-1).tolist())
+
+
+def labels(measures: Measures) -> list[str]:
+    """A list from one measure or several."""
+    return [] if measures is None else [measures] if isinstance(measures, str) else list(measures)
+
+
+@contextmanager
+def calling(options: Options) -> Iterator[Call]:
+    """The call that some keywords ask for. A line of progress that it draws is cleared afterwards."""
+    for name in options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    usual, threads, progress = Call(), options.get("threads"), options.get("progress", False)
+    call = Call(
+        method=options.get("method", usual.method),
+        tol=options.get("tol", usual.tol),
+        runs=count("runs", options.get("runs", usual.runs)),
+        seed=count("seed", options.get("seed", usual.seed)),
+        threads=None if threads is None else count("threads", threads, 1, MOST_THREADS),
+    )
+    if callable(progress) or not progress:
+        yield replace(call, progress=progress if callable(progress) else None)
+        return
+    try:
+        yield replace(call, progress=lambda counting, done, total: _show(f"{done}/{total} {counting}"))
+    finally:
+        _show("")
+
+
+def _show(text: str) -> None:
+    print(f"\r{text:{PROGRESS_WIDTH}}\r", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,70 @@
+"""The ways to make a model."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from . import _core, _toml
+from ._errors import LaguerreError
+from ._laws import law
+from ._model import Model
+from ._source import Chain, Text
+
+CHAIN_SUFFIXES = (".tra", ".drn")
+
+
+def repairable(lifetime: Any, repair: Any, *, time_unit: str | None = None, **parameters: float) -> Model:
+    """One unit that is as new after each repair. Its laws may be written in the `parameters`.
+
+    >>> round(repairable("weibull(shape = 2, mean = m)", "exponential(mean = 1)", m=99).solve("mttf")["mttf"].value, 9)
+    99.0
+    """
+    unit = {"lifetime": law(lifetime), "repair": law(repair)}
+    keys = {"model": "sumita-shanthikumar", "time_unit": time_unit, "max_errors": 1, "initial": 1, **unit}
+    return from_dict(keys | {"after_repair": {"0": 1}, "parameters": parameters or None})
+
+
+def load(source: str | os.PathLike[str] | Mapping[str, Any], /, *, up: str | None = None, **parameters: float) -> Model:
+    """A model from a file, a built-in example's name, a dict, or a `.tra` or `.drn` chain whose up states are `up`.
+
+    >>> load("two-state", mu=4).parameters["mu"]
+    4.0
+    """
+    is_chain = not isinstance(source, Mapping) and Path(source).suffix.lower() in CHAIN_SUFFIXES
+    if up is not None and not is_chain:
+        raise LaguerreError("up names the up states of a .tra or .drn chain, and this model is not one")
+    if isinstance(source, Mapping):
+        return from_dict(source, **parameters)
+    name = os.fspath(source)
+    if is_chain:
+        return Model(Chain(name, up or ""), parameters)
+    is_example = isinstance(source, str) and not set(name) & set("./\\") and not os.path.exists(name)
+    return Model(Text(name, _core.Model.read(name, is_example), str(Path(name).absolute().parent)), parameters)
+
+
+def loads(text: str, /, **parameters: float) -> Model:
+    """A model from the text of a model file. Files that it names are found from the working directory."""
+    return Model(Text("the model", text, os.getcwd()), parameters)
+
+
+def from_dict(keys: Mapping[str, Any], /, **parameters: float) -> Model:
+    """A model from the keys of a model file. A law may be text, a `Law` or a SciPy distribution.
+
+    >>> pump = {"lifetime": "exponential(mean = 9)", "repair": "exponential(mean = 1)", "count": 2, "needed": 1}
+    >>> pair = from_dict({"model": "blocks", "structure": "pumps", "components": {"pumps": pump}})
+    >>> round(pair.solve("steady_availability")["steady_availability"].value, 12)
+    0.99
+    """
+    text, callbacks = _toml.document(keys)
+    return Model(Text("the model", text, os.getcwd(), callbacks), parameters)
+
+
+def examples() -> dict[str, str]:
+    """The names that `load` knows, with their titles."""
+    return dict(_core.catalog("example"))
+
+
+def measures() -> dict[str, str]:
+    """The names of the measures, with their meanings."""
+    return dict(_core.catalog("measure"))

@@ -1,0 +1,217 @@
+"""A model, and all that can be asked of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Unpack
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._answers import Check, Downtime, MomentTables, Optimum, Release
+from ._call import Call, Measures, Options, Question, calling, count, labels, numbers
+from ._errors import LaguerreError
+from ._remote import Sender
+from ._solution import Solution, Sweep
+from ._source import Chain, Text
+
+
+class Model:
+    """A system whose measures can be computed. `repairable`, `load`, `loads` and `from_dict` make one.
+
+    It never changes, and it pickles whole, with the data files that it has read.
+    """
+
+    def __init__(self, source: Text | Chain, settings: Mapping[str, float]) -> None:
+        self._settings = {name: _one(name, value) for name, value in settings.items()}
+        self._source: Text | Chain
+        self._core, self._source = source.open(self._settings)
+        self.title, self.time_unit, self.notes = self._core.caption()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self._source, self._settings)
+
+    def __repr__(self) -> str:
+        parameters = "".join(f", {name}={value:g}" for name, value in self.parameters.items())
+        return f"Model({self.title or self._source.name!r}{parameters})"
+
+    @property
+    def text(self) -> str | None:
+        """The model file, without the parameters that have been set since. A chain has none."""
+        return self._source.text if isinstance(self._source, Text) else None
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The parameters that are single numbers, with their present values."""
+        return dict(self._core.parameters())
+
+    def with_parameters(self, /, **parameters: float) -> "Model":
+        """The same model with other values of some parameters."""
+        return Model(self._source, self._settings | parameters)
+
+    def _study(self, question: Question, executor: Any, options: Options) -> _core.Outcome:
+        with calling(options) as call:
+            if executor is None:
+                return self._core.solve(call, question, None)
+            sender = Sender(executor, self, call)
+            try:
+                # It waits on a thread of its own, and so cannot hold up a worker in this process.
+                return self._core.solve(replace(call, threads=call.threads or 1), question, sender)
+            finally:
+                sender.close()
+
+    def solve(
+        self,
+        measures: Measures = None,
+        times: ArrayLike | None = None,
+        *,
+        twin: bool = False,
+        sensitivity: bool = False,
+        importance: bool = False,
+        band: float | None = None,
+        draws: int | None = None,
+        executor: Any = None,
+        **options: Unpack[Options],
+    ) -> Solution:
+        """Compute one measure or several at some times. Either defaults to the model's own.
+
+        `twin` also solves the model with exponential laws of the same means. `sensitivity` gives each derivative in
+        each parameter, and `importance` ranks a diagram's components. `band`, such as 0.9, gives the central range over
+        the model's uncertainty from so many `draws`. An `executor` solves the many models that those take.
+
+        The options are `method`, `tol`, a simulation's `runs`, a `seed`, `threads`, and `progress`, which is True or a
+        function of what is counted, how many are done and how many there are. A missed tolerance raises a
+        `ToleranceWarning`.
+
+        >>> import laguerre as lg
+        >>> solution = lg.load("two-state", mu=0.9).solve(["availability", "steady_availability"], times="0:2:1")
+        >>> solution["availability"].values.round(6).tolist(), round(solution["steady_availability"].value, 12)
+        ([1.0, 0.936788, 0.913534], 0.9)
+        """
+        question = _question(measures, times, {}, (twin, sensitivity, importance), band, draws)
+        return Solution(self._study(question, executor, options), question)
+
+    def sweep(
+        self,
+        grid: Mapping[str, ArrayLike],
+        measures: Measures = None,
+        times: ArrayLike | None = None,
+        *,
+        twin: bool = False,
+        sensitivity: bool = False,
+        importance: bool = False,
+        band: float | None = None,
+        draws: int | None = None,
+        executor: Any = None,
+        **options: Unpack[Options],
+    ) -> Sweep:
+        """As `solve`, at every combination of some parameters' values.
+
+        `executor` is a Dask client or any `concurrent.futures` executor. Points go to it in batches, and come back in
+        order. Each task uses one thread, unless `threads` says more.
+
+        >>> import laguerre as lg
+        >>> lg.load("two-state").sweep({"mu": [0.4, 0.9]}, "steady_availability")["steady_availability"].round(12)
+        array([0.8, 0.9])
+        """
+        if not grid:
+            raise LaguerreError("a sweep needs a parameter and its values, such as {'mtbf': [100, 200]}")
+        question = _question(measures, times, grid, (twin, sensitivity, importance), band, draws)
+        return Sweep(self._study(question, executor, options), question)
+
+    def check(self, measures: Measures = None, times: ArrayLike | None = None, **options: Unpack[Options]) -> Check:
+        """Solve by every method that applies, and compare them.
+
+        >>> import laguerre as lg
+        >>> lg.load("two-state").check("availability", [1, 10]).agrees
+        True
+        """
+        with calling(options) as call:
+            return Check(self._core.check(call, labels(measures), numbers("times", times)))
+
+    def optimize(
+        self,
+        over: Mapping[str, ArrayLike],
+        *,
+        minimize: str | None = None,
+        maximize: str | None = None,
+        times: ArrayLike | None = None,
+        **options: Unpack[Options],
+    ) -> Optimum:
+        """Find the best values of one to four parameters, each within (low, high). A curve takes one time.
+
+        >>> import laguerre as lg
+        >>> best = lg.load("age-replacement").optimize({"interval": (100, 2000)}, minimize="cost_rate")
+        >>> 400 < best.parameters["interval"] < 500, best.places
+        (True, {'interval': 'inside'})
+        """
+        if (minimize is None) == (maximize is None):
+            raise LaguerreError("give one measure, as minimize or as maximize")
+        bounds = {name: numbers(f"the bounds of {name}", ends) for name, ends in over.items()}
+        if any(len(ends) != 2 for ends in bounds.values()):
+            raise LaguerreError("give each parameter its bounds as (low, high)")
+        goal = (minimize or maximize or "", minimize is None, None if times is None else _one("times", times))
+        with calling(options) as call:
+            return Optimum(self._core.optimize(call, goal, [(name, low, high) for name, (low, high) in bounds.items()]))
+
+    def downtime(
+        self,
+        period: float,
+        at: ArrayLike | None = None,
+        *,
+        steady: bool = False,
+        twin: bool = False,
+        **options: Unpack[Options],
+    ) -> Downtime:
+        """The chance of more than each down time in one period, which is a typical one if `steady`.
+
+        >>> import laguerre as lg
+        >>> unit = lg.repairable(lg.exponential(mean=100), lg.deterministic(2))
+        >>> unit.downtime(100, at=0).exceeds.values.round(6)
+        array([0.632121])
+        """
+        with calling(options) as call:
+            return Downtime(self._core.downtime(call, period, steady, numbers("at", at), twin))
+
+    def release(
+        self,
+        *,
+        reliability: float | None = None,
+        mission: float | None = None,
+        costs: Sequence[float] | None = None,
+        fault_content: float | None = None,
+    ) -> Release:
+        """When to stop testing a Tokuno-Yamada model: for a reliability over a mission, the least cost, or both."""
+        if (reliability is None) != (mission is None) or (costs is None) != (fault_content is None):
+            raise LaguerreError("reliability goes with mission, and costs with fault_content")
+        if costs is not None and len(costs) != 3:
+            raise LaguerreError("costs are those of a debugging in testing, one in operation, and a unit of time")
+        goal = None if reliability is None or mission is None else (reliability, mission)
+        prices = None if costs is None or fault_content is None else (list(costs), fault_content)
+        return Release(self._core.release(Call(), goal, prices))
+
+    def moments(self, failures: int, *, terms: int = 101, times: ArrayLike = "0:20:4") -> MomentTables:
+        """The moment tables of the 1984 paper, for a Sumita-Shanthikumar model."""
+        counts = count("failures", failures), count("terms", terms)
+        return MomentTables(self._core.moments(Call(), *counts, numbers("times", times)))
+
+
+def _one(name: str, value: ArrayLike) -> float:
+    values = numbers(name, value)
+    if len(values) != 1:
+        raise LaguerreError(f"{name} takes one number here")
+    return values[0]
+
+
+def _question(
+    measures: Measures,
+    times: ArrayLike | None,
+    grid: Mapping[str, ArrayLike],
+    flags: tuple[bool, bool, bool],
+    band: float | None,
+    draws: int | None,
+) -> Question:
+    if draws is not None and band is None:
+        raise LaguerreError("draws are those of a band; give band too")
+    vary = [(name, numbers(name, values)) for name, values in grid.items()]
+    counted = None if draws is None else count("draws", draws)
+    return Question(labels(measures), numbers("times", times), vary, *flags, band, counted)

@@ -1,0 +1,146 @@
+"""SciPy's distributions as laws: native ones where there are such, and otherwise called back. It imports no SciPy."""
+
+import functools
+import math
+import uuid
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._errors import LaguerreError
+from ._law import Law, written
+
+# A native law stands for a distribution if it gives these probabilities at the distribution's own quantiles.
+PROBABILITIES = np.array([1e-4, 0.02, 0.3, 0.5, 0.8, 0.99, 1 - 1e-6])
+AGREEMENT = 1e-10
+
+# For each of SciPy's names: its shapes, and the law for those at a scale, which begins at 0.
+NATIVE: dict[str, tuple[str, Callable[..., Law]]] = {
+    "expon": ("", lambda scale: written("exponential", mean=scale)),
+    "weibull_min": ("c", lambda scale, c: written("weibull", shape=c, scale=scale)),
+    "rayleigh": ("", lambda scale: written("weibull", shape=2, scale=scale * math.sqrt(2))),
+    "gamma": ("a", lambda scale, a: written("gamma", shape=a, scale=scale)),
+    "erlang": ("a", lambda scale, a: written("gamma", shape=a, scale=scale)),
+    "chi2": ("df", lambda scale, df: written("gamma", shape=df / 2, scale=2 * scale)),
+    "lognorm": ("s", lambda scale, s: written("lognormal", median=scale, sigma=s)),
+    "invgauss": ("mu", lambda scale, mu: written("inverse_gaussian", mean=mu * scale, shape=scale)),
+    "wald": ("", lambda scale: written("inverse_gaussian", mean=scale, shape=scale)),
+    "fisk": ("c", lambda scale, c: written("loglogistic", shape=c, scale=scale)),
+    "lomax": ("c", lambda scale, c: written("lomax", shape=c, scale=scale)),
+    "pareto": ("b", lambda scale, b: written("lomax", shape=b, scale=scale)),
+    "gompertz": ("c", lambda scale, c: written("gompertz", shape=c, rate=1 / scale)),
+    "halfnorm": ("", lambda scale: written("truncated_normal", mu=0, sigma=scale)),
+    "truncnorm": ("a b", lambda scale, a, _: written("truncated_normal", mu=-a * scale, sigma=scale)),
+}
+
+
+class Callback:
+    """A distribution in the form that the extension calls."""
+
+    def __init__(self, distribution: Any) -> None:
+        self.distribution = distribution
+        self.is_frozen = hasattr(distribution, "sf")
+        ends = [np.asarray(end, dtype=np.float64) for end in distribution.support()]
+        if ends[0].ndim > 0 or np.isnan(ends[0]):
+            raise LaguerreError("a distribution needs one valid number for each of its parameters")
+        self.low, self.high = float(ends[0]), float(ends[1])
+        if self.low < 0:
+            raise LaguerreError(
+                f"a duration cannot be negative, but this distribution can be as low as {self.low}; "
+                "truncate it at 0, or use truncated_normal"
+            )
+        self.breakpoints = [end for end in (self.low, self.high) if 0 < end < math.inf]
+
+    @property
+    def moments(self) -> tuple[float, float]:
+        """The mean and the variance. SciPy gives some that are infinite as NaN."""
+        variance = self.distribution.var if self.is_frozen else self.distribution.variance
+        mean, spread = (float(moment()) for moment in (self.distribution.mean, variance))
+        return math.inf if math.isnan(mean) else mean, math.inf if math.isnan(spread) else spread
+
+    def _call(self, frozen: str, new: str, x: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return getattr(self.distribution, frozen if self.is_frozen else new)(x)
+
+    def _number(self, frozen: str, new: str, x: float) -> float:
+        value = float(self._call(frozen, new, x))
+        if math.isnan(value):
+            raise LaguerreError(f"the distribution's {frozen if self.is_frozen else new} is NaN at {x}")
+        return value
+
+    def survival(self, t: float) -> float:
+        return 1.0 if t <= self.low else 0.0 if t >= self.high else self._number("sf", "ccdf", t)
+
+    def cdf(self, t: float) -> float:
+        return 0.0 if t <= self.low else 1.0 if t >= self.high else self._number("cdf", "cdf", t)
+
+    def density(self, t: float) -> float:
+        if not self.low <= t < self.high:
+            return 0.0
+        value = float(self._call("pdf", "pdf", t))
+        # Far in a tail, a formula may take infinity times 0.
+        is_in_tail = math.isnan(value) and min(self.cdf(t), self.survival(t)) == 0
+        return 0.0 if is_in_tail else self._number("pdf", "pdf", t) if math.isnan(value) else value
+
+    def quantile(self, p: float) -> float:
+        return self._number("ppf", "icdf", p)
+
+    def quantiles(self, cells: int) -> list[float]:
+        return list(self._call("ppf", "icdf", np.linspace(0, 1, cells + 1)).tolist())
+
+
+def is_distribution(source: Any) -> bool:
+    """Whether it has the methods of one of SciPy's distributions."""
+    return hasattr(source, "support") and hasattr(source, "cdf")
+
+
+def convert(distribution: Any) -> Law:
+    """The law of a distribution."""
+    if hasattr(distribution, "freeze"):
+        if distribution.shapes:
+            raise LaguerreError(f"give the distribution its parameters, as in {distribution.name}(1.5, scale=100)")
+        distribution = distribution.freeze()
+    is_discrete = any(kind.__name__ == "DiscreteDistribution" for kind in type(distribution).__mro__)
+    if is_discrete or not hasattr(distribution, "pdf") or hasattr(getattr(distribution, "dist", None), "pmf"):
+        raise LaguerreError("a discrete distribution is not taken; use empirical, or a mixture of deterministic laws")
+    callback = Callback(distribution)
+    times = callback._call("ppf", "icdf", PROBABILITIES)
+    chances = callback._call("cdf", "cdf", times)
+    for candidate in _candidates(distribution, callback):
+        try:
+            native = candidate()
+            if np.allclose(native.cdf(times), chances, rtol=AGREEMENT, atol=0):
+                return native
+        except (LaguerreError, TypeError):
+            continue
+    name = f"scipy_{uuid.uuid4().hex[:12]}"
+    return Law(f"given(name = '{name}')", {name: callback})
+
+
+def _candidates(distribution: Any, callback: Callback) -> list[Callable[[], Law]]:
+    """Native laws that may be the same. The new style has no public name, so each whose shapes it has is tried."""
+    low, high = callback.low, callback.high
+    if callback.is_frozen:
+        family = getattr(distribution, "dist", None)
+        names = [*(getattr(family, "shapes", None) or "").replace(",", " ").split(), "loc", "scale"]
+        given = dict(zip(names, getattr(distribution, "args", ()), strict=False)) | getattr(distribution, "kwds", {})
+        kinds = [getattr(family, "name", "")]
+    else:
+        unscaled = getattr(distribution, "_dist", distribution)
+        shapes = {shape for own, _ in NATIVE.values() for shape in own.split()}
+        given = {name: getattr(unscaled, name) for name in shapes if hasattr(unscaled, name)}
+        given["scale"] = getattr(distribution, "scale", 1.0)
+        kinds = [*NATIVE, "uniform", "triang"]
+
+    def build(kind: str) -> Law:
+        if kind == "uniform":
+            return written("uniform", min=low, max=high)
+        if kind == "triang":
+            return written("triangular", min=low, mode=low + float(given.get("c", math.nan)) * (high - low), max=high)
+        shapes, make = NATIVE[kind]
+        from_zero = make(float(given.get("scale", 1.0)), *(float(given.get(own, math.nan)) for own in shapes.split()))
+        return written("sum", written("deterministic", value=low), from_zero) if low > 0 else from_zero
+
+    known = [kind for kind in kinds if kind in NATIVE or kind in ("uniform", "triang")]
+    return [functools.partial(build, kind) for kind in known]

@@ -1,0 +1,80 @@
+"""Numbers with their errors."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import LaguerreError
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """A curve with one entry for each time, or a single number with no dimension. NaN is a value that is undefined.
+
+    `errors` is numerical error, and `met` says where it meets the tolerance. `low` and `high` are the ends of a band,
+    if one was asked for. A derivative has `elasticities`, and `reasons` where there is none.
+    """
+
+    values: NDArray[np.float64]
+    errors: NDArray[np.float64]
+    met: NDArray[np.bool_]
+    low: NDArray[np.float64] | None = None
+    high: NDArray[np.float64] | None = None
+    elasticities: NDArray[np.float64] | None = None
+    reasons: list[str | None] | None = None
+
+    @property
+    def value(self) -> float:
+        """The one value."""
+        return _only(self.values)
+
+    @property
+    def error(self) -> float:
+        """Its error."""
+        return _only(self.errors)
+
+    @property
+    def converged(self) -> bool:
+        """Whether every value meets the tolerance."""
+        return bool(self.met.all())
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.values, dtype=dtype) if copy else np.asarray(self.values, dtype=dtype)
+
+    def __repr__(self) -> str:
+        error = np.nanmax(self.errors, initial=0)
+        return f"Values({np.array2string(self.values, precision=12, separator=', ')}, error at most {error:.1e})"
+
+
+def _only(array: NDArray[np.float64]) -> float:
+    if array.size != 1:
+        raise LaguerreError(f"this has {array.size} values; use .values and .errors")
+    return float(array.item())
+
+
+def floats(numbers: Any) -> NDArray[np.float64]:
+    """An array from JSON, in which null is undefined and infinity is text."""
+    return np.array(numbers, dtype=np.float64)
+
+
+def from_json(json: dict[str, Any]) -> Values:
+    """A measure or a derivative, as the command writes it."""
+    is_curve = "values" in json
+
+    def part(one: str, many: str) -> Any:
+        return json.get(many if is_curve else one)
+
+    values, reasons = floats(part("value", "values")), part("reason", "reasons")
+    has_elasticities = "elasticity" in json or "elasticities" in json
+    return Values(
+        values,
+        floats(part("error", "errors")),
+        np.broadcast_to(np.array(json.get("converged", True)), values.shape),
+        elasticities=floats(part("elasticity", "elasticities")) if has_elasticities else None,
+        reasons=reasons if is_curve or reasons is None else [reasons],
+    )

@@ -1,0 +1,64 @@
+//! Batches that an executor solves, and their results in the form in which they travel.
+
+use super::call::Raised;
+use crate::analysis::batch::{Batch, Executor, Settings};
+use crate::{Error, ErrorKind, Result, Shortfall, Solution, Value, Work};
+use pyo3::prelude::*;
+use std::sync::Arc;
+
+/// Causes and kinds travel as their places in these lists.
+const SHORTFALLS: [Shortfall; 4] =
+    [Shortfall::Rounding, Shortfall::Resolution, Shortfall::Oscillation, Shortfall::Conditioning];
+const KINDS: [ErrorKind; 3] = [ErrorKind::Invalid, ErrorKind::Limit, ErrorKind::Unsupported];
+
+/// The values with their errors and shortfalls, the moment check, and the counts of work.
+type Solved = (Vec<Vec<(Option<f64>, f64, Option<usize>)>>, Option<f64>, [usize; 4]);
+
+/// A solution, or else the kind and the text of an error.
+pub(super) type Packed = (Option<Solved>, usize, String);
+
+/// A case's parameters, and whether it is a twin.
+pub(super) type PackedCase = (Settings, bool);
+
+pub(super) fn pack(result: Result<Solution>) -> Packed {
+    match result {
+        Ok(Solution { results, moment_error, work, .. }) => {
+            let value = |v: &Value| (v.value, v.error, SHORTFALLS.iter().position(|&cause| Some(cause) == v.shortfall));
+            let values = results.iter().map(|values| values.iter().map(value).collect()).collect();
+            (
+                Some((values, moment_error, [work.factorisations, work.terms, work.longest_series, work.panels])),
+                0,
+                String::new(),
+            )
+        }
+        Err(error) => (None, KINDS.iter().position(|&kind| kind == error.kind()).unwrap_or(0), error.to_string()),
+    }
+}
+
+fn unpack((solved, kind, message): Packed, times: &[f64]) -> Result<Solution> {
+    let (values, moment_error, [factorisations, terms, longest_series, panels]) =
+        solved.ok_or_else(|| Error::new(KINDS[kind % KINDS.len()], message))?;
+    let value = |(value, error, cause): (Option<f64>, f64, Option<usize>)| Value {
+        value,
+        error,
+        shortfall: cause.map(|cause| SHORTFALLS[cause % SHORTFALLS.len()]),
+    };
+    let results = values.into_iter().map(|values| values.into_iter().map(value).collect()).collect();
+    Ok(Solution {
+        times: times.to_vec(),
+        results,
+        moment_error,
+        work: Work { factorisations, terms, longest_series, panels },
+    })
+}
+
+/// The executor that hands each batch to a Python function of its labels, its times and its cases.
+pub(super) fn executor(send: Py<PyAny>, raised: Raised) -> Executor {
+    Executor(Arc::new(move |batch: &Batch| {
+        let cases: Vec<PackedCase> = batch.cases.iter().map(|case| (case.settings.clone(), case.is_twin)).collect();
+        let packed =
+            Python::attach(|py| send.call1(py, (batch.labels, batch.times, cases))?.extract::<Vec<Packed>>(py));
+        let packed = packed.map_err(|exception| raised.keep(exception))?;
+        Ok(packed.into_iter().map(|packed| unpack(packed, batch.times)).collect())
+    }))
+}
