@@ -190,17 +190,22 @@ fn is_rough(values: &[f64]) -> bool {
 impl Mesh {
     /// Refines `panels` for `functions` functions. `sample` fills in their values at the nodes of a panel, or returns
     /// false if they are all negligible there.
-    pub fn refine(
+    pub fn refine(panels: Vec<(f64, f64)>, functions: usize, sample: impl FnMut(f64, f64, &mut [f64]) -> bool) -> Self {
+        Self::refine_beside(panels, vec![0.0; functions], sample)
+    }
+
+    /// The same for functions whose integrals will be added to others of these sizes, and need no more digits than those.
+    fn refine_beside(
         panels: Vec<(f64, f64)>,
-        functions: usize,
+        mut totals: Vec<f64>,
         mut sample: impl FnMut(f64, f64, &mut [f64]) -> bool,
     ) -> Self {
+        let functions = totals.len();
         let mut make = |(low, high): (f64, f64)| {
             let mut values = vec![0.0; functions * NODES];
             sample(low, high, &mut values).then_some(Panel { low, high, values })
         };
         let mut pending: Vec<Panel> = panels.into_iter().filter_map(&mut make).collect();
-        let mut totals = vec![0.0; functions];
         for panel in &pending {
             for (total, values) in totals.iter_mut().zip(panel.values.chunks(NODES)) {
                 let size: f64 = values.iter().zip(&RULE.weights).map(|(v, w)| v.abs() * w).sum();
@@ -234,9 +239,14 @@ impl Mesh {
     }
 
     /// Refines `panels` for functions given point by point.
-    pub fn of(panels: Vec<(f64, f64)>, functions: usize, mut f: impl FnMut(f64, &mut [f64])) -> Self {
-        let mut point = vec![0.0; functions];
-        Self::refine(panels, functions, |low, high, values| {
+    pub fn of(panels: Vec<(f64, f64)>, functions: usize, f: impl FnMut(f64, &mut [f64])) -> Self {
+        Self::beside(panels, vec![0.0; functions], f)
+    }
+
+    /// The same for functions whose integrals will be added to `others`, one for each.
+    pub fn beside(panels: Vec<(f64, f64)>, others: Vec<f64>, mut f: impl FnMut(f64, &mut [f64])) -> Self {
+        let mut point = vec![0.0; others.len()];
+        Self::refine_beside(panels, others, |low, high, values| {
             for (j, x) in nodes(low, high).into_iter().enumerate() {
                 f(x, &mut point);
                 point.iter().enumerate().for_each(|(i, &v)| values[i * NODES + j] = v);

@@ -195,18 +195,19 @@ impl Axis {
     }
 
     /// A mesh up to `end`, in the root of time, for damped functions that will be turned at up to `frequency`.
+    /// Their integrals will be added to `others`.
     pub fn mesh(
         &self,
         (end, frequency): (f64, f64),
         (breaks, peaks): (&[f64], &[Peak]),
-        functions: usize,
+        others: Vec<f64>,
         mut f: impl FnMut(f64, &mut [f64]),
     ) -> Mesh {
         let panels = panels(end, frequency.max(self.damping));
         let edges: Vec<f64> = (0..=panels).map(|k| (end * k as f64 / panels as f64).sqrt()).collect();
         let breaks: Vec<f64> = breaks.iter().filter(|&&time| time > 0.0).map(|time| time.sqrt()).collect();
         let peaks: Vec<Peak> = peaks.iter().map(|peak| peak.in_root()).collect();
-        Mesh::of(seed(&edges, &breaks, &peaks), functions, |root, out| {
+        Mesh::beside(seed(&edges, &breaks, &peaks), others, |root, out| {
             f(root * root, out);
             out.iter_mut().for_each(|value| *value *= 2.0 * root * self.damped(root * root));
         })
@@ -218,9 +219,20 @@ impl Axis {
 
     /// The transform up to `end` of each group's sum of signals, and the relative error of quadrature.
     pub fn transform(&self, functions: &dyn AgeFunctions, groups: &[Vec<usize>], end: f64) -> (Vec<Spectrum>, f64) {
+        self.transform_beside(functions, groups, end, vec![0.0; groups.len()])
+    }
+
+    /// The same, to no more digits than matter beside `others`, one for each group.
+    pub fn transform_beside(
+        &self,
+        functions: &dyn AgeFunctions,
+        groups: &[Vec<usize>],
+        end: f64,
+        others: Vec<f64>,
+    ) -> (Vec<Spectrum>, f64) {
         let mut values = vec![0.0; functions.signals()];
         let shape = (functions.breaks(), functions.peaks());
-        let mesh = self.mesh((end, self.highest()), shape, groups.len(), |t, out| {
+        let mesh = self.mesh((end, self.highest()), shape, others, |t, out| {
             functions.evaluate(t, &mut values);
             out.iter_mut().zip(groups).for_each(|(out, group)| *out = group.iter().map(|&signal| values[signal]).sum());
         });

@@ -16,6 +16,8 @@ const MORE_PANELS: [usize; 2] = [12, 1];
 /// The cost of a node of quadrature, and for each node of the axis that of each function there.
 const NODE_COST: f64 = 300.0;
 const TURN_COST: f64 = 0.25;
+/// A usual section lies at this share of the clocks' length.
+const USUAL_SECTION: f64 = 0.25;
 /// The values of a law that can be had for the cost of one node.
 const VALUES_PER_NODE: f64 = 3.0;
 /// The cost of a multiplication in a matrix product, and of keeping one value of a table for both axes. That is high, so
@@ -269,22 +271,29 @@ fn of_crossing(
     let meetings: Vec<&f64> = if crossing.breaks_meet() { meetings.collect() } else { vec![&0.0, &ends[0]] };
     let breaks: Vec<f64> = clocks.breaks().iter().flat_map(|age| meetings.iter().map(move |&&at| age - at)).collect();
     let real = Axis::point(along.node(0).re);
-    let mesh = across.mesh((ends[1], frequency), (&breaks, clocks.peaks()), groups.len(), |time, out| {
-        let (integrals, _) = real.transform(sections(time).as_ref(), groups, ends[0]);
-        out.iter_mut().zip(integrals).for_each(|(out, integral)| *out = integral[0].re[0]);
+    let integrals = |time: f64, others: &[f64]| -> Vec<f64> {
+        let (spectra, _) = real.transform_beside(sections(time).as_ref(), groups, ends[0], others.to_vec());
+        spectra.iter().map(|spectrum| spectrum[0].re[0]).collect()
+    };
+    // Sections far in the tail are tiny beside a usual one, and following their rounding would take most of the time.
+    let (none, centres) = (vec![0.0; groups.len()], clocks.peaks().iter().map(|peak| peak.centre));
+    let usual: Vec<f64> =
+        integrals(USUAL_SECTION * greatest(centres).min(ends[1]), &none).into_iter().map(f64::abs).collect();
+    let mesh = across.mesh((ends[1], frequency), (&breaks, clocks.peaks()), none, |time, out| {
+        out.copy_from_slice(&integrals(time, &usual));
     });
     let points: Vec<(usize, (f64, f64))> =
         mesh.panels.iter().flat_map(|panel| quadrature(panel.low, panel.high)).enumerate().collect();
     let work = cost_of_crossing(crossing, groups.len(), axes);
     let transforms = map_by_work(&points, work, |&(k, (root, _))| {
         watch.report("sections", k, points.len())?;
-        Ok(along.transform(sections(root * root).as_ref(), groups, ends[0]))
+        Ok(along.transform_beside(sections(root * root).as_ref(), groups, ends[0], usual.clone()))
     });
     let transforms: Vec<(Vec<Spectrum>, f64)> = transforms.into_iter().collect::<Result<_>>()?;
 
     // Real and imaginary parts are separate rows and columns of one real product.
     let (mut weights, mut turns) = (Mat::zeros(2 * across.nodes, points.len()), vec![Block::ZERO; across.blocks()]);
-    let mut sizes = Vec::with_capacity(points.len());
+    let (mut sizes, mut in_sections) = (Vec::with_capacity(points.len()), 0.0);
     for &(k, (root, weight)) in &points {
         across.turns(root * root, &mut turns);
         let mass = 2.0 * root * weight * across.damped(root * root);
@@ -293,6 +302,7 @@ fn of_crossing(
             (weights[(2 * node, k)], weights[(2 * node + 1, k)]) = (turned.re, turned.im);
         }
         sizes.push(mass * transforms[k].0.iter().map(|spectrum| spectrum[0].re[0].abs()).sum::<f64>());
+        in_sections += transforms[k].1 * (sizes[k] + mass * usual.iter().sum::<f64>());
     }
     let of_group = |group: &usize| {
         let values = Mat::from_fn(points.len(), 2 * along.nodes, |k, column| {
@@ -303,7 +313,6 @@ fn of_crossing(
         matmul(&mut sums, Accum::Replace, &weights, &values, 1.0, Par::Seq);
         table_of(&sums, crossing.along(), axes)
     };
-    let in_sections: f64 = transforms.iter().zip(&sizes).map(|(transform, size)| transform.1 * size).sum();
     let error = mesh.error + in_sections / sizes.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     Ok((map_by_work(&(0..groups.len()).collect::<Vec<_>>(), work, of_group), error))
 }

@@ -12,7 +12,7 @@ pub(super) const PERIODS: f64 = 100.0;
 /// Panels grow by this ratio, so that a long tail keeps its digits on each.
 const GROWTH: f64 = 4.0;
 /// Each piece of a table may err by this share of the table's integral.
-const TABLE_SHARE: f64 = 1e-16;
+const TABLE_SHARE: f64 = 1e-18;
 
 /// Edges from 0 to `end` that grow from the first of some peaks.
 fn growing_edges(peaks: &[Peak], end: f64) -> Vec<f64> {
