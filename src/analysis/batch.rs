@@ -51,11 +51,21 @@ impl Batch<'_> {
             return executor.0(self);
         }
         let watch = Watch::new(self.options.watcher.clone()).over_tasks(counting, self.cases.len());
+        self.solve_here(source, counting, &watch)
+    }
+
+    /// The same on this machine's threads, as some of the tasks that `watch` counts.
+    pub fn solve_here(
+        &self,
+        source: &dyn Parametric,
+        counting: &'static str,
+        watch: &Watch,
+    ) -> Result<Vec<Result<Solution>>> {
         let solve = |case: &Case| {
             watch.report(counting, 0, self.cases.len())?;
             let result = source
                 .model_at(&borrowed(&case.settings))
-                .and_then(|model| self.solve_case(source, case, &model, &watch));
+                .and_then(|model| self.solve_case(source, case, &model, watch));
             match result {
                 Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
                 result => watch.finish_task().map(|()| result.map_err(|error| error.under(&borrowed(&case.settings)))),

@@ -1,6 +1,6 @@
 //! Solves a model over a grid of its parameters, and beside its exponential twin.
 
-use super::band::USUAL_DRAWS;
+use super::band::usual_draws;
 use super::batch::{Batch, Case, Executor, borrowed};
 use super::{Band, Caption, Method, Options, Parametric, Sensitivity, Solution};
 use crate::error::{Error, Result, fraction};
@@ -184,7 +184,7 @@ impl Sweep {
         Ok(Self { band: Some(level), ..self })
     }
 
-    /// The draws of a band; by default, 1,024.
+    /// The draws of a band; by default 1,024, or more for a level above 0.96.
     pub fn draws(self, draws: usize) -> Result<Self> {
         if draws < 2 {
             return Err(Error::invalid("a band needs at least 2 draws"));
@@ -248,7 +248,7 @@ impl Sweep {
                 run.sensitivities = Sensitivity::all(source, &around, &run.solution)?;
             }
             if let Some(level) = self.band.filter(|_| !case.is_twin) {
-                run.band = Some(Band::of(source, &around, level, self.draws.unwrap_or(USUAL_DRAWS))?);
+                run.band = Some(Band::of(source, &around, level, self.draws.unwrap_or(usual_draws(level)))?);
             }
             runs.push(run);
         }
@@ -308,13 +308,16 @@ fn solutions(source: &dyn Parametric, batch: &Batch, first: &Model) -> Result<Ve
     if batch.executor.is_some() && batch.cases.len() > 1 {
         return batch.solve(source, "models")?.into_iter().collect();
     }
-    let (case, watch) = (&batch.cases[0], Watch::new(batch.options.watcher.clone()));
+    let (case, mut watch) = (&batch.cases[0], Watch::new(batch.options.watcher.clone()));
+    if batch.cases.len() > 1 {
+        watch = watch.over_tasks("models", batch.cases.len());
+    }
     let alone =
         batch.solve_case(source, case, first, &watch).map_err(|error| error.under(&borrowed(&case.settings)))?;
-    let others = if batch.cases.len() > 1 {
-        Batch { cases: &batch.cases[1..], ..*batch }.solve(source, "models")?
-    } else {
-        Vec::new()
-    };
+    if batch.cases.len() == 1 {
+        return Ok(vec![alone]);
+    }
+    watch.finish_task()?;
+    let others = Batch { cases: &batch.cases[1..], ..*batch }.solve_here(source, "models", &watch)?;
     [Ok(alone)].into_iter().chain(others).collect()
 }
