@@ -5,8 +5,11 @@ use super::{Parametric, Solution};
 use crate::error::{Error, Result};
 use crate::limits;
 
-/// The draws of a band, unless another number is asked for. Sobol's sequence is most even at a power of 2.
-pub(super) const USUAL_DRAWS: usize = 1_024;
+/// The usual draws of a band are at least these, and enough to put so many beyond each end.
+const LEAST_USUAL_DRAWS: usize = 1_024;
+const USUAL_BEYOND: f64 = 20.0;
+/// With fewer draws than this beyond each end, the ends are not to be trusted.
+const FEWEST_BEYOND: f64 = 4.0;
 /// Draws that are solved at a time. Only their values are kept.
 const DRAWS_AT_ONCE: usize = 4_096;
 
@@ -37,7 +40,17 @@ pub struct Band {
     pub undefined: usize,
 }
 
+/// The draws of a band, unless another number is asked for. Sobol's sequence is most even at a power of 2.
+pub(super) fn usual_draws(level: f64) -> usize {
+    ((2.0 * USUAL_BEYOND / (1.0 - level)) as usize).clamp(LEAST_USUAL_DRAWS, limits::DRAWS).next_power_of_two()
+}
+
 impl Band {
+    /// Whether enough draws lie beyond each end to place it.
+    pub fn has_enough_draws(&self) -> bool {
+        0.5 * (1.0 - self.level) * (self.draws - self.invalid) as f64 >= FEWEST_BEYOND
+    }
+
     /// The band around the one case of a `batch`.
     pub(super) fn of(source: &dyn Parametric, batch: &Batch, level: f64, draws: usize) -> Result<Self> {
         let (own, options) = (&batch.cases[0].settings, batch.options);

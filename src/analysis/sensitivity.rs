@@ -12,9 +12,14 @@ use crate::estimate::Estimate;
 /// The first step as a share of the parameter, or by itself for a parameter that is 0.
 const FIRST_STEP: f64 = 1e-2;
 const STEP_AT_ZERO: f64 = 1e-4;
-/// The ratio of one round's step to the next, and the rounds. The last is still far longer than the slack in a count.
+/// The ratio of one round's step to the next.
 const SHORTENING: f64 = 8.0;
-const ROUNDS: i32 = 5;
+/// A step that is too long for a smooth value looks like a jump, so the rounds go on to 1e-12 of the parameter, or to
+/// 1e-21 if that is 0.
+const ROUNDS: i32 = 12;
+const ROUNDS_AT_ZERO: i32 = 20;
+/// The rounds in which some other value must be valid. The last step is still far longer than the slack in a count.
+const ROUNDS_TO_VARY: i32 = 5;
 /// The steps in a round, each half the last.
 const STEPS: usize = 3;
 /// The error over the last correction. Beside a kink of order 3/2 the true ratio is 35.
@@ -98,8 +103,11 @@ impl Sensitivity {
         }
         let mut searches: Vec<Search> =
             parameters.into_iter().map(|(name, at)| Search::new(name, at, centre)).collect();
-        for round in 0..ROUNDS {
-            let mut open: Vec<&mut Search> = searches.iter_mut().filter(|search| search.is_open()).collect();
+        for round in 0..ROUNDS_AT_ZERO {
+            let mut open: Vec<&mut Search> = searches.iter_mut().filter(|search| search.needs(round)).collect();
+            if open.is_empty() {
+                break;
+            }
             let cases: Vec<Case> = open.iter().flat_map(|search| search.cases(&batch.cases[0], round)).collect();
             let results = Batch { cases: &cases, is_for_drawing: false, ..*batch }.solve(source, "models")?;
             for (search, results) in open.iter_mut().zip(results.chunks(2 * STEPS)) {
@@ -209,6 +217,10 @@ impl Search {
 
     fn is_open(&self) -> bool {
         self.rounds.iter().flatten().any(|rounds| !rounds.is_done)
+    }
+
+    fn needs(&self, round: i32) -> bool {
+        self.is_open() && (round < ROUNDS || self.at == 0.0) && (round < ROUNDS_TO_VARY || self.can_vary)
     }
 
     /// The values of the parameter in a round: below its own, and then above.

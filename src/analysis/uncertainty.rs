@@ -65,7 +65,7 @@ impl Uncertainty {
         }
         if correlation.abs() >= 1.0 || correlation.is_nan() {
             return Err(Error::invalid(format!(
-                "a correlation is between -1 and 1, but this is {}",
+                "a correlation is strictly between -1 and 1, but this is {}",
                 show(correlation)
             )));
         }

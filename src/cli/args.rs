@@ -170,7 +170,7 @@ pub struct Solve {
     /// Also give the central range of each value over the model's uncertainty section, such as 0.9
     #[arg(long, value_name = "LEVEL", allow_negative_numbers = true)]
     pub band: Option<f64>,
-    /// The draws of a band [default: 1024]
+    /// The draws of a band [default: 1024, or more for a level above 0.96]
     #[arg(long, value_name = "N", requires = "band", value_parser = count)]
     pub draws: Option<usize>,
     /// Draw the curves in an .svg or .png file

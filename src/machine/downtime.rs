@@ -36,7 +36,7 @@ impl<'e> Evaluator<'e> {
 
     pub(super) fn risk(&self, downtime: &Downtime, risk: Risk, times: &[f64], target: Target) -> Result<Vec<Estimate>> {
         let longest = greatest(times.iter().copied());
-        if longest == 0.0 {
+        if longest == 0.0 || risk == Risk::Quantile(0.0) {
             return Ok(vec![Estimate::exact(0.0); times.len()]);
         }
         let mut distribution = self.distribution(downtime, longest)?;

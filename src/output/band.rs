@@ -69,7 +69,10 @@ impl Band {
                 self.undefined
             )
         });
-        [invalid, short, undefined].into_iter().flatten().collect()
+        let few = (!self.has_enough_draws()).then(|| {
+            format!("{draws} draws are too few to place the ends of a {}, which is likely too narrow", self.heading())
+        });
+        [invalid, short, undefined, few].into_iter().flatten().collect()
     }
 }
 

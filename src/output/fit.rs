@@ -7,6 +7,9 @@ use super::render::{Tabular, number};
 use crate::fit::{Fit, Fitted, History, Parameter, Ranking, Sample};
 use serde_json::{Map, Value as Json, json};
 
+/// An estimate whose interval spans more than this ratio is far from normal, even in its logarithm.
+const LOOSE: f64 = 100.0;
+
 /// A fit, with the data that it was made from.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -36,6 +39,10 @@ impl Estimates {
         let mut notes = self.history.notes.clone();
         for (name, _, ranking) in self.parts() {
             notes.extend(ranking.notes.iter().map(|note| format!("{name}s: {note}")));
+            let is_loose = |own: &&Parameter| own.interval.0 > 0.0 && own.interval.1 > LOOSE * own.interval.0;
+            notes.extend(ranking.written().parameters.iter().filter(is_loose).map(|own| {
+                format!("{name}s: the data hardly bound the {}, so its interval, and any band from the model, are only rough", own.name)
+            }));
             notes.extend(ranking.trend.filter(|trend| trend.p_value < 0.05 && ranking.best.law.is_some()).map(|trend| match trend.statistic < 0.0 {
                 true => format!("the {name}s show a trend: they lengthen, which no one law describes; try --{}family geometric", if name == "repair" { "repair-" } else { "" }),
                 false => format!("the {name}s show a trend: they shorten, so a law fitted to all of them overstates the next ones"),

@@ -11,6 +11,8 @@ use serde_json::{Map, Value as Json, json};
 
 /// The digits of the ends of a flat stretch, which are only found to a factor.
 const ROUGH_DIGITS: i32 = 2;
+/// Those of a value that is one of many, which must still give the best with the other parameters.
+const EXAMPLE_DIGITS: i32 = 7;
 
 impl Place {
     fn name(self) -> &'static str {
@@ -19,6 +21,8 @@ impl Place {
             Self::LowerBound => "lower bound",
             Self::UpperBound => "upper bound",
             Self::Flat => "flat",
+            Self::Edge => "edge",
+            Self::TradeOff => "trade-off",
         }
     }
 }
@@ -26,7 +30,7 @@ impl Place {
 impl Best {
     fn text(&self) -> String {
         match self.place {
-            Place::Inside if !self.is_whole => {
+            Place::Inside | Place::Edge if !self.is_whole => {
                 supported(&Value { value: Some(self.value), error: self.error(), shortfall: None })
             }
             Place::Flat => {
@@ -39,6 +43,7 @@ impl Best {
                 };
                 format!("anywhere from {} to {}", end(self.between.0), end(self.between.1))
             }
+            Place::TradeOff => format!("{}, among others", digits::significant(self.value, EXAMPLE_DIGITS)),
             _ => exact(self.value),
         }
     }
@@ -47,8 +52,13 @@ impl Best {
     fn remark(&self, label: &str) -> Option<String> {
         let name = &self.name;
         let never = format!(" If {name} is the time to a replacement, replacement does not pay within these bounds.");
+        let never = if self.is_whole { String::new() } else { never };
         Some(match self.place {
             Place::Inside => return None,
+            Place::Edge => format!("{name} is on the edge of the values for which the model is valid."),
+            Place::TradeOff => {
+                format!("Other parameters can make up for a change in {name}, so many points are as good as this one.")
+            }
             Place::LowerBound => format!("{name} is on its lower bound, so a lower value may be better still."),
             Place::UpperBound => format!("{name} is on its upper bound, so a higher value may be better still.{never}"),
             Place::Flat => format!(
@@ -71,7 +81,7 @@ impl Optimum {
                 "The model was refused at {} of {} points, first {}",
                 self.invalid.0,
                 self.solves,
-                error.to_string().replace('\n', " ")
+                error.to_string().lines().next().unwrap_or_default()
             )
         });
         self.parameters

@@ -6,7 +6,7 @@
 
 use super::filter::{Filter, Reading};
 use super::{Basis, Series};
-use crate::error::{Error, Result, positive};
+use crate::error::{Error, ErrorKind, Result, positive};
 use crate::limits;
 use crate::numeric::{greatest, least};
 use num_complex::Complex64;
@@ -29,6 +29,9 @@ const LOST_MARGIN: f64 = 4.0;
 /// The least and greatest time, which leave room for the early rungs.
 const TIME_RANGE: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
 
+const OVERFLOW_ADVICE: &str =
+    "write the transform with exponentials that decay as s grows, since it is called at a large s";
+
 /// One value of an inverse transform.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -48,7 +51,7 @@ pub struct Inverted {
 ///
 /// Nothing that only calls a transform can be sure of it. This does not see an oscillation of more than 1e8 radians
 /// by the first time, one that starts only after a delay and is too fast for the window in which it starts, or a pulse
-/// far narrower than its delay. Values near a jump or kink miss the tolerance, and say so.
+/// far narrower than its delay. If the transform overflows at a large s, it sees fewer radians. Values near a jump or kink miss the tolerance, and say so.
 ///
 /// ```
 /// let sine = laguerre::transform::invert(|s| 1.0 / (s * s + 1.0), &[100.0], 1e-10)?[0];
@@ -84,7 +87,13 @@ pub fn invert_in_batches(
     for rung in (0..=rung_of(least(times.iter().copied())) + EARLY_RUNGS).rev() {
         let members: Vec<usize> = (0..times.len()).filter(|&i| rung_of(times[i]) == rung).collect();
         let own: Vec<f64> = members.iter().map(|&i| times[i]).collect();
-        for (i, (value, error)) in members.into_iter().zip(ladder.climb(last / 2f64.powi(rung), &own)?) {
+        let samples = match ladder.climb(last / 2f64.powi(rung), &own) {
+            // The early rungs call the transform at a very large s, where it may overflow.
+            Err(error) if error.kind() == ErrorKind::Invalid && ladder.below.is_none() && own.is_empty() => continue,
+            Err(error) if error.kind() == ErrorKind::Invalid => return Err(error.context(OVERFLOW_ADVICE)),
+            samples => samples?,
+        };
+        for (i, (value, error)) in members.into_iter().zip(samples) {
             values[i] = Inverted { value, error, converged: error <= tolerance * value.abs().max(1.0) };
         }
     }

@@ -73,7 +73,23 @@ fn two_parameters_are_found_along_a_valley_and_not_where_it_has_no_end() {
     let over = [("a", 0.0, 5.0), ("b", 0.0, 5.0)];
     assert_best(&cheapest(&costing("1 + (a - 1.3)^2 + 30 * (b - 2 * a)^2"), &over), &[1.3, 2.6], 1e-4);
     let endless = cheapest(&costing("1 + (a + b - 5.3)^2"), &over);
-    assert!(endless.parameters.iter().all(|best| best.place == Place::Flat), "{:?}", endless.parameters);
+    assert!(endless.parameters.iter().all(|best| best.place == Place::TradeOff), "{:?}", endless.parameters);
+}
+
+#[test]
+fn a_bound_of_zero_does_not_hide_an_optimum_at_a_small_scale() {
+    let optimum = cheapest(&replacement("weibull(shape = 2.5, scale = 1000)"), &[("T", 0.0, 1e7)]);
+    assert_best(&optimum, &[493.046_957_596_634_1], 1e-5);
+    assert_best(&cheapest(&costing("1 + (a - 2.5)^2"), &[("a", 0.0, 1e9)]), &[2.5], 1e-5);
+}
+
+#[test]
+fn an_optimum_is_followed_along_the_edge_of_the_valid_values() {
+    // A budget of a + 2 b <= 9.7 is best spent half on each.
+    let optimum = cheapest(&costing("100 - a * b + 0 * sqrt(9.7 - a - 2 * b)"), &[("a", 1.0, 10.0), ("b", 1.0, 10.0)]);
+    assert_best(&optimum, &[4.85, 2.425], 1e-3);
+    assert!(optimum.parameters.iter().all(|best| best.place == Place::Edge), "{:?}", optimum.parameters);
+    assert_covers(&[optimum.value], &[100.0 - 4.85 * 2.425], 1e-13);
 }
 
 const BANK: &str = "model = 'blocks'\nstructure = 'a'\ndowntime_cost = 100\nparameters = { units = 2, mttr = 1 }
@@ -125,6 +141,17 @@ fn counts_kinks_and_jumps_are_named_and_a_kink_nearby_is_not() {
     assert_slope(of_cost[1][0], 3.0);
     // The first replacement is due at the very time asked for.
     assert_eq!(derivatives(&replacement("exponential(mean = 1000)"), "cost", &[500.0])[0][0], Derivative::Kink);
+}
+
+#[test]
+fn a_parameter_that_matters_on_a_far_smaller_scale_than_its_own_has_no_kink() {
+    let unit = file(
+        "model = 'blocks'\nstructure = 'a'\nparameters = { z = 0, p = 0.999999 }
+        components.a.lifetime = 'exponential(rate = z + (1 - p) / 1000)'",
+    );
+    let found = derivatives(&unit, "mttf", &[]);
+    assert_slope(found[0][0], -1e18);
+    assert_slope(found[1][0], 1e15);
 }
 
 const VALVES_AND_PUMPS: &str = "model = 'blocks'\nstructure = 'parallel(series(v1, p1), series(v2, p2))'\n[components]
@@ -190,6 +217,8 @@ fn invalid_draws_are_counted_and_a_parameter_that_is_set_is_held() {
     // A normal law is negative one deviation below its mean with probability 0.1587.
     assert!(study.runs[0].band.as_ref().unwrap().invalid.abs_diff(162) <= 1);
     assert_mentions(&study.warnings()[0], &["of 1024 draws are invalid", "mtbf"]);
+    let few = Sweep::new().measures(["mttf"]).band(0.999).unwrap().draws(16).unwrap();
+    assert_mentions(&few.solve(&file, &Options::default()).unwrap().warnings().concat(), &["too few"]);
     file.set("mtbf", 95.0).unwrap();
     assert_mentions(&band_of(&file).render(Format::Table), &["0.05", "Held at the values given: mtbf"]);
 }
@@ -224,7 +253,7 @@ fn the_commands_draw_what_they_find_and_refuse_what_they_cannot_do() {
         .unwrap();
     let command = |line: &str| run(folder.path(), &line.split(' ').collect::<Vec<_>>());
     let printed =
-        command("solve m.toml -m availability --band 0.9 --draws 32 --sensitivity --importance --report r.html");
+        command("solve m.toml -m availability --band 0.9 --draws 128 --sensitivity --importance --report r.html");
     assert_eq!(printed.status, 0, "{}", printed.err);
     let report = std::fs::read_to_string(folder.path().join("r.html")).unwrap();
     assert_mentions(&report, &["90% band", "elasticity of availability", "criticality", "not numerical error"]);

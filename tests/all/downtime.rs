@@ -42,6 +42,7 @@ fn clockwork_is_exact_on_its_jumps() {
     let unit = unit("deterministic(value = 10)", "deterministic(value = 2)");
     assert_covers(&solve(&unit, "downtime_exceeds(2)", &[12.0, 22.0, 22.5]), &[0.0, 0.0, 1.0], 0.0);
     assert_covers(&solve(&unit, "downtime_quantile(0.5)", &[10.0, 23.0, 30.0]), &[0.0, 3.0, 4.0], 0.0);
+    assert_covers(&solve(&unit, "downtime_quantile(0)", &[24.0]), &[0.0], 0.0);
     // A period of 6 holds more than 1 of down time if it starts within 6 of the 12 hours of a cycle.
     assert_covers(&solve(&unit, "downtime_exceeds(1, steady = true)", &[6.0]), &[0.5], 0.0);
 }

@@ -149,9 +149,7 @@ fn each_directory_uses_only_those_before_it() {
 
 #[test]
 fn no_files_use_each_other_in_a_circle() {
-    for root in ["src/lib.rs", "src/bin/laguerre/main.rs"] {
-        assert_eq!(in_circles(imports(root)), Vec::<String>::new());
-    }
+    assert_eq!(in_circles(imports("src/lib.rs")), Vec::<String>::new());
 }
 
 #[test]

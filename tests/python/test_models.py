@@ -120,3 +120,10 @@ def test_fit_takes_a_log_with_timestamps():
     start = pd.Timestamp("2025-03-01", tz="Europe/Paris") + pd.to_timedelta([0, 300, 700, 1200], unit="h")
     log = pd.DataFrame({"start": start, "end": start + pd.to_timedelta([1, 2, 6, 3], unit="h")})
     assert lg.fit(log, family="exponential").repair["parameters"]["rate"] == pytest.approx(1 / 3)
+
+
+def test_fit_does_not_pair_or_drop_values_in_silence():
+    hours, failed = pd.Series(HOURS), pd.Series(FAILED)
+    with pytest.raises(lg.LaguerreError, match="indexes differ"):
+        lg.fit(hours.sort_values(), failed=failed)
+    assert "1 of the values of lifetime" in repr(lg.fit([1, 2, 3, np.nan], family="exponential"))

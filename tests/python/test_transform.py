@@ -37,6 +37,13 @@ def test_invert_covers_known_functions(transform, function):
     assert inverse.converged and np.all(np.abs(inverse.values - function(times)) <= inverse.errors)
 
 
+def test_invert_passes_over_early_windows_in_which_the_transform_overflows():
+    odd = 2 * np.arange(9) + 1
+    heat = 1 - 4 / np.pi * np.sum((-1) ** np.arange(9) / odd * np.exp(-((odd * np.pi / 2) ** 2)))
+    inverse = lg.invert(lambda s: 1 / (s * np.cosh(np.sqrt(s))), 1)
+    assert abs(inverse.value - heat) <= inverse.error
+
+
 def test_invert_warns_on_a_jump_and_passes_exceptions_on():
     with pytest.warns(lg.ToleranceWarning):
         assert lg.invert(lambda s: np.exp(-s) / s, [1, 3]).met.tolist() == [False, True]

@@ -16,8 +16,10 @@ const SCAN_STEPS: [usize; 4] = [128, 20, 8, 5];
 const DESCENTS: usize = 4;
 /// The steps of a descent, for each parameter. It usually ends far sooner.
 const MOST_STEPS: u64 = 200;
-/// Brent's method ends within this share of the range. No objective places a smooth optimum better than its root.
-const FINEST: f64 = 1e-10;
+/// A scan in the logarithm begins at this share of a range that starts at 0.
+pub(super) const LEAST_SHARE: f64 = 1e-7;
+/// Brent's method ends within this share of its place in the range.
+pub(super) const FINEST: f64 = 1e-13;
 /// A simplex has come to rest when its heights differ by this share of their size, and is then started afresh at these
 /// shares of the scan's step, since it may have gone flat on the way.
 const AT_REST: f64 = 1e-15;
@@ -28,32 +30,62 @@ const WALL: f64 = 1e100;
 /// A point of the cube with its height.
 pub(super) type Spot = (Vec<f64>, Height);
 
+/// A place to descend from, with the distance to its neighbours along each parameter.
+type Start = (Spot, Vec<f64>);
+
 /// The lowest point that is found. There is none if the objective has no value anywhere.
 pub(super) fn lowest(landscape: &mut Landscape) -> Result<Option<Spot>> {
-    let (count, steps) = (landscape.ranges.len(), SCAN_STEPS[landscape.ranges.len() - 1]);
-    let stride = |k: usize| (steps + 1).pow(k as u32);
-    let place = |index: usize, k: usize| index / stride(k) % (steps + 1);
-    let points: Vec<Vec<f64>> =
-        (0..stride(count)).map(|index| (0..count).map(|k| place(index, k) as f64 / steps as f64).collect()).collect();
-    let heights = landscape.heights(&points)?;
-    // Of a level stretch, only the first point counts.
-    let is_hollow = |&i: &usize| {
-        let is_lowest = |k: usize| {
-            (place(i, k) == 0 || heights[i].value < heights[i - stride(k)].value)
-                && (place(i, k) == steps || heights[i].value <= heights[i + stride(k)].value)
-        };
-        heights[i].value < f64::INFINITY && (0..count).all(is_lowest)
-    };
-    let mut hollows: Vec<usize> = (0..points.len()).filter(is_hollow).collect();
-    hollows.sort_by(|&a, &b| heights[a].value.total_cmp(&heights[b].value));
+    let steps = SCAN_STEPS[landscape.ranges.len() - 1];
+    let even: Vec<f64> = (0..=steps).map(|k| k as f64 / steps as f64).collect();
+    let mut starts = scan(landscape, &vec![even.clone(); landscape.ranges.len()])?;
+    // A bound of 0 says nothing of the scale, so such a range is scanned in the logarithm too.
+    if landscape.ranges.iter().any(|range| range.low == 0.0) {
+        let geometric: Vec<f64> = even.iter().map(|share| LEAST_SHARE.powf(1.0 - share)).collect();
+        let grids =
+            landscape.ranges.iter().map(|range| if range.low == 0.0 { geometric.clone() } else { even.clone() });
+        starts.extend(scan(landscape, &grids.collect::<Vec<_>>())?);
+    }
+    starts.sort_by(|a, b| a.0.1.value.total_cmp(&b.0.1.value));
+    starts.truncate(DESCENTS);
+    if let Some(point) = landscape.present() {
+        let reach = point.iter().map(|&share| even[1].min(if share > 0.0 { 0.5 * share } else { 1.0 })).collect();
+        let height = landscape.height(&point)?;
+        starts.extend((height.value < f64::INFINITY).then_some(((point, height), reach)));
+    }
     let mut best: Option<Spot> = None;
-    for i in hollows.into_iter().take(DESCENTS) {
-        let spot = descend(landscape, (points[i].clone(), heights[i]), 1.0 / steps as f64)?;
+    for (start, reach) in starts {
+        let spot = descend(landscape, start, &reach)?;
         if best.as_ref().is_none_or(|best| spot.1.value < best.1.value) {
             best = Some(spot);
         }
     }
     Ok(best)
+}
+
+/// The hollows of the grid with these shares along each parameter. They are all as many.
+fn scan(landscape: &mut Landscape, grids: &[Vec<f64>]) -> Result<Vec<Start>> {
+    let (count, last) = (grids.len(), grids[0].len() - 1);
+    let stride = |k: usize| (last + 1).pow(k as u32);
+    let place = |index: usize, k: usize| index / stride(k) % (last + 1);
+    let points: Vec<Vec<f64>> =
+        (0..stride(count)).map(|i| (0..count).map(|k| grids[k][place(i, k)]).collect()).collect();
+    let heights = landscape.heights(&points)?;
+    let valid: Vec<usize> = (0..points.len()).filter(|&i| heights[i].value < f64::INFINITY).collect();
+    if count > 1 && (1..points.len()).contains(&valid.len()) && landscape.anchor.is_none() {
+        let centre: Vec<f64> =
+            (0..count).map(|k| valid.iter().map(|&i| points[i][k]).sum::<f64>() / valid.len() as f64).collect();
+        landscape.anchor = Some(centre).filter(|centre| landscape.is_valid(centre));
+    }
+    // Of a level stretch, only the first point counts.
+    let is_hollow = |&i: &usize| {
+        (0..count).all(|k| {
+            (place(i, k) == 0 || heights[i].value < heights[i - stride(k)].value)
+                && (place(i, k) == last || heights[i].value <= heights[i + stride(k)].value)
+        })
+    };
+    let gap = |i: usize, k: usize| grids[k][place(i, k).min(last - 1) + 1] - grids[k][place(i, k).min(last - 1)];
+    let start = |i: usize| ((points[i].clone(), heights[i]), (0..count).map(|k| gap(i, k)).collect());
+    Ok(valid.into_iter().filter(is_hollow).map(start).collect())
 }
 
 /// A descent under way. The methods see only heights, so it keeps the best point and any error itself.
@@ -68,12 +100,15 @@ impl Descent<'_, '_> {
         if self.error.is_some() {
             return WALL;
         }
+        let (asked, point) = (point.clone(), self.landscape.drawn_in(point));
+        // The height beyond the edge of the valid region rises with the distance from it.
+        let beyond: f64 = asked.iter().zip(&point).map(|(asked, taken)| (asked - taken).powi(2)).sum();
         match self.landscape.height(&point) {
             Ok(height) => {
                 if height.value < self.best.1.value {
                     self.best = (point, height);
                 }
-                height.value.clamp(-WALL, WALL)
+                height.value.clamp(-WALL, WALL) + beyond * height.value.abs().min(WALL)
             }
             Err(error) => {
                 self.error = Some(error);
@@ -83,19 +118,21 @@ impl Descent<'_, '_> {
     }
 }
 
-fn descend(landscape: &mut Landscape, start: Spot, step: f64) -> Result<Spot> {
+fn descend(landscape: &mut Landscape, start: Spot, reach: &[f64]) -> Result<Spot> {
     let (count, from) = (start.0.len(), start.0[0]);
     let descent = RefCell::new(Descent { landscape, best: start, error: None });
     let failed = |error: argmin::core::Error| Error::invalid(format!("the search failed: {error}"));
     if count == 1 {
-        let method = BrentOpt::new((from - step).max(0.0), (from + step).min(1.0)).set_tolerance(FINEST, FINEST);
+        let method = BrentOpt::new((from - reach[0]).max(0.0), (from + reach[0]).min(1.0))
+            .set_tolerance(FINEST, FINEST * LEAST_SHARE);
         let line = Cost(|share: &f64| descent.borrow_mut().visit(vec![*share]), std::marker::PhantomData);
         Executor::new(line, method).configure(|state| state.max_iters(MOST_STEPS)).run().map_err(failed)?;
     }
     for share in RESTARTS.into_iter().filter(|_| count > 1) {
         let (corner, height) = descent.borrow().best.clone();
         let moved = |k: usize| {
-            let inwards = |(j, &at): (usize, &f64)| if j == k { at + (share * step).copysign(0.5 - at) } else { at };
+            let inwards =
+                |(j, &at): (usize, &f64)| if j == k { at + (share * reach[j]).copysign(0.5 - at) } else { at };
             Angles::of(corner.iter().enumerate().map(inwards))
         };
         let method =

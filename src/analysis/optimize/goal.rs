@@ -1,5 +1,6 @@
 //! What is to be made best, and the answer.
 
+use super::doubt::Doubt;
 use super::landscape::{Landscape, Range};
 use super::{descent, doubt};
 use crate::analysis::batch::Case;
@@ -43,6 +44,10 @@ pub enum Place {
     UpperBound,
     /// Anywhere in a stretch over which the objective does not change by more than its error.
     Flat,
+    /// On the edge of the values for which the model is valid.
+    Edge,
+    /// At one of many points that are as good, since other parameters can make up for a change in it.
+    TradeOff,
 }
 
 /// The best value of one parameter.
@@ -142,6 +147,7 @@ impl Goal {
             return Err(Error::invalid("name a parameter to optimise, with its bounds"));
         }
         let lows: Vec<(&str, f64)> = self.ranges.iter().map(|range| (range.name.as_str(), range.low)).collect();
+        // An unknown parameter or measure is refused at once. A bound at which only the measure is invalid is not.
         let measure = source.measures_at(&lows, std::slice::from_ref(&self.label));
         let measure = measure.or_else(|error| {
             source.model_at(&lows).and(source.measures_at(&[], std::slice::from_ref(&self.label))).map_err(|_| error)
@@ -159,9 +165,9 @@ impl Goal {
             return Err(landscape.first_refusal.unwrap_or(nowhere));
         };
         let optimum = doubt::settle(&mut landscape, lowest)?;
-        let spans = doubt::spans(&mut landscape, &optimum)?;
+        let doubts = doubt::doubts(&mut landscape, &optimum)?;
         let parameters =
-            landscape.ranges.iter().zip(&optimum.0).zip(spans).map(|((range, &at), span)| best(range, at, span));
+            landscape.ranges.iter().zip(&optimum.0).zip(doubts).map(|((range, &at), doubt)| best(range, at, doubt));
         let parameters = parameters.collect();
         let value = landscape.values(std::slice::from_ref(&optimum.0))?[0];
         let may_be_better = |value: &Value| {
@@ -185,12 +191,14 @@ impl Goal {
     }
 }
 
-fn best(range: &Range, share: f64, span: [f64; 2]) -> Best {
+fn best(range: &Range, share: f64, Doubt { span, is_on_edge, trades_off }: Doubt) -> Best {
     let (value, between) = (range.at(share), (range.at(span[0]), range.at(span[1])));
     let place = match value {
+        _ if trades_off => Place::TradeOff,
         _ if span[1] - span[0] > FLAT && between.0 < between.1 => Place::Flat,
         _ if value == range.low => Place::LowerBound,
         _ if value == range.high => Place::UpperBound,
+        _ if is_on_edge => Place::Edge,
         _ => Place::Inside,
     };
     Best { name: range.name.clone(), value, between, bounds: (range.low, range.high), place, is_whole: range.is_whole }

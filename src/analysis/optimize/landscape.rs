@@ -46,11 +46,14 @@ impl Range {
     /// Finds out whether the model takes only whole numbers here.
     pub fn probe(mut self, source: &dyn Parametric) -> Self {
         let is_valid = |value: f64| source.model_at(&[(&self.name, value)]).is_ok();
-        let counts = [self.low, (0.5 * (self.low + self.high)).floor(), self.high - 1.0];
-        self.is_whole = [self.low, self.high].iter().all(|bound| bound.fract() == 0.0)
-            && counts.iter().any(|&count| is_valid(count) || is_valid(count + 1.0))
-            && !counts.iter().any(|&count| is_valid(count + BETWEEN_COUNTS))
-            && counts.iter().any(|&count| is_valid(count) && is_valid(count + 1.0));
+        let (low, high) = (self.low.ceil(), self.high.floor());
+        let counts = [low, (0.5 * (low + high)).floor(), high - 1.0];
+        self.is_whole = low < high
+            && counts.iter().any(|&count| is_valid(count) && is_valid(count + 1.0))
+            && !counts.iter().any(|&count| is_valid(count + BETWEEN_COUNTS));
+        if self.is_whole {
+            (self.low, self.high) = (low, high);
+        }
         self
     }
 }
@@ -79,6 +82,8 @@ pub(super) struct Landscape<'a> {
     /// Every point that has been solved, by the bits of its parameters.
     solved: HashMap<Vec<u64>, Option<Value>>,
     pub first_refusal: Option<Error>,
+    /// A point well within the region where the model is valid, if the cube holds others.
+    pub anchor: Option<Vec<f64>>,
 }
 
 impl<'a> Landscape<'a> {
@@ -89,7 +94,7 @@ impl<'a> Landscape<'a> {
         ranges: Vec<Range>,
     ) -> Self {
         let (label, times, sign) = ([goal.0.to_owned()], Vec::from_iter(goal.1), goal.2);
-        Self { source, options, label, times, sign, ranges, solved: HashMap::new(), first_refusal: None }
+        Self { source, options, label, times, sign, ranges, solved: HashMap::new(), first_refusal: None, anchor: None }
     }
 
     pub fn settings(&self, point: &[f64]) -> Settings {
@@ -141,6 +146,34 @@ impl<'a> Landscape<'a> {
 
     pub fn height(&mut self, point: &[f64]) -> Result<Height> {
         Ok(self.heights(&[point.to_vec()])?[0])
+    }
+
+    pub fn is_valid(&self, point: &[f64]) -> bool {
+        self.source.model_at(&borrowed(&self.settings(point))).is_ok()
+    }
+
+    /// The point itself, or if the model is not valid there, the last on the way to it from the anchor at which it is.
+    /// A search that would stall against the edge of the valid region then slides along it.
+    pub fn drawn_in(&self, point: Vec<f64>) -> Vec<f64> {
+        let Some(anchor) = self.anchor.as_ref().filter(|_| !self.is_valid(&point)) else { return point };
+        let on_the_way =
+            |share: f64| anchor.iter().zip(&point).map(|(from, to)| from + share * (to - from)).collect::<Vec<f64>>();
+        let (mut valid, mut invalid) = (0.0, 1.0);
+        while invalid - valid > f64::EPSILON {
+            let middle = 0.5 * (valid + invalid);
+            *(if self.is_valid(&on_the_way(middle)) { &mut valid } else { &mut invalid }) = middle;
+        }
+        on_the_way(valid)
+    }
+
+    /// The point at which the model has its parameters, if that is in the cube.
+    pub fn present(&self) -> Option<Vec<f64>> {
+        let parameters = self.source.parameters(&[]).ok()?;
+        let share = |range: &Range| {
+            let value = parameters.iter().find(|own| own.0 == range.name)?.1;
+            (range.low..=range.high).contains(&value).then(|| range.share_of(value))
+        };
+        self.ranges.iter().map(share).collect()
     }
 
     /// The measure at every point so far.

@@ -26,7 +26,8 @@ class Optimum(Result):
     """The best `parameters` by name, and the measure's `value` and `error` there.
 
     `parameter_errors` says how far the true optimum may be. `places` says of each parameter whether it is "inside", on
-    its "lower bound" or "upper bound", or "flat", and `remarks` says that in words.
+    its "lower bound" or "upper bound", on the "edge" of the valid values, "flat" or in a "trade-off", and `remarks`
+    says that in words.
     """
 
     def __init__(self, outcome: _core.Outcome) -> None:

@@ -78,7 +78,11 @@ def fit(data: Any = None, *, where: str | Iterable[str] = (), merge: bool = True
         columns = {} if data is None else {"lifetime": data}
         flags |= {name: name for name in columns}
     content = _csv(columns | arrays).encode()
-    return Fit(*_core.fit(Call(), "the data", content, flags | {"delimiter": ",", "decimal": "point"}, filters))
+    fitted = Fit(*_core.fit(Call(), "the data", content, flags | {"delimiter": ",", "decimal": "point"}, filters))
+    for name, column in (columns | arrays).items():
+        if name in flags and (missing := list(map(_cell, column)).count("")):
+            fitted.notes.append(f"{missing} of the values of {name} are missing, and are read as blank cells")
+    return fitted
 
 
 def _columns(table: Any) -> dict[str, Any]:
@@ -101,6 +105,9 @@ def _csv(columns: dict[str, Any]) -> str:
     lengths = {name: len(column) for name, column in columns.items() if name != "repair"}
     if len(set(lengths.values())) > 1:
         raise LaguerreError(f"the columns differ in length: {lengths}")
+    series = [column for name, column in columns.items() if name != "repair" and hasattr(column, "reindex")]
+    if not all(column.index.equals(series[0].index) for column in series):
+        raise LaguerreError("the columns are paired by position, but their indexes differ; put them in one DataFrame")
     text = io.StringIO()
     cells = [map(_cell, column) for column in columns.values()]
     csv.writer(text).writerows([list(columns), *itertools.zip_longest(*cells, fillvalue="")])

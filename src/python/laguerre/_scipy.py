@@ -95,6 +95,17 @@ def is_distribution(source: Any) -> bool:
     return hasattr(source, "support") and hasattr(source, "cdf")
 
 
+def is_normal(source: Any) -> bool:
+    """Whether it is a normal distribution, which a parameter may have though a duration may not."""
+    return getattr(getattr(source, "dist", None), "name", type(source).__name__) in ("norm", "Normal")
+
+
+def normal_text(normal: Any) -> str:
+    """It as the section [uncertainty] writes it."""
+    deviation = normal.std() if hasattr(normal, "std") else normal.standard_deviation()
+    return f"normal(mean = {float(normal.mean())!r}, sd = {float(deviation)!r})"
+
+
 def convert(distribution: Any) -> Law:
     """The law of a distribution."""
     if hasattr(distribution, "freeze"):

@@ -24,6 +24,8 @@ def document(model: Mapping[str, Any]) -> tuple[str, dict[str, object]]:
     def value(item: Any, path: str, depth: int = 0) -> str:
         if depth > DEEPEST:
             raise LaguerreError(f"{path}: it is nested too deeply")
+        if path.startswith("uncertainty.") and _scipy.is_normal(item):
+            return _text(_scipy.normal_text(item))
         if isinstance(item, Law) or _scipy.is_distribution(item):
             own = law(item)
             callbacks.update(own.callbacks)

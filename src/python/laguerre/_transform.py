@@ -125,6 +125,10 @@ def convolve(a: ArrayLike, b: ArrayLike) -> Floats:
     if np.iscomplexobj(a) or np.iscomplexobj(b):
         raise LaguerreError("the series must be real")
     first, second = (np.require(own, dtype=np.float64, requirements=["C", "A"]) for own in (a, b))
+    if first.shape[:1] != second.shape[:1]:
+        raise LaguerreError(
+            f"the series must have as many terms, but their shapes are {first.shape} and {second.shape}"
+        )
     if first.ndim == second.ndim == 1:
         return _core.convolve(first[:, None, None], second[:, None, None]).reshape(-1)
     if not first.ndim == second.ndim == 3:
