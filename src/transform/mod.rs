@@ -25,7 +25,9 @@ mod laplace;
 mod matrix;
 mod matrix_convolve;
 pub(crate) mod project;
+mod right_angle;
 mod series;
+mod spectra;
 
 pub use basis::Basis;
 pub use inverse::{Inverted, invert, invert_in_batches};

@@ -35,6 +35,10 @@ fn every_kernel_matches_the_definition() {
         (40, 19, 23, 17),
         (37, 9, 30, 31),
         (48, 40, 40, 40),
+        (2, 33, 33, 33),
+        (70, 12, 11, 13),
+        (1100, 1, 2, 2),
+        (1024, 1, 9, 1),
     ];
     for (terms, rows, inner, columns) in sizes {
         let (a, b) = (random(1, (terms, rows, inner)), random(2, (terms, inner, columns)));
