@@ -15,6 +15,8 @@ pub enum Shortfall {
     Oscillation,
     /// The value depends on a condition too unlikely to resolve, or on a crossing or peak that is too flat to place.
     Conditioning,
+    /// A chain that is too large to factorise forgets its start too slowly for iteration within the work limit.
+    Mixing,
 }
 
 impl std::fmt::Display for Shortfall {
@@ -26,6 +28,7 @@ impl std::fmt::Display for Shortfall {
                 "the system runs like clockwork, and its oscillation is too fast to follow within the work limit"
             }
             Self::Conditioning => "it rests on a condition too unlikely, or a curve too flat, to resolve",
+            Self::Mixing => "the chain mixes too slowly for iteration within the work limit",
         })
     }
 }

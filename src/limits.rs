@@ -62,6 +62,8 @@ pub const MODEL_ITEMS: usize = 10_000_000;
 pub const PRINTED_VALUES: usize = 5_000_000;
 /// Entries in the LU factors of a model's kernel.
 pub const LU_ENTRIES: usize = 60_000_000;
+/// Multiplications to find those factors, where ten in a dense row count as one.
+pub const LU_OPERATIONS: u64 = 10_000_000_000;
 
 /// The error for `count` of `what` where at most `limit` are allowed.
 pub(crate) fn exceeded(what: &str, count: impl std::fmt::Display, limit: usize) -> Error {

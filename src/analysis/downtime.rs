@@ -109,7 +109,7 @@ impl Period {
                 Ok(chances.into_iter().map(|chance| judged(&measure, chance, options)).collect::<Vec<_>>())
             })
         };
-        let (chances, report) = solve(model)?;
+        let (chances, account) = solve(model)?;
         let twin = if self.with_twin { Some(solve(&model.exponential_twin()?)?.0) } else { None };
         Ok(Exceedance {
             caption,
@@ -118,8 +118,8 @@ impl Period {
             downtimes,
             chances,
             twin,
-            method: options.method,
-            moment_error: (options.method == Method::Laguerre).then_some(report.moment_error),
+            method: account.method,
+            moment_error: account.moment_error,
             options: options.clone(),
         })
     }

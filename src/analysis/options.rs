@@ -61,6 +61,8 @@ impl std::str::FromStr for Method {
 #[must_use]
 pub struct Options {
     pub(crate) method: Method,
+    /// Whether no method was named, so that uniformisation may stand in for the Laguerre method.
+    pub(crate) may_choose: bool,
     pub(crate) tolerance: f64,
     pub(crate) runs: usize,
     pub(crate) seed: u64,
@@ -73,6 +75,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             method: Method::Laguerre,
+            may_choose: true,
             tolerance: 1e-10,
             runs: 100_000,
             seed: 0,
@@ -84,9 +87,10 @@ impl Default for Options {
 }
 
 impl Options {
-    /// The method; by default, [`Method::Laguerre`].
+    /// The method. If none is named it is [`Method::Laguerre`], or [`Method::Uniformization`] for a large Markov chain
+    /// on which that is the cheaper. [`Solution::method`](crate::Solution::method) says which.
     pub fn method(self, method: Method) -> Self {
-        Self { method, ..self }
+        Self { method, may_choose: false, ..self }
     }
 
     /// Asks for error <= tolerance x max(1, |value|); by default, 1e-10.

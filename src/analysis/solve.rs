@@ -1,14 +1,14 @@
 //! Solving a model, and the result.
 
 use super::{Method, Options};
-use crate::engine::{Laguerre, Simulation, Uniformization};
+use crate::engine::{Cheaper, Laguerre, Simulation, Uniformization};
 use crate::error::{Error, ErrorKind, Result, non_negative, positive};
 use crate::estimate::{Estimate, Shortfall, Target};
 use crate::limits;
 use crate::machine::{Engine, Evaluator, allowed};
 use crate::model::{Measure, Model};
 use crate::progress::Watch;
-use crate::renewal::{Report, Work};
+use crate::renewal::Work;
 
 /// The least and greatest positive time, which leave room for the products of times and rates.
 const TIME_RANGE: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
@@ -35,7 +35,10 @@ pub struct Solution {
     pub times: Vec<f64>,
     /// For each measure in the order given: a value for each time, or one value if it is a single number.
     pub results: Vec<Vec<Value>>,
-    /// The worst relative mismatch of the moment check. It is 0 if no series was needed, and `None` for other methods.
+    /// The method. If none was named, it is uniformisation if that gave any of the values.
+    pub method: Method,
+    /// The worst relative mismatch of the moment check. It is 0 if no series was needed, and `None` if another method
+    /// was named.
     pub moment_error: Option<f64>,
     /// The work of the Laguerre method.
     pub work: Work,
@@ -46,6 +49,13 @@ impl Solution {
     pub fn converged(&self) -> bool {
         self.results.iter().flatten().all(|value| value.shortfall.is_none())
     }
+}
+
+/// How some values were computed, as in a [`Solution`].
+pub(super) struct Account {
+    pub method: Method,
+    pub moment_error: Option<f64>,
+    pub work: Work,
 }
 
 impl Model {
@@ -69,43 +79,46 @@ impl Model {
         watch.report("measures", 0, measures.len())?;
         // Adding 0 turns -0 into 0.
         let times: Vec<f64> = times.iter().map(|t| t + 0.0).collect();
-        let (estimates, report) =
+        let (estimates, Account { method, moment_error, work }) =
             self.with_evaluator(options, watch, |evaluator| self.estimate(measures, &times, evaluator))?;
         let results = measures
             .iter()
             .zip(estimates)
             .map(|(measure, row)| row.into_iter().map(|e| judged(measure, e, options)).collect())
             .collect();
-        Ok(Solution {
-            times,
-            results,
-            moment_error: (options.method == Method::Laguerre).then_some(report.moment_error),
-            work: report.work,
-        })
+        Ok(Solution { times, results, method, moment_error, work })
     }
 
-    /// Does some work with the method of `options`, and says what the Laguerre method did in it.
+    /// Does some work with the method of `options`.
     pub(super) fn with_evaluator<T>(
         &self,
         options: &Options,
         watch: &Watch,
         work: impl FnOnce(&Evaluator) -> Result<T>,
-    ) -> Result<(T, Report)> {
+    ) -> Result<(T, Account)> {
         let laguerre = Laguerre::new(watch.clone());
         let other: Option<Box<dyn Engine>> = match options.method {
             Method::Laguerre => None,
             Method::ClosedForm => Some(self.0.closed_form(watch.clone())),
-            Method::Uniformization => Some(Box::new(Uniformization { watch: watch.clone() })),
+            Method::Uniformization => Some(Box::new(Uniformization::new(watch.clone()))),
             Method::Simulation => {
                 let Options { runs, seed, events, progress, .. } = options.clone();
                 Some(Box::new(Simulation { runs, seed, events, progress, watch: watch.clone(), assembly: None }))
             }
         };
-        let (engine, is_sampled) = (other.as_deref().unwrap_or(&laguerre), options.method == Method::Simulation);
+        let cheaper = Cheaper::new(&laguerre, watch.clone());
+        let usual: &dyn Engine = if options.may_choose { &cheaper } else { &laguerre };
+        let (engine, is_sampled) = (other.as_deref().unwrap_or(usual), options.method == Method::Simulation);
         let exact = Laguerre::new(watch.clone());
         let conditioning = if is_sampled { &exact } else { engine };
         let evaluator = Evaluator { engine, conditioning, tolerance: options.tolerance };
-        Ok((work(&evaluator)?, laguerre.report()))
+        let (result, report) = (work(&evaluator)?, laguerre.report());
+        let account = Account {
+            method: if cheaper.has_uniformized() { Method::Uniformization } else { options.method },
+            moment_error: (options.method == Method::Laguerre).then_some(report.moment_error),
+            work: report.work,
+        };
+        Ok((result, account))
     }
 }
 

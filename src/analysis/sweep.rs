@@ -93,7 +93,7 @@ pub struct Study {
     pub varied: Vec<String>,
     /// The times.
     pub times: Vec<f64>,
-    /// The method.
+    /// The method. If none was named, it is uniformisation if that gave any of the values.
     pub method: Method,
     /// The tolerance.
     pub tolerance: f64,
@@ -261,7 +261,11 @@ impl Sweep {
             has_uncertainty,
             varied: self.varied.iter().map(|(name, _)| name.clone()).collect(),
             times,
-            method: options.method,
+            method: runs
+                .iter()
+                .map(|run| run.solution.method)
+                .find(|&used| used != options.method)
+                .unwrap_or(options.method),
             tolerance: options.tolerance,
             runs,
             sweep: self.clone(),

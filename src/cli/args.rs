@@ -152,9 +152,9 @@ pub struct Accuracy {
 pub struct Solve {
     #[command(flatten)]
     pub query: Query,
-    /// laguerre, closed-form, uniformization or simulation
-    #[arg(long, default_value = "laguerre")]
-    pub method: Method,
+    /// laguerre, closed-form, uniformization or simulation [default: laguerre, or uniformization if that is cheaper]
+    #[arg(long)]
+    pub method: Option<Method>,
     /// Solve at each of a parameter's values, written like --times; repeat it for a grid
     #[arg(long, value_name = "NAME=VALUES")]
     pub vary: Vec<String>,
@@ -205,9 +205,9 @@ pub struct Downtime {
     pub source: Source,
     #[command(flatten)]
     pub accuracy: Accuracy,
-    /// laguerre, uniformization or simulation
-    #[arg(long, default_value = "laguerre")]
-    pub method: Method,
+    /// laguerre, uniformization or simulation [default: laguerre, or uniformization if that is cheaper]
+    #[arg(long)]
+    pub method: Option<Method>,
     /// Also solve with every law replaced by the exponential one of the same mean
     #[arg(long, visible_alias = "twin")]
     pub exponential_twin: bool,
@@ -237,9 +237,9 @@ pub struct Optimize {
     pub source: Source,
     #[command(flatten)]
     pub accuracy: Accuracy,
-    /// laguerre, closed-form, uniformization or simulation
-    #[arg(long, default_value = "laguerre")]
-    pub method: Method,
+    /// laguerre, closed-form, uniformization or simulation [default: laguerre, or uniformization if that is cheaper]
+    #[arg(long)]
+    pub method: Option<Method>,
     /// Draw the objective against each parameter in an .svg or .png file
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,

@@ -59,7 +59,7 @@ fn solve(arguments: &Solve, line: &str) -> Result<Outcome> {
     let check_destinations =
         || output::check_destinations(&destinations, &[file.data_files(), vec![query.source.model.clone()]].concat());
     check_destinations()?;
-    let study = sweep.solve_if(&file, &query.accuracy.options().method(arguments.method), |extent| {
+    let study = sweep.solve_if(&file, &query.accuracy.options_with(arguments.method), |extent| {
         Format::check(if arguments.report.is_some() { Format::Table } else { query.source.format.into() }, extent)?;
         if !destinations.is_empty() {
             options.check(extent)?;
@@ -88,7 +88,7 @@ fn downtime(arguments: &Downtime) -> Result<Outcome> {
     let file = source.open()?;
     let downtimes = arguments.at.as_deref().map(parse_values).transpose().map_err(|error| format!("--at: {error}"))?;
     let period = Period::new(arguments.period).steady(arguments.steady).exponential_twin(arguments.exponential_twin);
-    let options = arguments.accuracy.options().method(arguments.method);
+    let options = arguments.accuracy.options_with(arguments.method);
     let exceedance = period.downtimes(&downtimes.unwrap_or_default()).solve(&file, &options)?;
     let mut notes = file.notes();
     if let Some(picture) = picture {
@@ -118,7 +118,7 @@ fn optimize(arguments: &Optimize) -> Result<Outcome> {
         };
         goal = goal.at_time(time);
     }
-    let optimum = goal.solve(&file, &arguments.accuracy.options().method(arguments.method))?;
+    let optimum = goal.solve(&file, &arguments.accuracy.options_with(arguments.method))?;
     let mut notes = file.notes();
     if !matches!(source.format, super::args::Format::Table) {
         notes.extend(optimum.remarks());

@@ -3,7 +3,7 @@
 use super::args::{Accuracy, Query, Source};
 use super::outcome::Result;
 use super::progress;
-use crate::{ModelFile, Options, parse_values};
+use crate::{Method, ModelFile, Options, parse_values};
 
 /// A parameter's name and values, from `NAME=VALUES`.
 pub fn assignment(flag: &str, text: &str) -> Result<(String, Vec<f64>)> {
@@ -69,6 +69,13 @@ impl Query {
 impl Accuracy {
     pub fn options(&self) -> Options {
         Options::default().tolerance(self.tolerance).runs(self.runs).seed(self.seed).watch(progress::bar())
+    }
+
+    pub fn options_with(&self, method: Option<Method>) -> Options {
+        match method {
+            Some(method) => self.options().method(method),
+            None => self.options(),
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 
 /// Values wanted of one machine. Each output is a start and a quantity, by their numbers.
+#[derive(Clone)]
 pub(crate) struct Request<'a> {
     pub machine: &'a Machine,
     pub starts: Vec<Branch>,

@@ -206,6 +206,11 @@ impl State {
         Self { up, planned: false, cost: 0.0, edges }
     }
 
+    /// Whether its laws are all exponential.
+    pub fn is_markov(&self) -> bool {
+        self.edges.iter().all(|edge| edge.law.rate().is_some())
+    }
+
     pub fn is_failed(&self) -> bool {
         !self.up && !self.planned
     }

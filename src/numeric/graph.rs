@@ -20,8 +20,19 @@ pub(crate) fn reachable<I: IntoIterator<Item = usize>>(
     seen
 }
 
-/// The closed classes of a graph: the strongly connected components that no edge leaves (Tarjan, 1972).
+/// The closed classes of a graph: the strongly connected components that no edge leaves.
 pub(crate) fn closed_classes(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
+    let mut classes = components(edges);
+    let mut class_of = vec![0; edges.len()];
+    for (class, members) in classes.iter().enumerate() {
+        members.iter().for_each(|&i| class_of[i] = class);
+    }
+    classes.retain(|members| members.iter().all(|&i| edges[i].iter().all(|&j| class_of[j] == class_of[i])));
+    classes
+}
+
+/// The strongly connected components of a graph, each after all those that it leads to (Tarjan, 1972).
+pub(crate) fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     const NONE: usize = usize::MAX;
     let count = edges.len();
     let (mut index, mut low, mut component) = (vec![NONE; count], vec![0; count], vec![NONE; count]);
@@ -49,9 +60,7 @@ pub(crate) fn closed_classes(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
             if low[node] == index[node] {
                 let members = open.split_off(open.iter().rposition(|&i| i == node).unwrap_or(0));
                 members.iter().for_each(|&i| component[i] = node);
-                if members.iter().flat_map(|&i| &edges[i]).all(|&j| component[j] == node) {
-                    classes.push(members);
-                }
+                classes.push(members);
             }
         }
     }

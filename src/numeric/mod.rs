@@ -4,6 +4,7 @@ pub(crate) mod breaks;
 pub(crate) mod buffer;
 pub(crate) mod elimination;
 pub(crate) mod evolution;
+pub(crate) mod fill;
 pub(crate) mod graph;
 pub(crate) mod mesh;
 pub(crate) mod numbering;
@@ -16,16 +17,15 @@ pub(crate) mod special;
 
 use rayon::prelude::*;
 
-/// Work, in rough nanoseconds, below which starting or waking threads costs more than it saves.
+/// Work, in rough nanoseconds, below which handing it to a pool that may not yet have started costs more than it saves.
 const WORTH_THREADS: f64 = 8e6;
+/// The same on a thread of a pool, which need only wake another, and does not wait for that.
+const WORTH_WAKING: f64 = 5e5;
 
 /// Maps `f` over `items` in order, on rayon's threads if the total `work` (rough nanoseconds) repays them.
 pub(crate) fn map_by_work<T: Sync, U: Send>(items: &[T], work: f64, f: impl Fn(&T) -> U + Sync + Send) -> Vec<U> {
-    if work > WORTH_THREADS && items.len() > 1 {
-        items.par_iter().map(f).collect()
-    } else {
-        items.iter().map(f).collect()
-    }
+    let worth = if rayon::current_thread_index().is_some() { WORTH_WAKING } else { WORTH_THREADS };
+    if work > worth && items.len() > 1 { items.par_iter().map(f).collect() } else { items.iter().map(f).collect() }
 }
 
 /// Sorts and removes repeats.

@@ -1,8 +1,20 @@
 //! An order of elimination that keeps the LU factors sparse.
 
+use super::fill::Fill;
+use crate::error::Result;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
+
+/// A graph whose edges span no more places than this is banded, and its own order fills in little.
+pub(crate) const NARROW_BAND: usize = 16;
+
+/// The [`elimination_order`] and its fill. It is an error if the factors would be past the limits.
+pub(crate) fn affordable_order(edges: &[Vec<usize>]) -> Result<(Vec<usize>, Fill)> {
+    let order = elimination_order(edges);
+    let fill = Fill::of(edges, &order)?;
+    Ok((order, fill))
+}
 
 /// The nodes of a graph in the order in which to eliminate them.
 ///
@@ -35,7 +47,7 @@ pub(crate) fn elimination_order(edges: &[Vec<usize>]) -> Vec<usize> {
     }
     let size = core.len();
     let (mut permutation, mut inverse): (Vec<usize>, _) = ((0..size).collect(), vec![0; size]);
-    if band > 16 && band * size > 4 * targets.len() {
+    if band > NARROW_BAND && band * size > 4 * targets.len() {
         let pattern = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, &targets);
         let mut scratch = MemBuffer::new(amd::order_scratch::<usize>(size, targets.len()));
         if amd::order(&mut permutation, &mut inverse, pattern, amd::Control::default(), MemStack::new(&mut scratch))

@@ -65,14 +65,15 @@ pub fn accuracy(values: &[&Value], method: Method, tolerance: f64, moment_error:
     let worst = values.iter().filter_map(|v| Some(v.error / v.value?.abs().max(1.0))).fold(0.0, f64::max);
     let moments = moment_error.map_or_else(String::new, |error| format!("; moment check {}", digits::error(error)));
     let bound = format!("Error at most {} (relative for values above 1){moments}.", digits::error(worst));
-    match method {
+    let sentence = match method {
         Method::Simulation => "Simulated, with 99.9% confidence intervals.".to_owned(),
         _ if values.iter().any(|value| value.shortfall.is_some()) => {
             format!("* misses the tolerance of {tolerance:e}. {bound}")
         }
         _ if worst == 0.0 => "No rounding or truncation error.".to_owned(),
         _ => bound,
-    }
+    };
+    if method == Method::Uniformization { format!("{sentence} By uniformization.") } else { sentence }
 }
 
 impl Study {

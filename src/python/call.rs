@@ -80,7 +80,7 @@ pub(super) fn pool(threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
 /// How to compute, as `laguerre._call.Call` has it.
 #[derive(FromPyObject)]
 pub(super) struct Call {
-    method: String,
+    method: Option<String>,
     tol: f64,
     runs: usize,
     seed: u64,
@@ -106,8 +106,10 @@ impl Call {
                 if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             }
         };
-        let options =
-            Options::default().method(self.method.parse()?).tolerance(self.tol).runs(self.runs).seed(self.seed);
+        let mut options = Options::default().tolerance(self.tol).runs(self.runs).seed(self.seed);
+        if let Some(name) = &self.method {
+            options = options.method(name.parse()?);
+        }
         let (pool, (sender, receiver)) = (pool(self.threads)?, mpsc::channel());
         pool.spawn(move || _ = sender.send(catch_unwind(AssertUnwindSafe(|| work(options.watch(watcher))))));
         let receiver = Mutex::new(receiver);

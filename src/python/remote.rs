@@ -7,12 +7,12 @@ use pyo3::prelude::*;
 use std::sync::Arc;
 
 /// Causes and kinds travel as their places in these lists.
-const SHORTFALLS: [Shortfall; 4] =
-    [Shortfall::Rounding, Shortfall::Resolution, Shortfall::Oscillation, Shortfall::Conditioning];
+const SHORTFALLS: [Shortfall; 5] =
+    [Shortfall::Rounding, Shortfall::Resolution, Shortfall::Oscillation, Shortfall::Conditioning, Shortfall::Mixing];
 const KINDS: [ErrorKind; 3] = [ErrorKind::Invalid, ErrorKind::Limit, ErrorKind::Unsupported];
 
-/// The values with their errors and shortfalls, the moment check, and the counts of work.
-type Solved = (Vec<Vec<(Option<f64>, f64, Option<usize>)>>, Option<f64>, [usize; 4]);
+/// The values with their errors and shortfalls, the method, the moment check, and the counts of work.
+type Solved = (Vec<Vec<(Option<f64>, f64, Option<usize>)>>, String, Option<f64>, [usize; 4]);
 
 /// A solution, or else the kind and the text of an error.
 pub(super) type Packed = (Option<Solved>, usize, String);
@@ -22,11 +22,16 @@ pub(super) type PackedCase = (Settings, bool);
 
 pub(super) fn pack(result: Result<Solution>) -> Packed {
     match result {
-        Ok(Solution { results, moment_error, work, .. }) => {
+        Ok(Solution { results, method, moment_error, work, .. }) => {
             let value = |v: &Value| (v.value, v.error, SHORTFALLS.iter().position(|&cause| Some(cause) == v.shortfall));
             let values = results.iter().map(|values| values.iter().map(value).collect()).collect();
             (
-                Some((values, moment_error, [work.factorisations, work.terms, work.longest_series, work.panels])),
+                Some((
+                    values,
+                    method.name().to_owned(),
+                    moment_error,
+                    [work.factorisations, work.terms, work.longest_series, work.panels],
+                )),
                 0,
                 String::new(),
             )
@@ -36,7 +41,7 @@ pub(super) fn pack(result: Result<Solution>) -> Packed {
 }
 
 fn unpack((solved, kind, message): Packed, times: &[f64]) -> Result<Solution> {
-    let (values, moment_error, [factorisations, terms, longest_series, panels]) =
+    let (values, method, moment_error, [factorisations, terms, longest_series, panels]) =
         solved.ok_or_else(|| Error::new(KINDS[kind % KINDS.len()], message))?;
     let value = |(value, error, cause): (Option<f64>, f64, Option<usize>)| Value {
         value,
@@ -47,6 +52,7 @@ fn unpack((solved, kind, message): Packed, times: &[f64]) -> Result<Solution> {
     Ok(Solution {
         times: times.to_vec(),
         results,
+        method: method.parse()?,
         moment_error,
         work: Work { factorisations, terms, longest_series, panels },
     })

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Shortfall};
 use crate::numeric::elimination::Elimination;
 use crate::numeric::graph::{closed_classes, reachable};
-use crate::numeric::ordering::elimination_order;
+use crate::numeric::ordering::affordable_order;
 use crate::numeric::{greatest, times};
 use crate::progress::Watch;
 
@@ -56,7 +56,7 @@ impl Restricted {
         members.iter().enumerate().for_each(|(k, &i)| place[i] = k);
         let within = |i: usize| rows[i].iter().filter(|entry| inside[entry.0]);
         let edges: Vec<Vec<usize>> = members.iter().map(|&i| within(i).map(|entry| place[entry.0]).collect()).collect();
-        let members: Vec<usize> = elimination_order(&edges).into_iter().map(|k| members[k]).collect();
+        let members: Vec<usize> = affordable_order(&edges)?.0.into_iter().map(|k| members[k]).collect();
         members.iter().enumerate().for_each(|(k, &i)| place[i] = k);
         let leak = |&i: &usize| {
             extra_leak(i) + rows[i].iter().filter(|entry| !inside[entry.0]).map(|entry| entry.1).sum::<f64>()

@@ -12,7 +12,10 @@ use std::rc::Rc;
 /// Phases in one law past which it is not expanded.
 const MOST_PHASES: usize = 10_000;
 
-type Sparse = Vec<(usize, f64)>;
+/// States between looks at the clock.
+const STATES_PER_REPORT: usize = 64;
+
+pub(super) type Sparse = Vec<(usize, f64)>;
 
 struct Move {
     to: usize,
@@ -40,9 +43,20 @@ struct Builder<'a> {
     /// Each chain state: the machine's state and a phase for each of its edges.
     states: Vec<(usize, Vec<usize>)>,
     numbers: HashMap<(usize, Vec<usize>), usize>,
+    /// The number of each state whose laws are all exponential, once it has been reached. It lists no phases.
+    plain: Vec<Option<usize>>,
 }
 
 impl Builder<'_> {
+    /// The number of a state that has no phases to tell apart.
+    fn plain(&mut self, state: usize) -> Option<usize> {
+        if self.plain[state].is_none() && self.machine.states[state].is_markov() {
+            self.plain[state] = Some(self.states.len());
+            self.states.push((state, Vec::new()));
+        }
+        self.plain[state]
+    }
+
     fn law(&mut self, state: usize, edge: usize) -> Result<Rc<Phases>> {
         let law = &self.machine.states[state].edges[edge].law;
         if let Some(known) = self.laws.get(&law.identity()) {
@@ -59,6 +73,9 @@ impl Builder<'_> {
 
     /// The chain states in which the machine's `state` is entered, given the phases that are `kept`.
     fn enter(&mut self, state: usize, kept: &[(usize, usize)]) -> Result<Sparse> {
+        if let Some(number) = self.plain(state) {
+            return Ok(vec![(number, 1.0)]);
+        }
         let mut entries = vec![(Vec::new(), 1.0)];
         for edge in 0..self.machine.states[state].edges.len() {
             let law = self.law(state, edge)?;
@@ -80,6 +97,22 @@ impl Builder<'_> {
             self.states.push(key.clone());
             self.states.len() - 1
         }))
+    }
+
+    fn plain_moves(&mut self, state: usize) -> Result<Vec<Move>> {
+        let edges = &self.machine.states[state].edges;
+        let mut moves = Vec::with_capacity(edges.iter().map(|edge| edge.to.len()).sum());
+        for (e, edge) in edges.iter().enumerate() {
+            let Some(rate) = edge.law.rate().filter(|&rate| rate > 0.0) else { continue };
+            for &(to, p) in edge.to.iter() {
+                let fire = |(to, q): (usize, f64)| Move { to, rate: rate * p * q, edge: Some(e) };
+                match self.plain(to) {
+                    Some(to) => moves.push(fire((to, 1.0))),
+                    None => moves.extend(self.enter(to, &[])?.into_iter().map(fire)),
+                }
+            }
+        }
+        Ok(moves)
     }
 
     fn moves(&mut self, state: usize, phases: &[usize]) -> Result<Vec<Move>> {
@@ -113,7 +146,8 @@ impl Builder<'_> {
 impl<'a> Chain<'a> {
     /// The chain that can be reached from `starts`, and those starts in it.
     pub fn expand(machine: &'a Machine, starts: &[Branch], watch: &Watch) -> Result<(Self, Vec<Sparse>)> {
-        let mut builder = Builder { machine, laws: HashMap::new(), states: Vec::new(), numbers: HashMap::new() };
+        let plain = vec![None; machine.states.len()];
+        let mut builder = Builder { machine, laws: HashMap::new(), states: Vec::new(), numbers: HashMap::new(), plain };
         let mut lifted = vec![Vec::new(); starts.len()];
         for (start, lifted) in starts.iter().zip(&mut lifted) {
             for &(state, p) in start.iter() {
@@ -122,8 +156,10 @@ impl<'a> Chain<'a> {
         }
         let (mut moves, mut count) = (Vec::new(), 0);
         while let Some((state, phases)) = builder.states.get(moves.len()).cloned() {
-            watch.report("states", moves.len(), builder.states.len())?;
-            let row = builder.moves(state, &phases)?;
+            if moves.len() % STATES_PER_REPORT == 0 {
+                watch.report("states", moves.len(), builder.states.len())?;
+            }
+            let row = if phases.is_empty() { builder.plain_moves(state) } else { builder.moves(state, &phases) }?;
             count += row.len();
             limits::check("transitions in the phase expansion", count, limits::TRANSITIONS)?;
             moves.push(row);
@@ -164,15 +200,25 @@ impl<'a> Chain<'a> {
                 })
             };
             generator.leaks.push(moves.iter().filter(ends).map(|m| m.rate).sum());
-            generator
-                .rows
-                .push(moves.iter().filter(|m| !ends(m) && m.to != i && m.rate > 0.0).map(|m| (m.to, m.rate)).collect());
+            let mut row = Vec::with_capacity(moves.len());
+            row.extend(moves.iter().filter(|m| !ends(m) && m.to != i && m.rate > 0.0).map(|m| (m.to, m.rate)));
+            generator.rows.push(row);
         }
         generator
     }
 }
 
 impl Generator {
+    /// The graph of the moves between states that are `inside`.
+    pub fn edges(&self, inside: &[bool]) -> Vec<Vec<usize>> {
+        let of_state = |(row, &is_inside): (&Sparse, &bool)| {
+            let mut next: Vec<usize> = row.iter().map(|to| to.0).collect();
+            next.retain(|&to| is_inside && inside[to]);
+            next
+        };
+        self.rows.iter().zip(inside).map(of_state).collect()
+    }
+
     pub fn reached_from(&self, roots: impl IntoIterator<Item = usize>) -> Vec<bool> {
         reachable(self.rows.len(), roots, |i| self.rows[i].iter().map(|to| to.0))
     }

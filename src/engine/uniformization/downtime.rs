@@ -5,7 +5,7 @@
 //! after no more up steps than u holds.
 
 use super::chain::Generator;
-use super::transient::{MOST_WORK, TRUNCATION, last_step, poisson};
+use super::transient::{TRUNCATION, last_step, poisson};
 use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::Estimate;
 use crate::machine::Allowance;
@@ -39,12 +39,12 @@ impl TwoRates {
         [self.rates[0] * (point.period - point.down), self.rates[1] * point.down]
     }
 
-    /// The multiplications that some points take. It is an error past the limit.
-    pub fn work(&self, points: &[Allowance]) -> Result<f64> {
+    /// The multiplications that some points take. It is an error past the `budget`.
+    pub fn work(&self, points: &[Allowance], budget: f64) -> Result<f64> {
         let entries: usize = self.steps.iter().map(|step| step.1.len()).sum();
         let counts = || points.iter().map(|point| self.means(point).map(|mean| last_step(mean) as f64));
         let work = counts().map(|[up, down]| up * down).sum::<f64>() * entries as f64;
-        if work > MOST_WORK || greatest(counts().map(|[up, down]| up + down * self.steps.len() as f64)) > MOST_HELD {
+        if work > budget || greatest(counts().map(|[up, down]| up + down * self.steps.len() as f64)) > MOST_HELD {
             return Err(Error::new(
                 ErrorKind::Limit,
                 format!("{work:.1e} multiplications is past the limit of uniformization"),

@@ -1,11 +1,13 @@
 //! Carries a vector through time: step by step, or for a small stiff chain by repeated squaring.
 
-use super::chain::{Generator, dot};
+use super::chain::dot;
+use super::step::Step;
 use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::Estimate;
 use crate::numeric::greatest;
 use crate::progress::Watch;
 use ndarray::{Array1, Array2};
+use std::sync::OnceLock;
 
 /// Multiplications past which the method gives up.
 pub(super) const MOST_WORK: f64 = 1e10;
@@ -13,15 +15,41 @@ pub(super) const MOST_WORK: f64 = 1e10;
 pub(super) const TRUNCATION: f64 = 1e-24;
 
 /// Steps between looks at the clock, which costs as much as a step of a small chain.
-const STEPS_PER_REPORT: usize = 16;
+pub(super) const STEPS_PER_REPORT: usize = 16;
 
-/// The uniformised chain I + Q / rate, with a last state that collects what leaks.
-pub(super) struct Transient {
+/// States up to which a chain may be squared, and steps from which that is the more accurate.
+const MOST_SQUARED: usize = 600;
+const SQUARED_FROM: f64 = 2e4;
+
+pub(super) struct Transient<'a> {
     size: usize,
     rate: f64,
-    entries: Vec<(usize, usize, f64)>,
+    step: &'a Step,
+    /// The step as it acts on a distribution, once that is needed.
+    transposed: OnceLock<Step>,
     backwards: bool,
-    watch: Watch,
+    budget: f64,
+    watch: &'a Watch,
+}
+
+/// The multiplications to take a vector through the steps that matter when `mean` are expected.
+pub(crate) fn work_of_steps(mean: f64, entries: usize, size: usize, readers: usize) -> f64 {
+    (mean + 11.0 * mean.sqrt() + 40.0) * (entries + size + 20 * readers + 20) as f64
+}
+
+/// The relative rounding error after so many steps.
+pub(super) fn rounding_of_steps(steps: f64) -> f64 {
+    f64::EPSILON * (32.0 + 2.0 * steps)
+}
+
+/// Whether a chain is so small that squaring can reach any time.
+pub(super) fn is_small(step: &Step) -> bool {
+    step.size() <= MOST_SQUARED
+}
+
+/// The Poisson mixture of a number for each step.
+pub(super) fn mixture((first, weights): &(usize, Vec<f64>), of_step: impl Fn(usize) -> f64) -> f64 {
+    weights.iter().zip(*first..).map(|(weight, step)| weight * of_step(step)).sum()
 }
 
 /// The last step that matters when `mean` are expected.
@@ -39,48 +67,31 @@ pub(super) fn poisson(mean: f64) -> (usize, Vec<f64>) {
     (first, weights.into_iter().map(|w| w / total).collect())
 }
 
-impl Transient {
-    pub fn new(generator: &Generator, backwards: bool, watch: &Watch) -> Self {
-        let size = generator.rows.len();
-        let totals: Vec<f64> = generator
-            .rows
-            .iter()
-            .zip(&generator.leaks)
-            .map(|(row, leak)| leak + row.iter().map(|to| to.1).sum::<f64>())
-            .collect();
-        let rate = Some(greatest(totals.iter().copied())).filter(|&rate| rate > 0.0).unwrap_or(1e-100);
-        let mut entries = vec![(size, size, 1.0)];
-        for (i, row) in generator.rows.iter().enumerate() {
-            let rates = row.iter().copied().chain([(i, rate - totals[i]), (size, generator.leaks[i])]);
-            entries.extend(rates.filter(|to| to.1 > 0.0).map(|(j, r)| (i, j, r / rate)));
-        }
-        Self { size: size + 1, rate, entries, backwards, watch: watch.clone() }
+impl<'a> Transient<'a> {
+    pub fn new(step: &'a Step, backwards: bool, budget: f64, watch: &'a Watch) -> Self {
+        Self { size: step.size(), rate: step.rate, step, transposed: OnceLock::new(), backwards, budget, watch }
     }
 
     fn report(&self, step: usize, steps: usize) -> Result<()> {
         if step.is_multiple_of(STEPS_PER_REPORT) { self.watch.report("steps", step, steps) } else { Ok(()) }
     }
 
-    fn step(&self, vector: &[f64], backwards: bool) -> Vec<f64> {
-        let mut next = vec![0.0; self.size];
-        for &(i, j, p) in &self.entries {
-            let (from, to) = if backwards { (j, i) } else { (i, j) };
-            next[to] += p * vector[from];
-        }
-        next
+    fn matrix(&self, backwards: bool) -> &Step {
+        if backwards { self.step } else { self.transposed.get_or_init(|| self.step.transposed()) }
     }
 
     /// The vector after `mean` expected steps and, if that is at most one, its integral.
-    fn advance(&self, mut vector: Vec<f64>, mean: f64, backwards: bool) -> Result<[Array1<f64>; 2]> {
+    fn advance(&self, vector: Vec<f64>, mean: f64, backwards: bool) -> Result<[Array1<f64>; 2]> {
         let ((first, weights), mut sums) = (poisson(mean), [Array1::zeros(self.size), Array1::zeros(self.size)]);
+        let (mut vector, mut spare) = (vector.as_chunks::<1>().0.to_vec(), vec![[0.0]; self.size]);
         for k in 0..first + weights.len() {
             self.report(k, first + weights.len())?;
             let weight = k.checked_sub(first).map_or(0.0, |k| weights[k]);
             let later = if mean <= 1.0 { weights[k + 1..].iter().sum() } else { 0.0 };
-            let view = ndarray::aview1(&vector);
+            let view = ndarray::aview1(vector.as_flattened());
             sums[0].scaled_add(weight, &view);
             sums[1].scaled_add(later / self.rate, &view);
-            vector = self.step(&vector, backwards);
+            self.matrix(backwards).apply(&mut vector, &mut spare);
         }
         Ok(sums)
     }
@@ -88,16 +99,16 @@ impl Transient {
     /// Whether squaring is the way to reach `end`.
     fn squares(&self, end: f64, times: usize, readers: usize) -> Result<bool> {
         let (steps, size) = (self.rate * end, self.size as f64);
-        let stepping = (steps + 60.0) * (self.entries.len() + self.size + 20 * readers + 20) as f64;
+        let stepping = work_of_steps(steps, self.step.entries(), self.size, readers);
         let squaring = steps.max(2.0).log2() * size * size * (0.3 * size + 2.0 * times as f64)
-            + 60.0 * (size + times as f64) * self.entries.len() as f64;
-        let can_square = size <= 600.0 && steps < 1e30 && squaring < MOST_WORK;
-        if !can_square && stepping > MOST_WORK {
+            + 60.0 * (size + times as f64) * self.step.entries() as f64;
+        let can_square = is_small(self.step) && steps < 1e30 && squaring < self.budget;
+        if !can_square && stepping > self.budget {
             let steps = format!("{steps:.1e} steps on {} states is past the limit of uniformization", self.size - 1);
             return Err(Error::new(ErrorKind::Limit, steps));
         }
         // Rounding grows with the number of steps, so squaring is also the more accurate.
-        Ok(can_square && (squaring < stepping || steps > 2e4))
+        Ok(can_square && (squaring < stepping || steps > SQUARED_FROM))
     }
 
     /// The transition matrix over 2^k expected steps and its integral, for each k needed to reach `end`.
@@ -132,9 +143,9 @@ impl Transient {
     /// The relative rounding error at time t.
     fn rounding(&self, t: f64, squares: bool) -> f64 {
         let steps = self.rate * t;
-        f64::EPSILON
-            * (32.0
-                + if squares { (8.0 + 2.0 * (self.size as f64).sqrt()) * (2.0 + steps).log2() } else { 2.0 * steps })
+        // A squaring rounds as this many steps do.
+        let for_each_squaring = 4.0 + (self.size as f64).sqrt();
+        rounding_of_steps(if squares { for_each_squaring * (2.0 + steps).log2() } else { steps })
     }
 
     /// The whole vector at time t, and its relative error.
@@ -189,7 +200,7 @@ impl Transient {
 
     fn by_steps(
         &self,
-        mut vector: Vec<f64>,
+        vector: Vec<f64>,
         readers: &[&[(usize, f64)]],
         times: &[f64],
         end: f64,
@@ -197,18 +208,19 @@ impl Transient {
         // For each reader and step: the product, and the sum of the products before it.
         let mut steps: Vec<Vec<[f64; 2]>> = vec![Vec::new(); readers.len()];
         let last = last_step(self.rate * end);
+        let (mut vector, mut spare) = (vector.as_chunks::<1>().0.to_vec(), vec![[0.0]; self.size]);
         for step in 0..=last {
             self.report(step, last)?;
             for (steps, reader) in steps.iter_mut().zip(readers) {
-                steps.push([dot(reader, &vector), steps.last().map_or(0.0, |last| last[0] + last[1])]);
+                steps.push([dot(reader, vector.as_flattened()), steps.last().map_or(0.0, |last| last[0] + last[1])]);
             }
-            vector = self.step(&vector, self.backwards);
+            self.matrix(self.backwards).apply(&mut vector, &mut spare);
         }
         let mut values = vec![Vec::with_capacity(times.len()); readers.len()];
         for &t in times {
-            let (first, weights) = poisson(self.rate * t);
+            let weights = poisson(self.rate * t);
             for (values, steps) in values.iter_mut().zip(&steps) {
-                let mix = |k: usize| weights.iter().zip(&steps[first..]).map(|(w, step)| w * step[k]).sum::<f64>();
+                let mix = |k: usize| mixture(&weights, |step| steps[step][k]);
                 values.push([mix(0), mix(1) / self.rate]);
             }
         }

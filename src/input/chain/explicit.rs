@@ -14,7 +14,7 @@ const OTHER_KINDS: [&str; 12] =
 /// Each state's transitions, and whether the file says how many states there are.
 pub(super) fn transitions(text: &str) -> Result<(Rows, bool)> {
     let (mut rows, mut declared, mut is_ctmc, mut seen) = (Rows::new(), None::<(usize, usize)>, false, 0);
-    let mut is_first = true;
+    let (mut is_first, mut words) = (true, Vec::new());
     for (number, line) in (1..).zip(text.lines().map(str::trim)).filter(|line| !line.1.is_empty()) {
         let mut read = || {
             if let Some(comment) = line.strip_prefix('#').or(line.strip_prefix("//")) {
@@ -24,7 +24,7 @@ pub(super) fn transitions(text: &str) -> Result<(Rows, bool)> {
                     .filter(|&kind| kind != "CTMC")
                     .map_or(Ok(()), |kind| Err(not_continuous(&shorten(kind, 20))));
             }
-            let words: Vec<&str> = line.split_whitespace().take_while(|word| !word.starts_with('#')).collect();
+            split_words(line, &mut words);
             let is_count = |word: &str| word.bytes().all(|b| b.is_ascii_digit());
             match (std::mem::replace(&mut is_first, false), &words[..]) {
                 (true, [kind]) if kind.eq_ignore_ascii_case("ctmc") => is_ctmc = true,
@@ -72,22 +72,41 @@ pub(super) fn transitions(text: &str) -> Result<(Rows, bool)> {
     Ok((rows, declared.is_some()))
 }
 
+/// Replaces `words` by those of a line, up to any comment.
+fn split_words<'a>(line: &'a str, words: &mut Vec<&'a str>) {
+    words.clear();
+    let is_before_comment = |word: &&str| !word.starts_with('#');
+    // Splitting bytes is several times as fast as splitting characters, and a large chain is a million lines.
+    if line.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+        words.extend(line.split_ascii_whitespace().take_while(is_before_comment));
+    } else {
+        words.extend(line.split_whitespace().take_while(is_before_comment));
+    }
+}
+
 /// Adds a line's transitions, and returns how many it had.
 fn add_line(words: &[&str], count: usize, rows: &mut Rows) -> Result<usize> {
-    let pairs: Vec<(&str, &str)> = match words {
-        [_, rest @ ..] if rest.first().is_none_or(|word| word.contains(':')) => {
-            rest.iter().filter_map(|word| word.split(':').next().zip(word.split(':').nth(1))).collect()
+    let (in_row, alone): (Vec<(&str, &str)>, _);
+    let pairs = match words {
+        [_, rest @ ..] if rest.first().is_none_or(|word| word.as_bytes().contains(&b':')) => {
+            in_row = rest.iter().filter_map(|word| word.split(':').next().zip(word.split(':').nth(1))).collect();
+            &in_row[..]
         }
         [_, _, _, fourth, ..] if rate(fourth).is_ok() => {
             return Err(not_continuous("MDP").context("this line has a choice number"));
         }
-        [_, to, rate] | [_, to, rate, _] => vec![(rate, to)],
+        [_, to, rate] | [_, to, rate, _] => {
+            alone = [(*rate, *to)];
+            &alone
+        }
         _ => return Err(Error::invalid("expected `from to rate`, with an action name after it at most")),
     };
     let from = state(words[0], count)?;
-    for (value, to) in &pairs {
+    for (value, to) in pairs {
         let to = state(to, count)?;
-        rows.resize(rows.len().max(from.max(to) + 1), Vec::new());
+        if rows.len() <= from.max(to) {
+            rows.resize(from.max(to) + 1, Vec::new());
+        }
         rows[from].push((to, rate(value)?));
     }
     Ok(pairs.len())

@@ -74,9 +74,11 @@ pub(super) fn state(word: &str, count: usize) -> Result<usize> {
 
 /// A decimal number or an exact fraction.
 fn number(word: &str, what: &str) -> Result<f64> {
-    let (top, bottom) = word.split_once('/').unwrap_or((word, "1"));
-    let value = top.parse::<f64>().and_then(|top| Ok(top / bottom.parse::<f64>()?));
-    value.map_err(|_| Error::invalid(format!("`{}` is not {what}", shorten(word, 30))))
+    let fraction = || {
+        let (top, bottom) = word.split_once('/')?;
+        Some(top.parse::<f64>().ok()? / bottom.parse::<f64>().ok()?)
+    };
+    word.parse().ok().or_else(fraction).ok_or_else(|| Error::invalid(format!("`{}` is not {what}", shorten(word, 30))))
 }
 
 pub(super) fn rate(word: &str) -> Result<f64> {

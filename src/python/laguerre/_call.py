@@ -24,7 +24,7 @@ PROGRESS_WIDTH = 40
 class Options(TypedDict, total=False):
     """The keywords that every computation takes. `Model.solve` describes them."""
 
-    method: str
+    method: str | None
     tol: float
     runs: int
     seed: int
@@ -36,7 +36,7 @@ class Options(TypedDict, total=False):
 class Call:
     """How to compute."""
 
-    method: str = "laguerre"
+    method: str | None = None
     tol: float = 1e-10
     runs: int = 100_000
     seed: int = 0

@@ -7,7 +7,7 @@ use crate::limits;
 use crate::numeric::elimination::Elimination;
 use crate::numeric::mesh::Peak;
 use crate::numeric::numbering::Numbering;
-use crate::numeric::ordering::elimination_order;
+use crate::numeric::ordering::affordable_order;
 use crate::numeric::{least, times};
 use crate::progress::Watch;
 use crate::renewal::damped_moments;
@@ -231,7 +231,7 @@ impl UpPaths {
     fn new(split: &Split, reach: f64, watch: &Watch) -> Result<Self> {
         let (stays, is_up) = (&split.process.stays, |stay: usize| split.is_on(stay, Side::Up));
         let next = |stay: usize| split.process.successors(stay).filter(|_| is_up(stay)).collect();
-        let order = elimination_order(&(0..stays.len()).map(next).collect::<Vec<_>>());
+        let (order, _) = affordable_order(&(0..stays.len()).map(next).collect::<Vec<_>>())?;
         let mut place = vec![0; order.len()];
         order.iter().enumerate().for_each(|(k, &stay)| place[stay] = k);
         let mut factors = Vec::with_capacity(RATES.len());

@@ -9,7 +9,7 @@ use super::split::{Shape, Side, Split};
 use crate::error::Result;
 use crate::limits;
 use crate::numeric::map_by_work;
-use crate::numeric::ordering::elimination_order;
+use crate::numeric::ordering::affordable_order;
 use crate::numeric::simd::vectorised;
 use crate::progress::Watch;
 use num_complex::Complex64;
@@ -51,7 +51,7 @@ impl Reduction {
     pub fn new(split: &Split) -> Result<Self> {
         let count = split.shapes.len();
         let edges: Vec<Vec<usize>> = (0..count).map(|stay| split.process.successors(stay).collect()).collect();
-        let order = elimination_order(&edges);
+        let (order, _) = affordable_order(&edges)?;
         let mut this =
             Self { rows: vec![BTreeMap::new(); count + 1], places: 0, pivots: Vec::new(), updates: 0, order };
         let mut leading_to = vec![BTreeSet::new(); count];
