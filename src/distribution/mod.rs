@@ -16,6 +16,7 @@ mod loglogistic;
 mod lognormal;
 mod lomax;
 mod mixture;
+pub(crate) mod moments;
 mod phase_type;
 pub(crate) mod phases;
 mod quadrature;

@@ -134,6 +134,14 @@ impl<'a> Item<'a> {
         Ok(entries.iter().map(|(key, node)| (key.as_str(), self.child(key, node))).collect())
     }
 
+    /// The entries of a list of nothing but finite numbers. A long one is read far quicker than by its items.
+    pub fn plain_numbers(&self) -> Option<Vec<f64>> {
+        let Content::List(items) = &self.node.content else { return None };
+        let number =
+            |node: &Node| if let Content::Number(x) = node.content { x.is_finite().then_some(x) } else { None };
+        items.iter().map(number).collect()
+    }
+
     pub fn items(&self) -> Result<Vec<Self>> {
         let Content::List(items) = &self.node.content else { return self.wrong("a list") };
         Ok(items.iter().enumerate().map(|(i, node)| self.child(i, node)).collect())

@@ -4,8 +4,8 @@
 //! window. Here a pivot is the sum of what leaves its row, and so keeps them all. No pivoting is needed, rows are
 //! sparse or dense as their fill makes them, and the same routine serves a generator's rates.
 
-use super::simd::{add_scaled, vectorised};
-use super::sparse::Updates;
+use super::simd::{Four, add_scaled, vectorised};
+use super::sparse::{InLanes, Updates};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::progress::Watch;
@@ -18,6 +18,25 @@ pub(crate) struct Elimination {
     upper: Updates,
     inverse_pivots: Vec<f64>,
     lower: Updates,
+}
+
+/// The factors of four matrices of one pattern, each in its lane.
+pub(crate) struct SideBySide {
+    upper: InLanes,
+    inverse_pivots: Vec<Four>,
+    lower: InLanes,
+}
+
+impl SideBySide {
+    /// [`Elimination::solve_row`] in each lane.
+    #[inline(always)]
+    pub fn solve_row(&self, x: &mut [Four]) {
+        self.upper.apply(x);
+        for (x, inverse) in x.iter_mut().zip(&self.inverse_pivots) {
+            *x = std::array::from_fn(|lane| x[lane] * inverse[lane]);
+        }
+        self.lower.apply(x);
+    }
 }
 
 /// A finished row of the upper factor, divided by its pivot.
@@ -131,6 +150,21 @@ impl Elimination {
         uppers.into_iter().enumerate().for_each(|(i, upper)| factors.upper.push_row(i, &upper.entries));
         lowers.into_iter().enumerate().rev().for_each(|(i, lower)| factors.lower.push_row(i, &lower));
         Ok(factors)
+    }
+
+    /// Four together, unless they differ in pattern or have dense rows.
+    pub fn side_by_side(each: [&Self; 4]) -> Option<SideBySide> {
+        let pivots = (0..each[0].inverse_pivots.len()).map(|i| each.map(|factors| factors.inverse_pivots[i]));
+        Some(SideBySide {
+            upper: InLanes::new(each.map(|factors| &factors.upper))?,
+            inverse_pivots: pivots.collect(),
+            lower: InLanes::new(each.map(|factors| &factors.lower))?,
+        })
+    }
+
+    /// Rough nanoseconds for one solve.
+    pub fn cost(&self) -> f64 {
+        self.upper.cost() + self.lower.cost()
     }
 
     #[inline(always)]

@@ -23,6 +23,8 @@ pub(crate) struct Rule {
     pub weights: [f64; NODES],
     /// Row k turns values at the nodes into the coefficient of the Legendre polynomial of degree k.
     analysis: [[f64; NODES]; NODES],
+    /// The barycentric weights of the nodes (Wang and Xiang, 2012).
+    barycentric: [f64; NODES],
 }
 
 /// The Legendre polynomials of degrees 0 to `NODES` at x.
@@ -37,13 +39,16 @@ pub(crate) fn legendre(x: f64) -> [f64; NODES + 1] {
 }
 
 pub(crate) static RULE: LazyLock<Rule> = LazyLock::new(|| {
-    let mut rule = Rule { nodes: [0.0; NODES], weights: [0.0; NODES], analysis: [[0.0; NODES]; NODES] };
+    let zeros = [0.0; NODES];
+    let mut rule = Rule { nodes: zeros, weights: zeros, analysis: [zeros; NODES], barycentric: zeros };
     for (j, &(x, w)) in HALF_RULE.iter().enumerate() {
         (rule.nodes[NODES / 2 + j], rule.nodes[NODES / 2 - 1 - j]) = (x, -x);
         (rule.weights[NODES / 2 + j], rule.weights[NODES / 2 - 1 - j]) = (w, w);
     }
     for j in 0..NODES {
-        let p = legendre(rule.nodes[j]);
+        let (x, sign) = (rule.nodes[j], if j % 2 == 0 { 1.0 } else { -1.0 });
+        rule.barycentric[j] = sign * ((1.0 - x) * (1.0 + x) * rule.weights[j]).sqrt();
+        let p = legendre(x);
         for (k, row) in rule.analysis.iter_mut().enumerate() {
             row[j] = (k as f64 + 0.5) * rule.weights[j] * p[k];
         }
@@ -82,6 +87,36 @@ impl Rule {
             (0..4).for_each(|i| sums[i] += a[i] * (v[i] - base));
         }
         (sums[0] + sums[1]) + (sums[2] + sums[3])
+    }
+
+    /// For each of `points`: each node's Lagrange polynomial there, by the barycentric formula, times that point's
+    /// weight in this rule.
+    pub fn weighted_lagrange(&self, points: &[f64; NODES]) -> [[f64; NODES]; NODES] {
+        // A point that falls on a node is moved by this, so that its term outweighs the rest.
+        const ON_NODE: f64 = 1e-100;
+        let mut terms = [[0.0; NODES]; NODES];
+        super::simd::vectorised(
+            #[inline(always)]
+            || {
+                // The terms alternate, so the rounding of each addition is kept (Knuth's two-sum).
+                let (mut totals, mut lost) = ([0.0; NODES], [0.0; NODES]);
+                for ((terms, node), weight) in terms.iter_mut().zip(self.nodes).zip(self.barycentric) {
+                    for k in 0..NODES {
+                        terms[k] = weight / (points[k] - node + ON_NODE);
+                        let sum = totals[k] + terms[k];
+                        let added = sum - totals[k];
+                        lost[k] += (totals[k] - (sum - added)) + (terms[k] - added);
+                        totals[k] = sum;
+                    }
+                }
+                for terms in &mut terms {
+                    for k in 0..NODES {
+                        terms[k] = self.weights[k] * terms[k] / (totals[k] + lost[k]);
+                    }
+                }
+            },
+        );
+        std::array::from_fn(|k| terms.each_ref().map(|of_node| of_node[k]))
     }
 
     /// The size of the Legendre coefficients of four degrees from `from`.
@@ -162,8 +197,8 @@ pub(crate) fn seed(edges: &[f64], breaks: &[f64], peaks: &[Peak]) -> Vec<(f64, f
     panels
 }
 
-/// The error of the Gauss rule for `values`, per unit of width.
-fn rule_error(low: f64, high: f64, values: &[f64]) -> f64 {
+/// The error of the Gauss rule for `values`, or of the polynomial through them, per unit of width.
+fn rule_error(low: f64, high: f64, values: &[f64], is_interpolated: bool) -> f64 {
     let tail = RULE.magnitude(NODES - 4, values);
     // Rounding the nodes moves the values by this much, however narrow the panel.
     let (bottom, top) = values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), &v| (a.min(v), b.max(v)));
@@ -174,7 +209,7 @@ fn rule_error(low: f64, high: f64, values: &[f64]) -> f64 {
     }
     // The rule is exact to twice the degree sampled, so coefficients that are falling will have fallen further. Next
     // to 0, a faint singularity may only just have come to the fore, and no such promise holds.
-    tail * if low == 0.0 {
+    tail * if low == 0.0 || is_interpolated {
         1.0
     } else {
         (EXTRAPOLATION_MARGIN * (tail / RULE.magnitude(NODES - 12, values)).powi(2)).min(1.0)
@@ -191,13 +226,23 @@ impl Mesh {
     /// Refines `panels` for `functions` functions. `sample` fills in their values at the nodes of a panel, or returns
     /// false if they are all negligible there.
     pub fn refine(panels: Vec<(f64, f64)>, functions: usize, sample: impl FnMut(f64, f64, &mut [f64]) -> bool) -> Self {
-        Self::refine_beside(panels, vec![0.0; functions], sample)
+        Self::refine_beside(panels, vec![0.0; functions], f64::INFINITY, sample)
+    }
+
+    /// The same for one function, which on any panel wider than `wide` must be a polynomial to rounding level.
+    pub fn to_interpolate(
+        panels: Vec<(f64, f64)>,
+        wide: f64,
+        sample: impl FnMut(f64, f64, &mut [f64]) -> bool,
+    ) -> Self {
+        Self::refine_beside(panels, vec![0.0], wide, sample)
     }
 
     /// The same for functions whose integrals will be added to others of these sizes, and need no more digits than those.
     fn refine_beside(
         panels: Vec<(f64, f64)>,
         mut totals: Vec<f64>,
+        wide: f64,
         mut sample: impl FnMut(f64, f64, &mut [f64]) -> bool,
     ) -> Self {
         let functions = totals.len();
@@ -217,7 +262,9 @@ impl Mesh {
         while !pending.is_empty() {
             for panel in std::mem::take(&mut pending) {
                 let Panel { low, high, .. } = panel;
-                let relative = |(values, total): (&[f64], &f64)| match rule_error(low, high, values) * (high - low) {
+                let relative = |(values, total): (&[f64], &f64)| match rule_error(low, high, values, high - low > wide)
+                    * (high - low)
+                {
                     e if e.is_nan() => f64::INFINITY,
                     e => e / total.max(1e-290),
                 };
@@ -246,7 +293,7 @@ impl Mesh {
     /// The same for functions whose integrals will be added to `others`, one for each.
     pub fn beside(panels: Vec<(f64, f64)>, others: Vec<f64>, mut f: impl FnMut(f64, &mut [f64])) -> Self {
         let mut point = vec![0.0; others.len()];
-        Self::refine_beside(panels, others, |low, high, values| {
+        Self::refine_beside(panels, others, f64::INFINITY, |low, high, values| {
             for (j, x) in nodes(low, high).into_iter().enumerate() {
                 f(x, &mut point);
                 point.iter().enumerate().for_each(|(i, &v)| values[i * NODES + j] = v);

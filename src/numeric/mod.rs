@@ -5,6 +5,7 @@ pub(crate) mod buffer;
 pub(crate) mod elimination;
 pub(crate) mod evolution;
 pub(crate) mod fill;
+pub(crate) mod fundamental;
 pub(crate) mod graph;
 pub(crate) mod mesh;
 pub(crate) mod numbering;

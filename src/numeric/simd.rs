@@ -24,6 +24,15 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     sum
 }
 
+/// A number in each of four lanes.
+pub(crate) type Four = [f64; 4];
+
+/// a b + c in each lane.
+#[inline(always)]
+pub(crate) fn mul_add(a: Four, b: Four, c: Four) -> Four {
+    [a[0].mul_add(b[0], c[0]), a[1].mul_add(b[1], c[1]), a[2].mul_add(b[2], c[2]), a[3].mul_add(b[3], c[3])]
+}
+
 /// y += a x.
 #[inline(always)]
 pub(crate) fn add_scaled(y: &mut [f64], a: f64, x: &[f64]) {

@@ -1,6 +1,6 @@
 //! Sparse linear maps as lists of in-place updates.
 
-use super::simd::{add_scaled, dot};
+use super::simd::{Four, add_scaled, dot, mul_add};
 use std::ops::Range;
 
 /// Consecutive entries from which a row is stored and run as a dense vector.
@@ -29,6 +29,29 @@ pub(crate) struct Updates {
     runs: Vec<Run>,
     /// The values of all the runs, in one stream for the processor to fetch ahead.
     values: Vec<f64>,
+}
+
+/// Four sequences of single updates that differ only in their values, each for one lane.
+pub(crate) struct InLanes {
+    places: Vec<(u32, u32)>,
+    values: Vec<Four>,
+}
+
+impl InLanes {
+    /// There is none if they differ in more, or have dense runs.
+    pub fn new(each: [&Updates; 4]) -> Option<Self> {
+        let places_of = |lane: usize| each[lane].entries.iter().map(|entry| (entry.from, entry.to));
+        let is_alike = |lane: usize| each[lane].runs.is_empty() && places_of(lane).eq(places_of(0));
+        let values = (0..each[0].entries.len()).map(|k| each.map(|updates| updates.entries[k].value));
+        (0..4).all(is_alike).then(|| Self { places: places_of(0).collect(), values: values.collect() })
+    }
+
+    #[inline(always)]
+    pub fn apply(&self, x: &mut [Four]) {
+        for (&(from, to), &value) in self.places.iter().zip(&self.values) {
+            x[to as usize] = mul_add(value, x[from as usize], x[to as usize]);
+        }
+    }
 }
 
 impl Updates {

@@ -105,7 +105,7 @@ struct Lattice {
 }
 
 impl Features {
-    pub fn of(process: &Process, job: &Job) -> Self {
+    pub fn of(process: &Process, job: &Job, horizon: f64) -> Self {
         let mut is_used = vec![false; process.timings.len()];
         process.stays.iter().for_each(|stay| is_used[stay.timing] = true);
         let used = || process.timings.iter().zip(&is_used).filter(|(_, is_used)| **is_used).map(|(timing, _)| timing);
@@ -117,7 +117,7 @@ impl Features {
         };
         let steps: Vec<Step> = job.rewards.iter().map(|reward| Step::of(process, reward)).collect();
         Self {
-            damping: Damping::of(process),
+            damping: Damping::of(process, horizon),
             runs: Runs::of(process),
             kernel_rounding: greatest(used().map(rounding)),
             narrowness: Peak::narrowness(peaks.iter()),

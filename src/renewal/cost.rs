@@ -5,6 +5,7 @@
 
 use super::Process;
 use super::timing::{AgeFunctions, Timing};
+use crate::distribution::coefficients::{MANY_LAWS, smooth_on_octaves};
 use crate::distribution::{Form, Law};
 use crate::transform::Basis;
 
@@ -25,6 +26,8 @@ const SIGNAL_PAIR: f64 = 3.0;
 /// At each node and for each term: the Laguerre function, and adding it to one signal.
 const LAGUERRE_FUNCTION: f64 = 0.2;
 const ACCUMULATION: f64 = 0.05;
+/// The same for one of many laws that are sampled on octaves.
+const ON_OCTAVES: f64 = 0.1;
 /// Only for series longer than this is it worth finding where a function is negligible, by so many probes.
 const PROBED_FROM: usize = 512;
 const PROBES: u32 = 64;
@@ -33,8 +36,12 @@ const NEGLIGIBLE_TAIL: f64 = 1e-22;
 const UNDERFLOW: f64 = 1e-280;
 
 pub(super) fn of_expansion(process: &Process, basis: &Basis) -> f64 {
+    let has_many = process.timings.iter().filter(|timing| matches!(timing, Timing::Single(_))).count() >= MANY_LAWS;
     let of_timing = |timing: &Timing| match timing {
         Timing::Exponential(_) => 0.0,
+        Timing::Single(law) if has_many && smooth_on_octaves(law, basis) => {
+            BASE_NODES * (LAW_VALUE + ON_OCTAVES * basis.terms as f64)
+        }
         Timing::Single(law) => of_law(law, basis),
         Timing::General(functions) => of_functions(functions.as_ref(), basis),
     };

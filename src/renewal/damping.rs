@@ -25,8 +25,11 @@ const CYCLES_ALWAYS_SEEN: f64 = 5.0;
 /// A cycle that may take no time is given this share of its longest duration.
 const INSTANT_CYCLE: f64 = 1e-3;
 /// The bound asks for w t = sqrt(2 DEAD t / variance rate) radians. Up to this ratio of time to variance rate, that
-/// is about the 141 radians at the end of an ordinary window. Later it asks too much, and a scan finds what is really there.
+/// is about the 141 radians at the end of an ordinary window. Later it asks for more terms, or a scan finds what is
+/// really there.
 const ORDINARY_REACH: f64 = 300.0;
+/// The same ratio for a window twice as long, which costs less than the scan up to there and the window after it.
+const DOUBLED_REACH: f64 = 4.0 * ORDINARY_REACH;
 /// The same ratio for the 65 radians that the scan's first window sees at its start.
 const SCAN_REACH: f64 = 58.0;
 
@@ -37,6 +40,8 @@ pub(super) struct Damping {
     pub shortest_cycle: f64,
     /// Before this, too few cycles have passed for any to be hidden.
     from: f64,
+    /// Up to this, windows are made as long as the bound asks.
+    bounded_until: f64,
     /// After this, even the slowest cycle has lost its phase.
     until: f64,
 }
@@ -79,7 +84,8 @@ impl StayLength {
 }
 
 impl Damping {
-    pub fn of(process: &Process) -> Self {
+    /// That for times up to `horizon`.
+    pub fn of(process: &Process, horizon: f64) -> Self {
         let lengths: Vec<StayLength> = process.timings.iter().map(StayLength::of).collect();
         let (mut variance_rate, mut shortest_cycle, mut longest_cycle) = (f64::INFINITY, f64::INFINITY, 0.0);
         // A long path is a chain of pairs of stays, so the worst pair bounds it.
@@ -98,12 +104,14 @@ impl Damping {
         }
         let has_cycles = shortest_cycle.is_finite();
         let until = if has_cycles { 2.0 * DEAD * (longest_cycle / TAU).powi(2) / variance_rate } else { 0.0 };
-        Self { variance_rate, shortest_cycle, from: CYCLES_ALWAYS_SEEN * shortest_cycle, until }
+        let reach = if horizon <= DOUBLED_REACH * variance_rate { DOUBLED_REACH } else { ORDINARY_REACH };
+        let from = CYCLES_ALWAYS_SEEN * shortest_cycle;
+        Self { variance_rate, shortest_cycle, from, bounded_until: reach * variance_rate, until }
     }
 
     /// Whether only a scan can vouch for time t.
     pub fn needs_scan(&self, t: f64) -> bool {
-        t > self.from.max(ORDINARY_REACH * self.variance_rate) && t < self.until
+        t > self.from.max(self.bounded_until) && t < self.until
     }
 
     /// The latest time from which a scan is sure to see every oscillation that is alive.

@@ -1,45 +1,66 @@
 //! The renewal equation of a whole process, solved in one frame.
 
+use super::moment_check::MomentCheck;
 use super::network::{Network, Plan};
-use super::signals::{Frame, Signals};
+use super::recursion::Recursion;
+use super::signals::{Expanded, Frame, Keeping, Signals};
+use super::timing::Timing;
 use super::window::{Solvable, Solved};
-use super::{cost, moment_check};
+use super::{cost, lanes};
 use crate::error::Result;
 use crate::transform::Basis;
 
-/// A channel that is not exponential holds this many series: its kernel, its survival function and its history.
+/// A channel that is not exponential holds up to this many series: its kernel, its survival function and its history.
 const SERIES_PER_CHANNEL: usize = 3;
+/// Numbers in a window from which the laws' survival functions are not kept, and curves are read from their outflow.
+const PACKED_FROM: usize = 500_000;
 
 pub(super) struct RenewalEquation<'a> {
     pub network: &'a Network<'a>,
     pub plan: Plan,
 }
 
+impl RenewalEquation<'_> {
+    fn integrated(&self, frame: Frame, mut solved: Solved) -> Solved {
+        for (series, &integrations) in solved.outputs.iter_mut().zip(&self.plan.integrations) {
+            (0..integrations).for_each(|_| frame.integrate(series));
+        }
+        solved
+    }
+}
+
 impl Solvable for RenewalEquation<'_> {
     fn solve(&self, frame: Frame) -> Result<Solved> {
         let Self { network, plan } = self;
-        let signals = Signals::new(network.process, frame, network.watch)?;
-        let factors = network.factorise(&signals)?;
+        let check = MomentCheck::of(frame);
+        // The windows that are checked are also those whose damping allows packing.
+        let is_packed = check.is_some() && frame.terms() * self.width() > PACKED_FROM;
+        let keeping = if is_packed { Keeping::Packed } else { Keeping::Everything };
+        let compare = |timing: &Timing, expanded: &mut Expanded| {
+            if let Some(check) = &check {
+                check.compare(timing, expanded);
+            }
+        };
+        let signals = Signals::new(network.process, frame, network.watch, keeping, |_| true, compare)?;
+        let recursion = Recursion::new(network, &signals, plan.backwards)?;
         let outputs = vec![vec![0.0; frame.terms()]; plan.integrations.len()];
-        let mut solved = Solved { outputs, quadrature_error: signals.error(), ..Solved::default() };
+        let mut solved =
+            Solved { outputs, quadrature_error: signals.error(), defect: recursion.defect(), ..Solved::default() };
         for (index, pass) in plan.passes.iter().enumerate() {
-            let mut x = network.load(&signals, &pass.sources);
-            network.recurse(&signals, &factors, plan.backwards, &mut x)?;
-            network.read(&signals, &x, &pass.reads, &mut solved.outputs);
-            // All passes share the coefficients and the factors, so one checks them. A window with a negative tilt is
-            // not checked, since its moments may not converge. It only ever follows an ordinary one that was.
-            if let Frame::Window(basis) = frame
-                && index == 0
-                && basis.damping > 0.0
-            {
-                solved.moment_error =
-                    moment_check::mismatch(network, &signals, &basis, plan.backwards, &pass.sources, &x)?;
+            // All passes share the coefficients and the factors, so one checks them.
+            let check = check.as_ref().filter(|_| index == 0);
+            let moments = recursion.solve(pass, check, &mut solved.outputs)?;
+            if let Some(check) = check {
+                solved.moment_error = check.mismatch(network, &signals, plan.backwards, &pass.sources, moments);
             }
         }
-        for (series, &integrations) in solved.outputs.iter_mut().zip(&plan.integrations) {
-            (0..integrations).for_each(|_| frame.integrate(series));
-        }
-        Ok(solved)
+        Ok(self.integrated(frame, solved))
+    }
+
+    fn solve_together(&self, bases: &[Basis]) -> Result<Option<Vec<Solved>>> {
+        let integrated = |(solved, &basis)| self.integrated(Frame::Window(basis), solved);
+        Ok(lanes::solve(self.network, &self.plan, bases)?
+            .map(|all| all.into_iter().zip(bases).map(integrated).collect()))
     }
 
     fn cost(&self, basis: &Basis) -> f64 {

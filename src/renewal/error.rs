@@ -4,8 +4,9 @@
 //!
 //! 1. **Rounding** in summing the series: R, from [`Reading::rounding`]. If the curve is a difference, S includes what
 //!    was subtracted.
-//! 2. **The kernel's error**, times S + |f|. It has a measured share, from the laws' quadrature and the moment check,
-//!    and rounding that builds up from cycle to cycle. Where clocks overlap, the error from their nodes is added.
+//! 2. **The kernel's error**, times S + |f|. It has a measured share, from the laws' quadrature, the moment check and
+//!    what the factors fail to conserve, and rounding that builds up from cycle to cycle. Where clocks overlap, the error
+//!    from their nodes is added.
 //! 3. **Truncation**: 30 B, or more where a narrow pulse may be. A smooth curve has next to nothing near the filter's
 //!    cut-off, and whatever it has there stands for what lies beyond.
 //! 4. **What the window cannot see** at all: ringing, and evenly spaced atoms.
@@ -21,7 +22,9 @@ use super::blind_spots::BlindSpots;
 use super::window::{Solved, Window};
 use crate::estimate::{Estimate, Shortfall};
 use crate::numeric::times;
+use crate::transform::Basis;
 use crate::transform::filter::{Filter, Reading};
+use std::sync::Arc;
 
 /// At a jump, the truth is pi / ln(1 / 0.85) = 19 times the band from the filtered value, where 0.85 is the ratio of
 /// the two filters' lengths. At a milder singularity it is less, and the rest is a margin. An infinite one is not covered.
@@ -36,6 +39,10 @@ const QUADRATURE_ROUNDING: f64 = 1e-12;
 /// Quadrature and the moment check measure an error over the whole window, and at one time it may be larger. This
 /// margin is empirical.
 const POINTWISE_MARGIN: f64 = 10.0;
+/// Factors that gain a share d of the probability in a step gain d b T / 2 over a window, which is this times d N.
+const DEFECT_PER_TERM: f64 = 0.5 * Basis::SCALE_PER_TERM;
+/// A defect up to this is the rounding of its own measurement, and part 1 covers as much.
+const DEFECT_ROUNDING: f64 = f64::EPSILON;
 /// A curve that is a difference rounds as this many times the size of what was subtracted. It is empirical.
 const CANCELLATION: f64 = 4.0;
 
@@ -44,7 +51,7 @@ pub(super) struct Inversion<'a> {
     window: Window,
     solved: &'a Solved,
     blind_spots: &'a BlindSpots<'a>,
-    filter: Filter,
+    filter: Arc<Filter>,
     /// Part 2, as a share of the curve.
     kernel_error: f64,
     /// The further share that is due to a law or a check that failed.
@@ -55,7 +62,8 @@ impl<'a> Inversion<'a> {
     pub fn new(window: Window, solved: &'a Solved, blind_spots: &'a BlindSpots<'a>) -> Self {
         let unexplained_mismatch = (solved.moment_error - MOMENT_ROUNDING).max(0.0);
         let measured = POINTWISE_MARGIN * (solved.quadrature_error + unexplained_mismatch);
-        let kernel_error = measured + blind_spots.accumulated_rounding(&window);
+        let unconserved = DEFECT_PER_TERM * window.terms as f64 * (solved.defect - DEFECT_ROUNDING).max(0.0);
+        let kernel_error = measured + unconserved + blind_spots.accumulated_rounding(&window);
         // Unlike rounding, a failed quadrature errs the same way in every cycle.
         let kernel_fault = (solved.quadrature_error - QUADRATURE_ROUNDING).max(0.0) * blind_spots.cycles(&window);
         Self { window, solved, blind_spots, filter: Filter::new(window.terms), kernel_error, kernel_fault }

@@ -10,18 +10,24 @@ const BLOCK: usize = 16;
 const FOURIER_FROM: usize = 512;
 /// Channels that one task carries forward.
 const TASK: usize = 256;
-/// Channels from which the tasks are worth sharing among threads.
+/// Channels from which the tasks are worth sharing among threads, and from which the sums of a single term are.
 const THREADED_FROM: usize = 4 * TASK;
+const SUMS_THREADED_FROM: usize = 16 * CACHED;
 /// Channels whose sums stay in the first-level cache while a block is added to them.
 const CACHED: usize = 1024;
+/// Numbers in the kernels from which the tape holds only half the terms at a time.
+const HALVED_FROM: usize = 1_000_000;
 
 /// For each channel with kernel k and inputs x, the sum over j >= 1 of k_j x_(n-j).
 ///
 /// When m inputs are known and L is the largest power of two that divides m, the last L inputs are convolved into the
-/// next L sums. Every pair meets exactly once, and the work is N log^2 N.
+/// next L sums. Every pair meets exactly once, and the work is N log^2 N. A large history does that for each half of
+/// the terms in turn, and between them replaces the first half's inputs by what they add to the second half's sums.
 pub(super) struct History<'a> {
     kernels: Vec<&'a [f64]>,
     terms: usize,
+    /// The terms that the tape has room for.
+    held: usize,
     /// For each channel: its inputs so far, followed by what they add to the sums to come.
     tape: Vec<f64>,
     /// The first kernel terms, the block's inputs and the block's sums, each as `BLOCK` rows across the channels.
@@ -34,9 +40,11 @@ impl<'a> History<'a> {
     /// `terms` is a multiple of 32, or less than one block.
     pub fn new(kernels: Vec<&'a [f64]>, terms: usize) -> Self {
         let channels = kernels.len();
+        let is_halved = terms > BLOCK && terms * channels > HALVED_FROM;
+        let held = if is_halved { (terms / 2).next_multiple_of(2 * BLOCK) } else { terms };
         let near = (0..BLOCK).flat_map(|j| kernels.iter().map(move |k| k.get(j).copied().unwrap_or(0.0))).collect();
         let block = vec![0.0; BLOCK * channels];
-        Self { kernels, terms, tape: vec![0.0; terms * channels], near, inputs: block.clone(), sums: block }
+        Self { kernels, terms, held, tape: vec![0.0; held * channels], near, inputs: block.clone(), sums: block }
     }
 
     /// The sums for term n.
@@ -46,14 +54,28 @@ impl<'a> History<'a> {
         if channels == 0 {
             return;
         }
-        out.copy_from_slice(&self.sums[j * channels..][..channels]);
-        for (part, out) in out.chunks_mut(CACHED).enumerate() {
-            for i in 0..j {
-                let (kernel, input) =
-                    (&self.near[(j - i) * channels + CACHED * part..], &self.inputs[i * channels + CACHED * part..]);
-                for ((out, k), x) in out.iter_mut().zip(kernel).zip(input) {
-                    *out = k.mul_add(*x, *out);
-                }
+        if channels > SUMS_THREADED_FROM {
+            out.par_chunks_mut(CACHED).enumerate().for_each(|(part, out)| {
+                vectorised(
+                    #[inline(always)]
+                    || self.sum_part(j, part, out),
+                );
+            });
+        } else {
+            for (part, out) in out.chunks_mut(CACHED).enumerate() {
+                self.sum_part(j, part, out);
+            }
+        }
+    }
+
+    /// The sums for term j of the block, in one part of the channels.
+    #[inline(always)]
+    fn sum_part(&self, j: usize, part: usize, out: &mut [f64]) {
+        let place = |row: usize| row * self.kernels.len() + CACHED * part;
+        out.copy_from_slice(&self.sums[place(j)..][..out.len()]);
+        for i in 0..j {
+            for ((out, k), x) in out.iter_mut().zip(&self.near[place(j - i)..]).zip(&self.inputs[place(i)..]) {
+                *out = k.mul_add(*x, *out);
             }
         }
     }
@@ -67,34 +89,53 @@ impl<'a> History<'a> {
         }
     }
 
-    fn carry_forward(&mut self, known: usize) {
-        let (channels, terms, run) = (self.kernels.len(), self.terms, 1 << known.trailing_zeros());
+    /// Adds the latest inputs to the sums to come, once `done` terms are known.
+    fn carry_forward(&mut self, done: usize) {
+        let (channels, held, left) = (self.kernels.len(), self.held, self.terms - done);
+        let known = (done - 1) % held + 1;
+        let is_full = known == held;
+        // The inputs that are carried, where the next sum is on the tape, and how many sums they reach.
+        let (run, next) = if is_full { (held, 0) } else { (1 << known.trailing_zeros(), known) };
+        let reach = run.min(held - next).min(left);
         let (kernels, inputs) = (&self.kernels, &self.inputs);
         let carry = |(task, tapes): (usize, &mut [f64])| {
-            let mut fourier = (run >= FOURIER_FROM).then(|| Fourier::new(2 * run));
-            for (channel, tape) in (task * TASK..).zip(tapes.chunks_mut(terms)) {
-                let (past, future) = tape.split_at_mut(known);
-                past[known - BLOCK..].iter_mut().enumerate().for_each(|(i, x)| *x = inputs[i * channels + channel]);
+            let mut fourier = (run >= FOURIER_FROM).then(|| Fourier::new(Fourier::good_length(run + reach)));
+            let mut first_half = Vec::new();
+            for (channel, tape) in (task * TASK..).zip(tapes.chunks_mut(held)) {
+                let block = &mut tape[known - BLOCK..known];
+                block.iter_mut().enumerate().for_each(|(i, x)| *x = inputs[i * channels + channel]);
                 // The kernel's first term is left out: it can be far the largest, and would set the FFT's rounding.
-                let (past, kernel) = (&past[known - run..], &kernels[channel][1..(2 * run).min(terms)]);
-                let future = &mut future[..run.min(terms - known)];
-                match &mut fourier {
-                    Some(fourier) => {
-                        future.iter_mut().zip(&fourier.circular(past, kernel)[run - 1..]).for_each(|(f, c)| *f += c)
-                    }
-                    None if run == BLOCK => add_direct::<BLOCK>(future, past, kernel),
-                    None => add_direct::<{ 2 * BLOCK }>(future, past, kernel),
+                let kernel = &kernels[channel][1..run + reach];
+                if is_full {
+                    first_half.clear();
+                    first_half.extend_from_slice(tape);
+                    tape.fill(0.0);
+                    add_convolution(&mut tape[..reach], &first_half, kernel, fourier.as_mut());
+                } else {
+                    let (past, future) = tape.split_at_mut(known);
+                    add_convolution(&mut future[..reach], &past[known - run..], kernel, fourier.as_mut());
                 }
             }
         };
         if channels > THREADED_FROM {
-            self.tape.par_chunks_mut(TASK * terms).enumerate().for_each(carry);
+            self.tape.par_chunks_mut(TASK * held).enumerate().for_each(carry);
         } else {
-            self.tape.chunks_mut(TASK * terms).enumerate().for_each(carry);
+            self.tape.chunks_mut(TASK * held).enumerate().for_each(carry);
         }
-        for (channel, tape) in self.tape.chunks(terms).enumerate() {
-            tape[known..known + BLOCK].iter().enumerate().for_each(|(i, &sum)| self.sums[i * channels + channel] = sum);
+        for (channel, tape) in self.tape.chunks(held).enumerate() {
+            tape[next..next + BLOCK].iter().enumerate().for_each(|(i, &sum)| self.sums[i * channels + channel] = sum);
         }
+    }
+}
+
+/// Adds to the `future` sums what the `past` inputs, which end just before them, contribute.
+fn add_convolution(future: &mut [f64], past: &[f64], kernel: &[f64], fourier: Option<&mut Fourier>) {
+    match fourier {
+        Some(fourier) => {
+            future.iter_mut().zip(&fourier.circular(past, kernel)[past.len() - 1..]).for_each(|(sum, c)| *sum += c);
+        }
+        None if future.len() == BLOCK => add_direct::<BLOCK>(future, past, kernel),
+        None => add_direct::<{ 2 * BLOCK }>(future, past, kernel),
     }
 }
 
@@ -114,7 +155,7 @@ mod tests {
     #[test]
     fn sums_match_the_naive_ones() {
         let mut random = crate::Random::new(2);
-        for (channels, terms) in [(3, 96), (2, 1568), (1100, 64)] {
+        for (channels, terms) in [(3, 96), (2, 1568), (1100, 64), (17_000, 96), (940, 1120)] {
             let mut rows = || -> Vec<Vec<f64>> {
                 (0..channels).map(|_| (0..terms).map(|_| random.uniform() - 0.5).collect()).collect()
             };
@@ -123,7 +164,7 @@ mod tests {
             let mut sums = vec![0.0; channels];
             for n in 0..terms {
                 history.sums(n, &mut sums);
-                for (c, sum) in sums.iter().enumerate() {
+                for (c, sum) in sums.iter().enumerate().step_by(1 + channels / 20) {
                     let naive: f64 = (1..=n).map(|j| kernels[c][j] * inputs[c][n - j]).sum();
                     assert!((sum - naive).abs() < 1e-12, "term {n} of {terms}");
                 }

@@ -12,7 +12,8 @@
 //! | `process`, `timing`, `cohort` | What is to be solved. |
 //! | `solve` | The order in which methods are tried. |
 //! | `search` | Which windows are tried, and what is tried next for a value that misses its target. |
-//! | `equation` | One window: `signals` expands the laws, `network` and `history` recurse, `moment_check` checks. |
+//! | `equation` | One window: `signals` expands the laws, `recursion` runs on the `network` with its `history`, `entries` are read, and `moment_check` and `conservation` check. |
+//! | `lanes`; `split`, `dense`; `outflow` | Quicker ways for a sparse Markov chain, for a dense branching, and for many laws. |
 //! | `error` | **The rule that gives a value its error**. |
 //! | `blind_spots`, `damping`, `scan`, `runs` | What a window cannot see, and so must be told. |
 //! | `steps` | The method of steps, which comes first where there are fixed times. |
@@ -48,23 +49,30 @@
 pub(crate) mod ages;
 mod blind_spots;
 pub(crate) mod cohort;
+mod conservation;
 mod cost;
 mod damping;
 mod delays;
+mod dense;
 pub(crate) mod downtime;
 mod embedded;
+mod entries;
 mod equation;
 mod error;
 mod history;
+mod lanes;
 pub(crate) mod long_run;
 mod moment_check;
 mod network;
+mod outflow;
 mod process;
+mod recursion;
 mod runs;
 mod scan;
 mod search;
 mod signals;
 mod solve;
+mod split;
 mod steps;
 pub(crate) mod timing;
 mod window;

@@ -1,26 +1,28 @@
 //! The moment check, after section 4 of Masuda, Shanthikumar and Sumita (1984).
 //!
 //! Damped moments 0 to 2 of the solution, taken from its coefficients, must satisfy the differentiated renewal
-//! equation when the laws' moments come from their own transforms. That tests the coefficients and the recursion.
+//! equation when the laws' moments come from their own transforms, or for a built-in smooth law straight from its
+//! values at the nodes. That tests the coefficients and the recursion.
 
 use super::network::Network;
-use super::signals::Signals;
+use super::signals::{Expanded, Frame, Signals};
 use super::timing::Timing;
 use super::{Addend, Signal};
-use crate::distribution::coefficients::{DAMPED_REACH, Moments, convolve_moments, moment_kernel};
-use crate::error::Result;
+use crate::distribution::moments::{DAMPED_REACH, Moments, convolve_moments, moment_kernel};
+use crate::numeric::greatest;
 use crate::numeric::mesh::integrate;
 use crate::numeric::simd::{add_scaled, dot, vectorised};
-use crate::numeric::{greatest, map_by_work};
-use crate::transform::Basis;
+
+/// The damped moments of exp(-rate t).
+fn of_decay(rate: f64, c: f64) -> Moments {
+    let z = c / (c + rate);
+    [z / c, z * z / c, 2.0 * z * z * z / c]
+}
 
 /// The damped moments of each signal of a timing, at damping c.
 pub(crate) fn damped_moments(timing: &Timing, c: f64) -> Vec<Moments> {
     match timing {
-        Timing::Exponential(rate) => {
-            let z = c / (c + rate);
-            vec![[z / c, z * z / c, 2.0 * z * z * z / c]]
-        }
+        Timing::Exponential(rate) => vec![of_decay(*rate, c)],
         Timing::Single(law) => {
             let (measure, survival) = law.damped_moments(c);
             vec![survival, measure]
@@ -42,80 +44,91 @@ pub(crate) fn damped_moments(timing: &Timing, c: f64) -> Vec<Moments> {
     }
 }
 
-/// The check is made at the window's own damping plus this many times b / N. Coefficient n then has a weight of
-/// about exp(-44 n / N): the last has none, so that truncation does not show. So the check tests mainly the early
-/// coefficients, and finds a wrong law or recursion; those near the filter's cut-off are left to the band.
-const EXTRA_DAMPING: f64 = 11.0;
 /// Moments smaller than this are compared as if they were this large, so that none is divided by 0.
 const LEAST_SIZE: f64 = 1e-30;
-/// The cost of one timing's moments by quadrature.
-const MOMENTS_COST: f64 = 1e4;
 
-/// The largest relative mismatch for the solution `x` of a pass with these `sources`.
-pub(super) fn mismatch(
-    network: &Network,
-    signals: &Signals,
-    basis: &Basis,
-    backwards: bool,
-    sources: &[Addend],
-    x: &[f64],
-) -> Result<f64> {
-    let c = basis.damping + EXTRA_DAMPING * basis.scale / basis.terms as f64;
-    let (timings, weights) = (&network.process.timings, basis.moment_weights(c));
-    let general = signals.timings.iter().map(|timing| timing.series.len() / 2).sum::<usize>();
-    let numbered: Vec<(usize, &Timing)> = timings.iter().enumerate().collect();
-    let own = map_by_work(&numbered, MOMENTS_COST * general as f64, |&(k, timing)| {
-        network.watch.report("moments", k, timings.len()).map(|()| damped_moments(timing, c))
-    });
-    let own = own.into_iter().collect::<Result<Vec<_>>>()?;
-    let in_laws = mismatch_of_laws(signals, &own, &weights, c);
-    Ok(in_laws.max(residual_of_equation(network, &own, &weights, backwards, sources, x)))
+/// The check of one window.
+pub(super) struct MomentCheck {
+    /// Its damping, and the weight of each coefficient in each moment.
+    c: f64,
+    pub weights: [Vec<f64>; 3],
 }
 
-/// How far the moments of each occupancy, taken from its coefficients, are from its `own`.
-fn mismatch_of_laws(signals: &Signals, own: &[Vec<Moments>], weights: &[Vec<f64>; 3], c: f64) -> f64 {
-    vectorised(
-        #[inline(always)]
-        || {
-            let mut worst = 0.0_f64;
-            for ((timing, expanded), own) in signals.process.timings.iter().zip(&signals.timings).zip(own) {
-                let size: f64 = own[..timing.phases()].iter().map(|m| m[0].abs()).sum();
-                for (series, own) in expanded.series.iter().zip(own).take(timing.phases()) {
-                    for k in 0..3 {
-                        worst = worst.max((dot(series, &weights[k]) - own[k]).abs() / size.max(LEAST_SIZE / c));
+/// Each moment of the entries to each stay.
+pub(super) type OfStays = [Vec<f64>; 3];
+
+impl MomentCheck {
+    /// That of a frame, if it has one.
+    pub fn of(frame: Frame) -> Option<Self> {
+        let Frame::Window(basis) = frame else { return None };
+        basis.check_damping().map(|c| Self { c, weights: basis.moment_weights(c) })
+    }
+
+    /// Finds how far the moments of each occupancy, taken from its coefficients, are from its own.
+    pub fn compare(&self, timing: &Timing, expanded: &mut Expanded) {
+        if expanded.moments.is_empty() {
+            expanded.moments = damped_moments(timing, self.c);
+        }
+        let own = &expanded.moments[..timing.phases()];
+        let size = own.iter().map(|moments| moments[0].abs()).sum::<f64>().max(LEAST_SIZE / self.c);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (series, own) in expanded.series.iter().zip(own) {
+                    for (weights, own) in self.weights.iter().zip(own) {
+                        expanded.mismatch = expanded.mismatch.max((dot(series, weights) - own).abs() / size);
                     }
                 }
+            },
+        );
+    }
+
+    /// Adds term n of the solution to its moments.
+    #[inline(always)]
+    pub fn add_term(&self, moments: &mut OfStays, n: usize, term: &[f64]) {
+        for (moment, weights) in moments.iter_mut().zip(&self.weights) {
+            add_scaled(moment, weights[n], term);
+        }
+    }
+
+    /// The largest relative mismatch, for `signals` that have been compared and the solution of a pass with these
+    /// `sources`.
+    pub fn mismatch(
+        &self,
+        network: &Network,
+        signals: &Signals,
+        backwards: bool,
+        sources: &[Addend],
+        solution: OfStays,
+    ) -> f64 {
+        let own = |signal: Option<Signal>| {
+            let Some(Signal { timing, index }) = signal else { return [1.0, 0.0, 0.0] };
+            match network.process.timings[timing] {
+                Timing::Exponential(rate) => of_decay(rate, self.c),
+                _ => signals.timings[timing].moments[index],
             }
-            worst
-        },
-    )
+        };
+        let in_laws = greatest(signals.timings.iter().map(|timing| timing.mismatch));
+        in_laws.max(residual_of_equation(network, own, backwards, sources, solution))
+    }
 }
 
-/// How far the moments of the solution `x` are from satisfying v = p + v * K, with the laws' `own` moments for K.
+/// How far the moments of the `solution` are from satisfying v = p + v * K, with the moments `of` each signal for K.
 fn residual_of_equation(
     network: &Network,
-    own: &[Vec<Moments>],
-    weights: &[Vec<f64>; 3],
+    of: impl Fn(Option<Signal>) -> Moments,
     backwards: bool,
     sources: &[Addend],
-    x: &[f64],
+    solution: OfStays,
 ) -> f64 {
     let (stays, from) = (network.stays(), network.origins());
-    let of = |signal: Option<Signal>| signal.map_or([1.0, 0.0, 0.0], |s| own[s.timing][s.index]);
 
     // The left side: each moment of v, for the stays and then as it enters each channel.
-    let mut left = [(); 3].map(|()| vec![0.0; stays + from.len()]);
-    vectorised(
-        #[inline(always)]
-        || {
-            for (n, row) in x.chunks(stays).enumerate() {
-                for k in 0..3 {
-                    add_scaled(&mut left[k], weights[k][n], row);
-                }
-            }
-        },
-    );
-    left.iter_mut().for_each(|moment| network.feed(moment, &from, backwards));
+    let mut left = solution;
+    for moment in &mut left {
+        moment.resize(stays + from.len(), 0.0);
+        network.feed(moment, &from, backwards);
+    }
 
     // The right side: through each channel, on to the stays that it leads to, and with the sources.
     let mut right = [(); 3].map(|()| vec![0.0; stays + from.len()]);

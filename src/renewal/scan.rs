@@ -4,6 +4,7 @@
 //! band holds something, the next is made longer so as to keep the same resolution. Once the band is quiet, the
 //! oscillation has died away and the series may shorten again.
 
+use super::conservation::GOLDEN_RATIO;
 use super::damping::Damping;
 use super::signals::Frame;
 use super::window::{ORDINARY_TILT, Solvable, Window, round_up};
@@ -24,9 +25,6 @@ const LEAST_SIZE: f64 = 1e-8;
 const READINGS: u32 = 32;
 /// The scan starts no earlier than this share of its horizon, which bounds the number of its windows.
 const EARLIEST_START: f64 = 1e-30;
-
-/// Multiples of the golden ratio, taken modulo 1, are as unlike one another as numbers can be.
-const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
 
 /// The job with one more output, which every stay shows in: a curve that is asked for may only start to ring late.
 pub(super) fn with_every_stay(process: &Process, job: &Job) -> Job {

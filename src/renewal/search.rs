@@ -8,7 +8,7 @@ use super::Point;
 use super::blind_spots::BlindSpots;
 use super::error::Inversion;
 use super::signals::{Frame, SINGULAR};
-use super::window::{ORDINARY_TILT, Solvable, Window, resolution_per_term, round_up, usual_terms};
+use super::window::{ORDINARY_TILT, Solvable, Solved, Window, resolution_per_term, round_up, usual_terms};
 use super::work::{Budget, Report};
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall, better};
@@ -41,7 +41,7 @@ const OWN_ROUNDING: f64 = 0.8;
 const ROOM_TO_GAIN: f64 = 2.0;
 const WITHIN_REACH: f64 = 0.1;
 /// A first try is free up to this many times the usual length, and beyond it must be paid for.
-const FREE_LENGTH: usize = 4;
+const FREE_LENGTH: usize = 5;
 /// Windows that hold more numbers than this are solved one at a time, to bound memory.
 const SOLVED_ALONE: usize = 20_000_000;
 /// The cost of reading one term at one time, and what setting up the filter adds, as a number of times.
@@ -77,8 +77,7 @@ impl Search<'_> {
         let mut round = self.first_round(later, budget)?;
         while !round.is_empty() {
             let mut proposed = Vec::new();
-            for (attempt, result) in round.iter().zip(self.evaluate_all(&round)) {
-                let (estimates, moment_error) = result?;
+            for (attempt, (estimates, moment_error)) in round.iter().zip(self.evaluate_all(&round)?) {
                 report.note(&attempt.window.basis(), moment_error);
                 proposed.extend(self.follow_up(attempt, &estimates, &mut best));
             }
@@ -131,11 +130,11 @@ impl Search<'_> {
     }
 
     /// It is infinite for a window past the limits.
-    fn cost(&self, Attempt { points, window }: &Attempt) -> f64 {
-        if !window.can_hold(self.problem) {
+    fn cost(&self, attempt: &Attempt) -> f64 {
+        if !attempt.window.can_hold(self.problem) {
             return f64::INFINITY;
         }
-        self.problem.cost(&window.basis()) + READING_COST * (window.terms * (points.len() + FILTER_COST)) as f64
+        self.problem.cost(&attempt.window.basis()) + reading_cost(attempt)
     }
 
     fn earliest(&self, attempt: &Attempt) -> f64 {
@@ -164,22 +163,30 @@ impl Search<'_> {
         attempts
     }
 
-    fn evaluate_all(&self, round: &[Attempt]) -> Vec<Result<(Vec<Estimate>, f64)>> {
+    /// For each attempt, an estimate of each of its points and the mismatch of its moment check.
+    fn evaluate_all(&self, round: &[Attempt]) -> Result<Vec<(Vec<Estimate>, f64)>> {
         let is_large = round.iter().any(|attempt| attempt.window.terms * self.problem.width() > SOLVED_ALONE);
+        let bases: Vec<_> = round.iter().map(|attempt| attempt.window.basis()).collect();
+        let together = if is_large { None } else { self.problem.solve_together(&bases)? };
+        if let Some(solved) = together {
+            let both: Vec<_> = round.iter().zip(solved).collect();
+            let work = round.iter().map(reading_cost).sum();
+            return Ok(map_by_work(&both, work, |(attempt, solved)| self.read(attempt, solved)));
+        }
         let shared_work = if is_large { 0.0 } else { round.iter().map(|attempt| self.cost(attempt)).sum() };
-        map_by_work(round, shared_work, |attempt| self.evaluate(attempt))
+        let evaluate =
+            |attempt: &Attempt| Ok(self.read(attempt, &self.problem.solve(Frame::Window(attempt.window.basis()))?));
+        map_by_work(round, shared_work, evaluate).into_iter().collect()
     }
 
-    /// An estimate of each of the attempt's points, and the mismatch of its moment check.
-    fn evaluate(&self, attempt: &Attempt) -> Result<(Vec<Estimate>, f64)> {
-        let solved = self.problem.solve(Frame::Window(attempt.window.basis()))?;
-        let inversion = Inversion::new(attempt.window, &solved, self.blind_spots);
+    fn read(&self, attempt: &Attempt, solved: &Solved) -> (Vec<Estimate>, f64) {
+        let inversion = Inversion::new(attempt.window, solved, self.blind_spots);
         let mut estimates = Vec::with_capacity(attempt.points.len());
         for points in attempt.points.chunk_by(|&a, &b| self.points[a].output == self.points[b].output) {
             let times: Vec<f64> = points.iter().map(|&i| self.points[i].time).collect();
             estimates.extend(inversion.estimates(self.points[points[0]].output, &times));
         }
-        Ok((estimates, solved.moment_error))
+        (estimates, solved.moment_error)
     }
 
     /// Keeps the better estimates, and proposes attempts for the points that still miss their targets.
@@ -209,6 +216,10 @@ impl Search<'_> {
         }
         next
     }
+}
+
+fn reading_cost(Attempt { points, window }: &Attempt) -> f64 {
+    READING_COST * (window.terms * (points.len() + FILTER_COST)) as f64
 }
 
 /// What to try for a point after `window` gave `new`. There is nothing if it is done, or past help.

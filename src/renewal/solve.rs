@@ -59,11 +59,11 @@ pub(crate) fn solve(
     watch: &Watch,
     report: &mut Report,
 ) -> Result<Vec<Estimate>> {
-    let network = Network::new(process, watch);
+    let network = Network::new(process, watch)?;
     let equation = RenewalEquation { network: &network, plan: network.plan(job, true) };
     let horizon = greatest(points.iter().map(|point| point.time));
     let ordinary = Basis::tilted(horizon.max(f64::MIN_POSITIVE), ORDINARY_TERMS, ORDINARY_TILT);
-    let (features, least_budget) = (Features::of(process, job), WINDOWS_IN_BUDGET * equation.cost(&ordinary));
+    let (features, least_budget) = (Features::of(process, job, horizon), WINDOWS_IN_BUDGET * equation.cost(&ordinary));
     let (mut best, mut budget) = (vec![Estimate::UNKNOWN; points.len()], BUDGET.max(least_budget));
     if steps::has_fixed_times(process) {
         let is_for_series = |point: &Point| features.runs.reaching(point.time) <= point.target.allowed(1.0);

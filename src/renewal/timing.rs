@@ -10,6 +10,10 @@ use std::sync::Arc;
 /// The first of several clocks to end is less spread than each: for two like ones, by about this factor.
 const RACE_NARROWING: f64 = 0.7;
 
+/// The numbers of the signals of a [`Timing::Single`].
+pub(super) const SURVIVAL: usize = 0;
+pub(super) const LAW: usize = 1;
+
 /// The signals of a stay. The first [`phases`](Self::phases) of them are probabilities of still being in it.
 #[derive(Clone)]
 pub(crate) enum Timing {

@@ -65,6 +65,8 @@ pub(super) struct Solved {
     pub from_nodes: Vec<f64>,
     /// The relative error of the laws' coefficients.
     pub quadrature_error: f64,
+    /// The share of probability that the factors gain or lose in one step.
+    pub defect: f64,
     /// The relative mismatch of the moment check.
     pub moment_error: f64,
 }
@@ -72,6 +74,11 @@ pub(super) struct Solved {
 /// Something whose outputs can be expanded in any frame.
 pub(super) trait Solvable: Sync {
     fn solve(&self, frame: Frame) -> Result<Solved>;
+
+    /// Several windows, if they cost less together than one by one.
+    fn solve_together(&self, _bases: &[Basis]) -> Result<Option<Vec<Solved>>> {
+        Ok(None)
+    }
 
     /// The cost of a solve.
     fn cost(&self, basis: &Basis) -> f64;

@@ -28,6 +28,15 @@ impl Basis {
     /// the window ends well before the functions that pass the filter do. It is empirical.
     pub(crate) const SCALE_PER_TERM: f64 = 0.8;
 
+    /// The moment check is made at a window's own damping plus this many times b / N. Coefficient n then has a weight of
+    /// about exp(-44 n / N): the last has none, so that truncation does not show. So the check tests mainly the early
+    /// coefficients, and finds a wrong law or recursion; those near the filter's cut-off are left to the band.
+    const EXTRA_DAMPING: f64 = 11.0;
+
+    /// Radians of the fastest Laguerre function across one panel of a quadrature. The 32-point rule integrates up to
+    /// about 60.
+    const PANEL_RADIANS: f64 = 40.0;
+
     /// The basis with time scale b, damping sigma > -b/2, and N terms.
     pub fn new(scale: f64, damping: f64, terms: usize) -> Result<Self> {
         limits::check("terms", terms, limits::TERMS)?;
@@ -75,10 +84,21 @@ impl Basis {
         self.damping + 0.5 * self.scale
     }
 
+    /// The damping of the moment check. A window with a negative tilt has none, since its moments may not converge. It
+    /// only ever follows an ordinary one that was checked.
+    pub(crate) fn check_damping(&self) -> Option<f64> {
+        (self.damping > 0.0).then(|| self.damping + Self::EXTRA_DAMPING * self.scale / self.terms as f64)
+    }
+
     /// The time past which all N Laguerre functions are below rounding level.
     pub(crate) fn reach(&self) -> f64 {
         let n = self.terms as f64;
         (4.0 * n + 40.0 * n.cbrt() + 60.0) / (self.scale + 2.0 * self.damping.min(0.0))
+    }
+
+    /// The width of the panels, in the square root of time, on which the Gauss rule resolves every Laguerre function.
+    pub(crate) fn panel_width(&self) -> f64 {
+        Self::PANEL_RADIANS / (2.0 * (self.scale * (self.terms as f64 + 16.0)).sqrt())
     }
 
     /// Multiplies a transform by s = (centre + (b/2 - sigma) u) / (1 - u).

@@ -1,6 +1,8 @@
 //! Filtered inversion, and the estimate of what truncating the series costs.
 
 use super::{Basis, functions};
+use std::cell::RefCell;
+use std::sync::Arc;
 
 /// The shorter filter that the full one is compared with, as a share of its length.
 const SHORTER: f64 = 0.85;
@@ -76,7 +78,16 @@ fn daggers(basis: &Basis, sharp: &[f64]) -> Vec<f64> {
 }
 
 impl Filter {
-    pub fn new(terms: usize) -> Self {
+    /// The filter for a length. Each thread keeps its last, since most windows have the same length.
+    pub fn new(terms: usize) -> Arc<Self> {
+        thread_local!(static LAST: RefCell<Option<Arc<Filter>>> = const { RefCell::new(None) });
+        LAST.with_borrow_mut(|last| {
+            let known = last.take().filter(|filter| filter.full.len() == terms);
+            last.insert(known.unwrap_or_else(|| Arc::new(Self::tabulate(terms)))).clone()
+        })
+    }
+
+    fn tabulate(terms: usize) -> Self {
         let at = |length: f64| (0..terms).map(move |n| weight(n as f64 / length));
         let full: Vec<f64> = at(terms as f64).collect();
         let band = full.iter().zip(at(SHORTER * terms as f64)).map(|(full, short)| full - short).collect();

@@ -6,6 +6,9 @@ use crate::numeric::simd::vectorised;
 pub(crate) const LANES: usize = 32;
 pub(crate) type Lanes = [f64; LANES];
 
+/// Terms whose partial sums stay in the first-level cache.
+const HELD_TERMS: usize = 64;
+
 /// 2^RESCALE is taken out of the recurrence whenever it grows that large.
 const RESCALE: i32 = 400;
 
@@ -124,24 +127,40 @@ pub(crate) fn tabulate_sharp(x: &Lanes, table: &mut [Lanes]) {
 
 /// Adds to each series its weighted sum of l_n - l_(n-1) over the points x, with no table.
 pub(crate) fn add_sharp(x: &Lanes, weights: &[Lanes], series: &mut [Vec<f64>]) {
+    let (terms, count) = (series[0].len(), series.len());
+    // Summing across a vector inside the recurrence would narrow its vectors, so that waits for a stretch of terms.
+    let mut held = vec![[0.0; 8]; HELD_TERMS * count];
     vectorised(
         #[inline(always)]
         || {
             walk(
                 x,
-                series[0].len(),
+                terms,
                 #[inline(always)]
                 |n, _, d| {
-                    for (weights, series) in weights.iter().zip(&mut *series) {
+                    for (weights, held) in weights.iter().zip(&mut held[n % HELD_TERMS * count..]) {
                         let mut sums = [0.0; 8];
                         for i in 0..LANES {
                             sums[i % 8] = weights[i].mul_add(d[i], sums[i % 8]);
                         }
-                        let [a, b, c, d, e, f, g, h] = sums;
-                        series[n] += ((a + e) + (c + g)) + ((b + f) + (d + h));
+                        *held = sums;
+                    }
+                    if (n + 1).is_multiple_of(HELD_TERMS) || n + 1 == terms {
+                        add_across(&held, series, n - n % HELD_TERMS);
                     }
                 },
             )
         },
     );
+}
+
+/// Adds the sum of each vector to its term and series, from the term `first`.
+#[inline(never)]
+fn add_across(held: &[[f64; 8]], series: &mut [Vec<f64>], first: usize) {
+    let count = series.len();
+    for (k, series) in series.iter_mut().enumerate() {
+        for (term, &[a, b, c, d, e, f, g, h]) in series[first..].iter_mut().zip(held[k..].iter().step_by(count)) {
+            *term += ((a + e) + (c + g)) + ((b + f) + (d + h));
+        }
+    }
 }

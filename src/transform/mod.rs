@@ -24,6 +24,7 @@ mod inverse;
 mod laplace;
 mod matrix;
 mod matrix_convolve;
+pub(crate) mod octaves;
 pub(crate) mod project;
 mod right_angle;
 mod series;

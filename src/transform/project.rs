@@ -3,15 +3,12 @@
 //! The Laguerre functions oscillate evenly in the square root of time, so meshes are laid in that variable. All
 //! meshes of one basis refine the same panels, and those that share a panel take one matrix product there.
 
-use super::Basis;
 use super::functions::{LANES, Lanes, add_sharp, block, tabulate_sharp};
+use super::{Basis, octaves};
 use crate::numeric::mesh::{self, Mesh, NODES, Peak, RULE};
 use crate::numeric::simd::{add_scaled, vectorised};
 use faer::{Accum, MatMut, MatRef, Par, linalg::matmul::matmul};
 use std::collections::BTreeMap;
-
-/// Radians of the fastest Laguerre function across one panel. The 32-point rule integrates up to about 60.
-const RADIANS: f64 = 40.0;
 
 /// The error from rounding the nodes, in epsilons for each unit of narrowness. It is empirical: the errors at the
 /// nodes mostly cancel.
@@ -22,7 +19,7 @@ const SHARED_FROM: usize = 6;
 
 /// The panels, in the square root of time, from which a mesh for `basis` is refined.
 pub(crate) fn panels(basis: &Basis, breaks: &[f64], peaks: &[Peak]) -> Vec<(f64, f64)> {
-    let width = RADIANS / (2.0 * (basis.scale * (basis.terms as f64 + 16.0)).sqrt());
+    let width = basis.panel_width();
     let edges: Vec<f64> = (0..=(basis.reach().sqrt() / width).ceil() as usize).map(|i| i as f64 * width).collect();
     let breaks: Vec<f64> = breaks.iter().filter(|&&b| b > 0.0).map(|b| b.sqrt()).collect();
     mesh::seed(&edges, &breaks, &peaks.iter().map(|b| b.in_root()).collect::<Vec<_>>())
@@ -55,24 +52,56 @@ pub(crate) fn mesh_of(
     })
 }
 
-/// The sharp coefficients of every function of every mesh, in order. Each mesh comes with its number of functions.
-pub(crate) fn project(basis: &Basis, meshes: &[(&Mesh, usize)]) -> Vec<Vec<f64>> {
-    let terms = basis.terms;
-    // For each panel, its functions' places in the output and their values.
-    type Users<'a> = Vec<(usize, &'a [f64])>;
-    let mut shared: BTreeMap<(u64, u64), Users> = BTreeMap::new();
-    let mut count = 0;
-    for (mesh, functions) in meshes {
-        for panel in &mesh.panels {
-            let users = shared.entry((panel.low.to_bits(), panel.high.to_bits())).or_default();
-            users.extend((count..).zip(panel.values.chunks(NODES)));
+/// The number of a function that has some panel, and its values there.
+pub(crate) type User<'a> = (usize, &'a [f64]);
+
+/// The functions of some meshes, panel by panel.
+pub(crate) struct ByPanel<'a> {
+    /// By the bits of each panel's ends.
+    users: BTreeMap<(u64, u64), Vec<User<'a>>>,
+    pub functions: usize,
+}
+
+impl<'a> ByPanel<'a> {
+    /// Each mesh comes with its number of functions.
+    pub fn new(meshes: impl IntoIterator<Item = (&'a Mesh, usize)>) -> Self {
+        let mut all = Self { users: BTreeMap::new(), functions: 0 };
+        for (mesh, functions) in meshes {
+            for panel in &mesh.panels {
+                let users = all.users.entry((panel.low.to_bits(), panel.high.to_bits())).or_default();
+                users.extend((all.functions..).zip(panel.values.chunks(NODES)));
+            }
+            all.functions += functions;
         }
-        count += functions;
+        all
     }
-    let mut out = vec![vec![0.0; terms]; count];
+
+    /// Each panel's ends, and its users.
+    pub fn panels(&self) -> impl Iterator<Item = (f64, f64, &[User<'a>])> {
+        self.users.iter().map(|(&(low, high), users)| (f64::from_bits(low), f64::from_bits(high), &users[..]))
+    }
+}
+
+/// The sharp coefficients of every function, in order.
+pub(crate) fn project(basis: &Basis, functions: &ByPanel) -> Vec<Vec<f64>> {
+    project_up_to(basis, functions, f64::INFINITY)
+}
+
+/// The same for meshes on [`octaves`], whose functions are polynomials on any panel wider than [`Basis::panel_width`].
+pub(crate) fn project_octaves(basis: &Basis, functions: &ByPanel) -> Vec<Vec<f64>> {
+    project_up_to(basis, functions, basis.panel_width())
+}
+
+/// The Gauss rule serves panels up to the `widest`.
+fn project_up_to(basis: &Basis, functions: &ByPanel, widest: f64) -> Vec<Vec<f64>> {
+    let terms = basis.terms;
+    let mut out = vec![vec![0.0; terms]; functions.functions];
     let (mut table, mut weights, mut sums) = (Vec::new(), Vec::new(), Vec::new());
-    for (&(low, high), users) in &shared {
-        let (low, high) = (f64::from_bits(low), f64::from_bits(high));
+    for (low, high, users) in functions.panels() {
+        if high - low > widest {
+            octaves::add_panel(basis, (low, high), users, &mut out);
+            continue;
+        }
         let x = mesh::nodes(low, high).map(|y| basis.scale * y * y);
         weights.clear();
         for (_, values) in users {

@@ -3,6 +3,7 @@
 //! `docs/accuracy.md` reports the long run.
 
 use crate::overlaps::overlaps;
+use crate::smooth::smooth_laws;
 use crate::support::{measure, model};
 use crate::takacs::down_times;
 use crate::timers::timers;
@@ -282,6 +283,17 @@ fn timers_meet_the_tolerance_in_a_quick_sample() {
 #[ignore = "takes minutes"]
 fn estimates_cover_the_truth_in_a_long_run() {
     assert!(examine(4_000, any_kind) <= 0.01);
+}
+
+#[test]
+fn smooth_laws_are_covered_in_a_quick_sample() {
+    assert!(examine(60, smooth_laws) <= 0.01);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn smooth_laws_are_covered_in_a_long_run() {
+    assert!(examine(4_000, smooth_laws) <= 0.01);
 }
 
 #[test]

@@ -41,3 +41,12 @@ fn more_levels_take_no_more_windows() {
         assert_eq!(work(&model(&text), &[100.0, 1000.0]), (1, 288));
     }
 }
+
+#[test]
+fn a_few_hundred_cycles_of_wide_laws_need_no_scan_for_ringing() {
+    let text = "model = 'sumita-shanthikumar'\nmax_errors = 400\ninitial = 300\n\
+                lifetime = 'weibull(shape = 1.5, mean = 5 + 200 / n)'\n\
+                repair = 'lognormal(mean = 1 + 1 / n, cv = 1.5)'\n\
+                after_repair = { '-2' = 0.1, '-1' = 0.7, '0' = 0.15, '+1' = 0.05 }";
+    assert_eq!(work(&model(text), &[100.0, 1000.0]).0, 1);
+}

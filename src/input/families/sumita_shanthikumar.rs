@@ -70,7 +70,7 @@ fn matrix(item: &Item, reader: &Reader) -> Result<Array2<f64>> {
     let rows = item.items()?;
     let row = |(n, row): (usize, &Item)| {
         let entry = |entry: &Item| entry.own(reader.bound(entry)?.number(Some(n)));
-        let entries = row.items()?.iter().map(entry).collect::<Result<Vec<f64>>>()?;
+        let entries: Vec<f64> = row.plain_numbers().map_or_else(|| row.items()?.iter().map(entry).collect(), Ok)?;
         if entries.len() == rows.len() {
             Ok(entries)
         } else {

@@ -2,7 +2,7 @@
 
 use super::general::{General, Level};
 use crate::distribution::Law;
-use crate::distribution::coefficients::{Moments, convolve_moments};
+use crate::distribution::moments::{Moments, convolve_moments};
 use crate::engine::Laguerre;
 use crate::error::{Error, Result};
 use crate::limits;

@@ -110,8 +110,9 @@ impl MarkedProcess {
 
     /// An estimate for each point.
     pub fn curves(&self, job: &Job, points: &[Point], watch: &Watch, report: &mut Report) -> Result<Vec<Estimate>> {
-        let mut features = Features::of(&self.outline, job);
-        features.damping = Damping::of(&self.cycles());
+        // The cost of these windows grows so fast with their length that a scan is always the cheaper.
+        let mut features = Features::of(&self.outline, job, f64::INFINITY);
+        features.damping = Damping::of(&self.cycles(), f64::INFINITY);
         if features.runs.never_end() {
             return Err(Error::unsupported(
                 "fixed times follow one another without end while another clock ages beside them, and no series can \

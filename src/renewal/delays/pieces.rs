@@ -6,7 +6,7 @@ use crate::distribution::delay::Part;
 use crate::error::Result;
 use crate::progress::Watch;
 use crate::renewal::Process;
-use crate::renewal::signals::{Expanded, Frame, Signals};
+use crate::renewal::signals::{Expanded, Frame, Keeping, Signals};
 use crate::renewal::timing::Timing;
 use std::collections::HashMap;
 
@@ -54,7 +54,14 @@ impl Delays {
         frame: Frame,
         watch: &Watch,
     ) -> Result<(Signals<'a>, Delayed)> {
-        let mut signals = Signals::of_some(process, frame, watch, |timing| self.of_timing[timing].is_empty())?;
+        let mut signals = Signals::new(
+            process,
+            frame,
+            watch,
+            Keeping::Everything,
+            |timing| self.of_timing[timing].is_empty(),
+            |_, _| {},
+        )?;
         let mut delayed: Delayed = process.timings.iter().map(|_| Vec::new()).collect();
         for (i, timing) in process.timings.iter().enumerate().filter(|(i, _)| !self.of_timing[*i].is_empty()) {
             let Timing::Single(law) = timing else { continue };
@@ -67,7 +74,7 @@ impl Delays {
 
 fn split_law(law: &Law, frame: Frame) -> (Expanded, Vec<Expanded>) {
     let zero = vec![0.0; frame.terms()];
-    let (mut undelayed, mut pieces) = (Expanded { series: vec![zero.clone(), zero], error: 0.0 }, Vec::new());
+    let (mut undelayed, mut pieces) = (Expanded::new(vec![zero.clone(), zero], 0.0), Vec::new());
     let add =
         |sum: &mut [f64], weight: f64, series: &[f64]| sum.iter_mut().zip(series).for_each(|(s, c)| *s += weight * c);
     let mut step = frame.unit();
@@ -88,7 +95,7 @@ fn split_law(law: &Law, frame: Frame) -> (Expanded, Vec<Expanded>) {
         (0..integrations).for_each(|_| frame.integrate(&mut measure));
         let mut survival: Vec<f64> = measure.iter().map(|c| -c).collect();
         frame.integrate(&mut survival);
-        pieces.push(Expanded { series: vec![survival, measure], error });
+        pieces.push(Expanded::new(vec![survival, measure], error));
     }
     (undelayed, pieces)
 }

@@ -4,8 +4,10 @@ use super::{Delays, Expansion};
 use crate::error::Result;
 use crate::renewal::Signal;
 use crate::renewal::cost;
+use crate::renewal::entries::Entries;
 use crate::renewal::equation::RenewalEquation;
 use crate::renewal::network::{Network, Plan};
+use crate::renewal::recursion::Recursion;
 use crate::renewal::signals::Frame;
 use crate::renewal::window::{Solvable, Solved};
 use crate::transform::Basis;
@@ -25,26 +27,23 @@ impl Solvable for Terms<'_> {
     fn solve(&self, frame: Frame) -> Result<Solved> {
         let Self { network, plan, delays, expansion } = *self;
         let (signals, delayed) = delays.expand(network.process, frame, network.watch)?;
-        let factors = network.factorise(&signals)?;
+        let recursion = Recursion::new(network, &signals, false)?;
         let count = plan.integrations.len();
         let mut outputs = vec![vec![0.0; frame.terms()]; count * expansion.terms.len()];
         // The convolutions of a stay's entries with the pieces of a signal that have this comb.
-        let through = |x: &[f64], stay: usize, signal: Signal, comb: usize| -> Vec<Vec<f64>> {
+        let through = |x: &Entries, stay: usize, signal: Signal, comb: usize| -> Vec<Vec<f64>> {
             let pieces =
                 delays.of_timing[signal.timing].iter().zip(&delayed[signal.timing]).filter(|piece| *piece.0 == comb);
-            pieces.map(|(_, piece)| product(&network.column(x, stay), &piece.series[signal.index])).collect()
+            pieces.map(|(_, piece)| product(&x.series(stay), &piece.series[signal.index])).collect()
         };
         for pass in &plan.passes {
-            let mut solutions: Vec<Vec<f64>> = Vec::new();
+            let mut solutions: Vec<Entries> = Vec::new();
             for (term, outputs) in expansion.terms.iter().zip(outputs.chunks_mut(count)) {
-                let mut x = network.load(&signals, if term.degree == 0 { &pass.sources } else { &[] });
+                let mut x = recursion.load(if term.degree == 0 { &pass.sources } else { &[] });
                 for &(comb, parent) in &term.parents {
                     for channel in &network.channels[network.poles..] {
                         for flow in through(&solutions[parent], channel.from, channel.signal, comb) {
-                            channel
-                                .to
-                                .iter()
-                                .for_each(|&(stay, weight)| network.add_column(&mut x, stay, weight, &flow));
+                            channel.to.iter().for_each(|&(stay, weight)| x.add(stay, weight, &flow));
                         }
                     }
                     for (addend, output) in &pass.reads {
@@ -57,17 +56,17 @@ impl Solvable for Terms<'_> {
                         }
                     }
                 }
-                network.recurse(&signals, &factors, false, &mut x)?;
-                network.read(&signals, &x, &pass.reads, outputs);
+                recursion.solve_in_place(&mut x)?;
+                x.read(&signals, &pass.reads, outputs);
                 solutions.push(x);
                 let stale = expansion.terms.partition_point(|earlier| earlier.degree + 1 < term.degree);
-                solutions[..stale].fill(Vec::new());
+                solutions[..stale].fill_with(|| Entries::zeros(0, 0));
             }
         }
         for (series, &integrations) in outputs.iter_mut().zip(plan.integrations.iter().cycle()) {
             (0..integrations).for_each(|_| frame.integrate(series));
         }
-        Ok(Solved { outputs, quadrature_error: signals.error(), ..Solved::default() })
+        Ok(Solved { outputs, quadrature_error: signals.error(), defect: recursion.defect(), ..Solved::default() })
     }
 
     fn cost(&self, basis: &Basis) -> f64 {
@@ -114,6 +113,7 @@ impl Solvable for Rest<'_> {
             monomials.push(monomial);
         }
         rest.quadrature_error += terms.quadrature_error;
+        rest.defect += terms.defect;
         Ok(rest)
     }
 
