@@ -19,6 +19,10 @@ mod transform;
 
 use pyo3::prelude::*;
 
+/// The command's own allocator, for the same reason. Python's objects keep theirs.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Runs the `laguerre` command, and returns its exit status.
 #[pyfunction]
 fn main(py: Python, arguments: Vec<std::ffi::OsString>) -> u8 {
