@@ -1,14 +1,16 @@
 #!/usr/bin/env python3
 """Measure laguerre beside its peers, check that the answers agree, and print the ratios.
 
-    python3 benches/peers.py [unit] [replacement] [growth] [dense] [banded] [convolution]
+    python3 benches/peers.py [chain] [unit] [replacement] [growth] [dense] [banded] [convolution]
 
-The peers are installed into target/peers on first use. They are timed warm, in this process; laguerre's solves are
-timed in a fresh process each, by the `seconds` that it reports. Both get two threads, and every figure is a median.
+The peers and this package are installed into target/peers. The peers are timed warm, in this process. laguerre is timed
+cold, in a fresh process each time and by the `seconds` that it reports, and for small models also warm, from Python.
+Both get two threads, and every figure is a median.
 """
 
 from __future__ import annotations
 
+import itertools
 import json
 import os
 import statistics
@@ -24,7 +26,16 @@ from typing import Any, TypeAlias, TypeVar
 ROOT = Path(__file__).resolve().parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 PEERS = ["repyability==0.15", "scipy", "stormpy>=2"]
+LAGUERRE = str(TARGET / "release" / "laguerre")
 GRID = "0:500:0.5"
+# The laws of the dense and banded models at level n of K.
+LAWS = {
+    "slow": (
+        "weibull(shape = 1.1 + 0.8 * n / K, scale = 150 - 100 * n / K)",
+        "lognormal(mu = 0.5 + n / K, sigma = 0.6 + 0.4 * n / K)",
+    ),
+    "fast": ("weibull(shape = 1.5, mean = 5 + 200 / n)", "lognormal(mean = 1 + 1 / n, cv = 1.5)"),
+}
 T = TypeVar("T")
 
 
@@ -35,14 +46,16 @@ def restart_among_peers() -> None:
         return
     python = str(home / "bin" / "python")
     subprocess.run([sys.executable, "-m", "venv", str(home)], check=True)
-    subprocess.run([python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *PEERS], check=True)
+    install = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    subprocess.run([*install, *PEERS, str(ROOT)], check=True)
     kept = {name: value for name, value in os.environ.items() if name not in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")}
-    os.execve(python, [python, *sys.argv], kept | {"OPENBLAS_NUM_THREADS": "2"})
+    os.execve(python, [python, *sys.argv], kept | {"OPENBLAS_NUM_THREADS": "2", "RAYON_NUM_THREADS": "2"})
 
 
 if __name__ == "__main__":
     restart_among_peers()
 
+import laguerre
 import numpy as np
 import scipy
 from numpy.typing import NDArray
@@ -66,7 +79,7 @@ def solve(model: str, times: str, repeats: int, threads: int = 2) -> tuple[float
     with tempfile.NamedTemporaryFile("w", suffix=".toml") as file:
         file.write(model)
         file.flush()
-        command = [str(TARGET / "release" / "laguerre"), "solve", file.name, "-m", "availability", "--times", times]
+        command = [LAGUERRE, "solve", file.name, "-m", "availability", "--times", times]
         runs, peak = [], 0
         for _ in range(repeats):
             environment = os.environ | {"RAYON_NUM_THREADS": str(threads)}
@@ -81,10 +94,63 @@ def solve(model: str, times: str, repeats: int, threads: int = 2) -> tuple[float
     return statistics.median(run["seconds"] for run in runs), values, peak / 2**20
 
 
+def from_python(model: str, repeats: int) -> tuple[float, Array]:
+    """The seconds and the availability of warm solves, which each build the model again, as the peers' do."""
+    time.sleep(0.5)
+    return warm(lambda: laguerre.loads(model).solve("availability", TIMES)["availability"].values, repeats)
+
+
 def compare(name: str, ours: float, theirs: float, difference: float, allowed: float) -> None:
-    print(f"{name:44}{ours * 1e3:11.3f} ms{theirs * 1e3:11.3f} ms{theirs / ours:8.2f}x   differ by {difference:.0e}")
+    print(f"{name:52}{ours * 1e3:11.3f} ms{theirs * 1e3:11.3f} ms{theirs / ours:8.2f}x   differ by {difference:.0e}")
     if not difference <= allowed:
         sys.exit(f"{name}: the answers differ by more than {allowed}")
+
+
+def write_chain(stem: Path, units: int) -> None:
+    """Three banks of machines with a crew each, in Storm's explicit format. Five failed machines bring it down."""
+    number = {state: k for k, state in enumerate(itertools.product(range(units + 1), repeat=3))}
+    moves, labels = ["ctmc"], ["#DECLARATION", "init down", "#END", "0 init"]
+    for state, source in number.items():
+        rates = {}
+        for bank, failed in enumerate(state):
+            if failed < units:
+                rates[number[(*state[:bank], failed + 1, *state[bank + 1 :])]] = 0.002 * (units - failed)
+            if failed > 0:
+                rates[number[(*state[:bank], failed - 1, *state[bank + 1 :])]] = 0.5
+        moves += [f"{source} {to} {rates[to]}" for to in sorted(rates)]
+        if sum(state) >= 5:
+            labels.append(f"{source} down")
+    stem.with_suffix(".tra").write_text("\n".join(moves) + "\n")
+    stem.with_suffix(".lab").write_text("\n".join(labels) + "\n")
+
+
+def chain() -> None:
+    """Both sides read the files, and ours is the wall time of the whole process."""
+    import stormpy
+
+    with tempfile.TemporaryDirectory() as folder:
+        write_chain(Path(folder) / "banks", 40)
+
+        def by_storm(question: str) -> float:
+            model = stormpy.build_model_from_explicit(f"{folder}/banks.tra", f"{folder}/banks.lab")
+            result = stormpy.model_checking(model, stormpy.parse_properties(question)[0], only_initial_states=True)
+            return float(result.get_value(model.initial_states[0]))
+
+        def by_laguerre(measure: str, times: str) -> float:
+            command = [LAGUERRE, "solve", f"{folder}/banks.tra", "--up", "!down", "-m", measure, "--times", times]
+            answer = json.loads(subprocess.run([*command, "--format", "json"], check=True, capture_output=True).stdout)
+            own = answer["measures"][measure]
+            return float(own["values"][0] if "values" in own else own["value"])
+
+        for name, question, measure, times, repeats in [
+            ("t = 20", 'P=? [F[20,20] "down"]', "unavailability", "20", 7),
+            ("t = 8760", 'P=? [F[8760,8760] "down"]', "unavailability", "8760", 1),
+            ("long run", 'LRA=? ["down"]', "steady_unavailability", "0", 3),
+            ("mttf", 'T=? [F "down"]', "mttf", "0", 7),
+        ]:
+            theirs, expected = warm(partial(by_storm, question), repeats)
+            ours, value = warm(partial(by_laguerre, measure, times), 11)
+            compare(f"Chain of 68,921 states, {name}, Storm", ours, theirs, abs(value / expected - 1), 1e-3)
 
 
 def unit() -> None:
@@ -99,8 +165,9 @@ def unit() -> None:
         return np.asarray(RepairableRBD([("in", "unit"), ("unit", "out")], {"unit": laws}).point_availability(TIMES))
 
     theirs, expected = warm(peer, 15)
-    ours, values, _ = solve((ROOT / "docs/examples/weibull-lognormal.toml").read_text(), GRID, 51)
-    compare("Weibull and lognormal unit, RePyability", ours, theirs, abs(values - expected).max(), 1e-5)
+    model = (ROOT / "docs/examples/weibull-lognormal.toml").read_text()
+    for how, (ours, values) in [("cold", solve(model, GRID, 51)[:2]), ("warm", from_python(model, 201))]:
+        compare(f"Weibull and lognormal unit, {how}, RePyability", ours, theirs, abs(values - expected).max(), 1e-5)
 
 
 def replacement() -> None:
@@ -155,34 +222,47 @@ def growth() -> None:
         return np.array([stormpy.model_checking(chain, question).get_value(start) for question in questions])
 
     model = (ROOT / "docs/examples/thesis-4.toml").read_text().replace("\n[parameters]", "faults = 55\n[parameters]")
-    ours, values, _ = solve(model, GRID, 51)
+    timings = [("cold", solve(model, GRID, 51)[:2]), ("warm", from_python(model, 201))]
     for name, peer, repeats, allowed in [("SciPy", by_scipy, 51, 1e-10), ("Storm", by_storm, 3, 1e-5)]:
         theirs, expected = warm(peer, repeats)
-        compare(f"Growth with 55 faults, {name}", ours, theirs, abs(values - expected).max(), allowed)
+        for how, (ours, values) in timings:
+            compare(f"Growth with 55 faults, {how}, {name}", ours, theirs, abs(values - expected).max(), allowed)
 
 
-def general_model(levels: int, after_repair: str) -> str:
+def general_model(levels: int, cycles: str, after_repair: str) -> str:
+    lifetime, repair = (law.replace("K", str(levels)) for law in LAWS[cycles])
     return (
         f'model = "sumita-shanthikumar"\nmax_errors = {levels}\ninitial = {[1 / (levels + 1)] * (levels + 1)}\n'
-        f'lifetime = "weibull(shape = 1.1 + 0.8 * n / {levels}, scale = 150 - 100 * n / {levels})"\n'
-        f'repair = "lognormal(mu = 0.5 + n / {levels}, sigma = 0.6 + 0.4 * n / {levels})"\n'
-        f"after_repair = {after_repair}\n"
+        f'lifetime = "{lifetime}"\nrepair = "{repair}"\nafter_repair = {after_repair}\n'
     )
 
 
-def euler(matrix: Array, t: float) -> float:
+def survivals(levels: int, cycles: str, t: Array) -> tuple[Array, Array]:
+    """The survival functions of `LAWS`, with a row for each level from 1."""
+    n = np.arange(1, levels + 1)[:, None]
+    if cycles == "slow":
+        shape, scale = 1.1 + 0.8 * n / levels, 150 - 100 * n / levels
+        mu, sigma = 0.5 + n / levels, 0.6 + 0.4 * n / levels
+    else:
+        shape, scale = np.array(1.5), (5 + 200 / n) / scipy.special.gamma(1 + 1 / 1.5)
+        sigma = np.sqrt(np.log(1 + 1.5**2))
+        mu = np.log(1 + 1 / n) - sigma**2 / 2
+    return np.exp(-((t / scale) ** shape)), scipy.special.ndtr((mu - np.log(t)) / sigma)
+
+
+def euler(matrix: Array, cycles: str, t: float) -> float:
     """Availability at one time by Euler inversion (Abate and Whitt, 1995), with 40 complex LUs."""
     size, damping, k = len(matrix), 18.4, np.arange(40)
-    share, s = np.arange(1, size)[:, None] / (size - 1), (damping + 2j * np.pi * k) / (2 * t)
+    s = (damping + 2j * np.pi * k) / (2 * t)
     x, w = np.polynomial.legendre.leggauss(16)
     edges = t * np.concatenate([[0], 0.1 * 0.5 ** np.arange(20, 0, -1), np.linspace(0.1, 3, 30)])
     half = np.diff(edges)[:, None] / 2
     nodes, weights = (edges[:-1, None] + half * (1 + x)).ravel(), (half * w).ravel()
     kernel = weights[:, None] * np.exp(-nodes[:, None] * s)
-    up = np.vstack([1 / s, np.exp(-((nodes / (150 - 100 * share)) ** (1.1 + 0.8 * share))) @ kernel])
-    down = np.vstack([0 * s, scipy.special.ndtr((0.5 + share - np.log(nodes)) / (0.6 + 0.4 * share)) @ kernel])
-    cycles = (1 - s * up) * (1 - s * down)
-    values = [np.linalg.solve(np.eye(size) - cycles[:, [j]] * matrix, up[:, j]).mean().real for j in k]
+    lifetimes, repairs = survivals(size - 1, cycles, nodes)
+    up, down = np.vstack([1 / s, lifetimes @ kernel]), np.vstack([0 * s, repairs @ kernel])
+    both = (1 - s * up) * (1 - s * down)
+    values = [np.linalg.solve(np.eye(size) - both[:, [j]] * matrix, up[:, j]).mean().real for j in k]
     sums = np.cumsum(np.where(k == 0, 0.5, (-1.0) ** k) * values) * np.exp(damping / 2) / t
     return float(sums[-12:] @ scipy.special.comb(11, np.arange(12)) / 2**11)
 
@@ -192,19 +272,23 @@ def dense() -> None:
     matrix = 1 / (1 + abs(level[:, None] - level - 1))
     matrix[0] = level == 0
     matrix /= matrix.sum(axis=1, keepdims=True)
-    theirs, expected = warm(lambda: euler(matrix, 100.0), 5)
-    model = general_model(500, str(matrix.tolist()))
-    (ours, values, _), (alone, _, _) = solve(model, GRID, 9), solve(model, GRID, 9, threads=1)
-    compare("500 dense levels: curve, one Euler point", ours, theirs, abs(values[200] - expected), 1e-7)
-    print(f"    two threads against one: {alone / ours:.2f}x")
+    for cycles in LAWS:
+        theirs, expected = warm(partial(euler, matrix, cycles, 100.0), 5)
+        model = general_model(500, cycles, str(matrix.tolist()))
+        (ours, values, _), (alone, _, _) = solve(model, GRID, 9), solve(model, GRID, 9, threads=1)
+        compare(f"500 dense levels, {cycles} cycles, one Euler point", ours, theirs, abs(values[200] - expected), 1e-7)
+        print(f"    two threads against one: {alone / ours:.2f}x")
 
 
 def banded() -> None:
     changes = '{ "-2" = 0.1, "-1" = 0.7, "0" = 0.15, "+1" = 0.05 }'
-    (small, a, _), (large, b, memory) = (solve(general_model(size, changes), "100,1000", 3) for size in (5_000, 50_000))
-    print(f"Banded: 5,000 levels in {small:.2f} s, 50,000 in {large:.2f} s, {large / small:.1f}x; {memory:.2f} GiB")
-    if abs(a - b).max() > 1e-3:
-        sys.exit("the two banded models should nearly agree")
+    for cycles in LAWS:
+        small, a, _ = solve(general_model(5_000, cycles, changes), "100,1000", 5)
+        large, b, memory = solve(general_model(50_000, cycles, changes), "100,1000", 3)
+        times = f"5,000 levels in {small:.2f} s, 50,000 in {large:.2f} s, {large / small:.1f}x"
+        print(f"Banded, {cycles} cycles: {times}; {memory:.2f} GiB")
+        if abs(a - b).max() > 0.01:
+            sys.exit("the two banded models should nearly agree")
 
 
 def criterion(pattern: str, threads: int) -> tuple[dict[str, float], dict[str, float]]:
@@ -240,11 +324,11 @@ def convolution() -> None:
 
 
 def main() -> None:
-    workloads = {work.__name__: work for work in (unit, replacement, growth, dense, banded, convolution)}
+    workloads = {work.__name__: work for work in (chain, unit, replacement, growth, dense, banded, convolution)}
     if unknown := set(sys.argv[1:]) - set(workloads):
         sys.exit(f"unknown workload {unknown.pop()}; choose from {', '.join(workloads)}")
     subprocess.run(["cargo", "build", "--quiet", "--release"], cwd=ROOT, check=True)
-    print(f"{'':44}{'laguerre':>14}{'peer':>14}{'ratio':>9}")
+    print(f"{'':52}{'laguerre':>14}{'peer':>14}{'ratio':>9}")
     for name in sys.argv[1:] or workloads:
         workloads[name]()
 

@@ -5,8 +5,8 @@
 use criterion::Criterion;
 use laguerre::ndarray::Array2;
 use laguerre::{
-    Blocks, ByLevel, Component, Law, Measure, Model, ModelFile, Options, Result, Structure, SumitaShanthikumar,
-    TokunoYamada, parse_values,
+    Blocks, ByLevel, Component, Law, Measure, Model, ModelFile, Options, Result, States, Structure, SumitaShanthikumar,
+    TokunoYamada, Transition, parse_values,
 };
 
 fn growth() -> Result<Model> {
@@ -14,24 +14,33 @@ fn growth() -> Result<Model> {
     TokunoYamada::new(geometric(0.246, 0.94)).repair(geometric(1.114, 0.96)).perfect_debugging(0.8).faults(55).build()
 }
 
-/// A different Weibull and lognormal law at each level, and a uniform start.
-fn levels(count: usize) -> SumitaShanthikumar {
+/// A different Weibull and lognormal law at each level, with cycles of 50 to 150.
+fn slow_cycles(count: usize) -> SumitaShanthikumar {
     let share = move |n: usize| n as f64 / count as f64;
     SumitaShanthikumar::new(count, ByLevel::new(move |n| Law::weibull(1.1 + 0.8 * share(n), 150.0 - 100.0 * share(n))))
         .repair(ByLevel::new(move |n| Law::lognormal(0.5 + share(n), 0.6 + 0.4 * share(n))))
-        .initial_probabilities(&vec![1.0 / (count + 1) as f64; count + 1])
 }
 
-fn dense(count: usize) -> Result<Model> {
+/// The same with cycles of about 6, of which the times asked for hold a hundred or more.
+fn fast_cycles(count: usize) -> SumitaShanthikumar {
+    SumitaShanthikumar::new(count, ByLevel::new(|n| Law::weibull_with_mean(1.5, 5.0 + 200.0 / n as f64)))
+        .repair(ByLevel::new(|n| Law::lognormal_with_mean(1.0 + 1.0 / n as f64, 1.5)))
+}
+
+fn uniform(count: usize) -> Vec<f64> {
+    vec![1.0 / (count + 1) as f64; count + 1]
+}
+
+fn dense(levels: fn(usize) -> SumitaShanthikumar, count: usize) -> Result<Model> {
     let mut matrix = Array2::from_shape_fn((count + 1, count + 1), |(i, j)| {
         if i == 0 { f64::from(j == 0) } else { 1.0 / (1.0 + (i.abs_diff(j + 1)) as f64) }
     });
     matrix.rows_mut().into_iter().for_each(|mut row| row /= row.sum());
-    levels(count).after_repair(matrix).build()
+    levels(count).initial_probabilities(&uniform(count)).after_repair(matrix).build()
 }
 
-fn banded(count: usize) -> Result<Model> {
-    levels(count).changes([(-2, 0.1), (-1, 0.7), (0, 0.15), (1, 0.05)]).build()
+fn banded(levels: fn(usize) -> SumitaShanthikumar, count: usize) -> Result<Model> {
+    levels(count).initial_probabilities(&uniform(count)).changes([(-2, 0.1), (-1, 0.7), (0, 0.15), (1, 0.05)]).build()
 }
 
 /// 180 of 200 components, all different.
@@ -56,6 +65,20 @@ fn bank() -> Result<Model> {
     Blocks::new("units".into()).with("units", units.count(100).needed(95).crews(1)).build()
 }
 
+/// The 4,096 states of twelve unlike exponential components, of which seven are needed.
+fn twelve_components() -> Result<Model> {
+    let name = |state: u32| state.to_string();
+    let mut states = States::new();
+    for state in 0..1_u32 << 12 {
+        states = if state.count_ones() <= 5 { states.up(&name(state)) } else { states.down(&name(state)) };
+        for k in 0..12 {
+            let rate = f64::from(k + 1) * if state >> k & 1 == 0 { 1e-3 } else { 0.1 };
+            states = states.transition(Transition::new(&name(state), &name(state ^ 1 << k), Law::exponential(rate)?));
+        }
+    }
+    states.build()
+}
+
 fn main() -> Result<()> {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
     let (grid, two) = (parse_values("0:500:0.5")?, [100.0, 1000.0]);
@@ -70,15 +93,20 @@ fn main() -> Result<()> {
     bench("fixed-repair", &grid, &|| Model::repairable(Law::exponential(0.1)?, Law::deterministic(2.0)?));
     bench("age-replacement", &parse_values("0:8760:24")?, &|| ModelFile::example("age-replacement")?.model());
     bench("blocks-200", &grid, &blocks);
-    bench("dense-500", &grid, &|| dense(500));
-    bench("banded-5000", &two, &|| banded(5_000));
-    bench("banded-50000", &two, &|| banded(50_000));
+    for (suffix, levels) in [("", slow_cycles as fn(_) -> _), ("-fast-cycles", fast_cycles)] {
+        bench(&format!("dense-500{suffix}"), &grid, &|| dense(levels, 500));
+        bench(&format!("banded-5000{suffix}"), &two, &|| banded(levels, 5_000));
+        bench(&format!("banded-50000{suffix}"), &two, &|| banded(levels, 50_000));
+    }
     let year = parse_values("87.6:8760:87.6")?;
     for (name, measure, model) in [
         ("pair-mttf", Measure::Mttf, pair()?),
         ("pair-curve", Measure::Unreliability, pair()?),
         ("pair-failures", Measure::Failures, pair()?),
         ("bank-100", Measure::Unavailability, bank()?),
+        ("twelve-components", Measure::Unavailability, twelve_components()?),
+        ("twelve-components-steady", Measure::SteadyUnavailability, twelve_components()?),
+        ("twelve-components-mttf", Measure::Mttf, twelve_components()?),
     ] {
         let solve = || model.solve(std::slice::from_ref(&measure), &year, &Options::default());
         criterion.bench_function(&format!("solve/{name}"), |bencher| {
