@@ -89,15 +89,17 @@ fn by_quadrature(laws: &[&Law], basis: &Basis, sampling: Sampling) -> Vec<Coeffi
         Sampling::Panels => project(basis, &functions),
         Sampling::Octaves(_) => project_octaves(basis, &functions),
     };
-    let checks = basis.check_damping().map(|c| (c, moments::of_meshes(&functions, basis.damping, c)));
+    // Any other law's cdf and survival function may disagree, which only a quadrature of its own would show.
+    let is_smooth = |law: &&Law| matches!(law.form(), Form::Smooth);
+    let damping = basis.check_damping().filter(|_| laws.iter().any(is_smooth));
+    let checks = damping.map(|c| (c, moments::of_meshes(&functions, basis.damping, c)));
     let (mut steps, mut all) = (HashMap::new(), Vec::with_capacity(laws.len()));
     for (k, (mut rest, (mesh, step))) in projected.into_iter().zip(&meshes).enumerate() {
         let of_step = steps.entry(step.to_bits()).or_insert_with(|| of_atoms(&[(*step, 1.0)], basis));
         let survival = of_step.survival.iter().zip(&rest).map(|(s, r)| s - r).collect();
         basis.multiply_by_s(&mut rest);
         rest.iter_mut().zip(&of_step.measure).for_each(|(r, m)| *r += m);
-        // Any other law's cdf and survival function may disagree, which only a quadrature of its own would show.
-        let moments = checks.as_ref().filter(|_| matches!(laws[k].form(), Form::Smooth)).map(|(c, of_rests)| {
+        let moments = checks.as_ref().filter(|_| is_smooth(&laws[k])).map(|(c, of_rests)| {
             let of_step = moments::until_step(*step, *c);
             [0, 1, 2].map(|order| of_step[order] - of_rests[k][order])
         });

@@ -47,6 +47,11 @@ impl<'a> Cheaper<'a> {
         uniformized.inspect(|_| self.has_uniformized.store(true, Ordering::Relaxed))
     }
 
+    /// By uniformisation, with all the work that it is ever allowed.
+    fn by_uniformization<T>(&self, solve: impl Fn(&dyn Solver) -> Result<T>) -> Result<T> {
+        self.noted(solve(&Uniformization::new(self.watch.clone())))
+    }
+
     /// By uniformisation, if that finishes within the `budget`.
     fn within<T>(&self, budget: f64, solve: impl Fn(&dyn Solver) -> Result<T>) -> Result<Option<T>> {
         unless_limited(self.noted(solve(&Uniformization::within(self.watch.clone(), budget))))
@@ -58,14 +63,14 @@ impl<'a> Cheaper<'a> {
             ErrorKind::Limit => error.context("the chain fills in too much for the Laguerre method"),
             _ => error,
         };
-        self.noted(solve(&Uniformization::new(self.watch.clone()))).map_err(explain)
+        self.by_uniformization(solve).map_err(explain)
     }
 
     /// By the Laguerre method. What is past its limits may still have laws that uniformisation can expand.
     fn by_laguerre<T>(&self, solve: impl Fn(&dyn Solver) -> Result<T>) -> Result<T> {
         match solve(self.laguerre) {
             Err(refusal) if refusal.kind() == ErrorKind::Limit => self
-                .noted(solve(&Uniformization::new(self.watch.clone())))
+                .by_uniformization(solve)
                 .map_err(|error| if error.kind() == ErrorKind::Cancelled { error } else { refusal }),
             result => result,
         }
@@ -146,7 +151,7 @@ impl Solver for Cheaper<'_> {
         // The series may run out of work on a stiff chain, most often in their search for ringing.
         let is_out_of_work = |cause| matches!(cause, Shortfall::Oscillation | Shortfall::Resolution);
         improved(request, self.by_laguerre(solve)?, is_out_of_work, |rest| {
-            unless_limited(self.noted(Uniformization::new(self.watch.clone()).curves(rest)))
+            unless_limited(self.by_uniformization(|solver| solver.curves(rest)))
         })
     }
 

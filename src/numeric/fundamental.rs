@@ -12,7 +12,7 @@ const SMALLEST_BLOCK: usize = 16;
 const SHARED_FROM: usize = 6_000_000;
 
 /// Adds the product of `left` and `right` to `sum`.
-pub(crate) fn add_product(sum: MatMut<f64>, left: MatRef<f64>, right: MatRef<f64>) {
+fn add_product(sum: MatMut<f64>, left: MatRef<f64>, right: MatRef<f64>) {
     let columns = sum.ncols();
     if sum.nrows() * left.ncols() * columns < SHARED_FROM || columns < 2 * SMALLEST_BLOCK {
         return matmul(sum, Accum::Add, left, right, 1.0, Par::Seq);

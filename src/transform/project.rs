@@ -53,7 +53,7 @@ pub(crate) fn mesh_of(
 }
 
 /// The number of a function that has some panel, and its values there.
-pub(crate) type User<'a> = (usize, &'a [f64]);
+type User<'a> = (usize, &'a [f64]);
 
 /// The functions of some meshes, panel by panel.
 pub(crate) struct ByPanel<'a> {
