@@ -178,6 +178,17 @@ pub(crate) fn shorten(text: &str, most: usize) -> String {
     short
 }
 
+/// Some names in backquotes for a message, with a count in place of all but the first few.
+pub(crate) fn some_names<S: AsRef<str>>(names: &[S]) -> String {
+    const SHOWN: usize = 5;
+    let shown: Vec<String> = names.iter().take(SHOWN).map(|name| format!("`{}`", shorten(name.as_ref(), 60))).collect();
+    match &shown[..] {
+        _ if names.len() > SHOWN => format!("{} and {} more", shown.join(", "), names.len() - SHOWN),
+        [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
+        _ => shown.concat(),
+    }
+}
+
 /// A number for a message: plain where that is short, and without the noise of the last digits.
 pub(crate) fn show(x: f64) -> String {
     let rounded: f64 = format!("{x:.11e}").parse().unwrap_or(x);

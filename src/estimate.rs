@@ -17,6 +17,10 @@ pub enum Shortfall {
     Conditioning,
     /// A chain that is too large to factorise forgets its start too slowly for iteration within the work limit.
     Mixing,
+    /// The solver's own check of its result has failed.
+    Check,
+    /// One of the laws is known no better than this.
+    Law,
 }
 
 impl std::fmt::Display for Shortfall {
@@ -29,6 +33,8 @@ impl std::fmt::Display for Shortfall {
             }
             Self::Conditioning => "it rests on a condition too unlikely, or a curve too flat, to resolve",
             Self::Mixing => "the chain mixes too slowly for iteration within the work limit",
+            Self::Check => "the result does not pass the solver's own check",
+            Self::Law => "the values of a distribution that was given from outside are no more accurate",
         })
     }
 }

@@ -106,7 +106,8 @@ impl Period {
                 }
                 let point = |&down: &f64| Allowance { period: self.length, down, target: evaluator.target() };
                 let chances = distribution.chances_with_digits(&downtimes.iter().map(point).collect::<Vec<_>>())?;
-                Ok(chances.into_iter().map(|chance| judged(&measure, chance, options)).collect::<Vec<_>>())
+                let value = |chance| judged(&measure, model.with_error_of_laws(chance, self.length), options);
+                Ok(chances.into_iter().map(value).collect::<Vec<_>>())
             })
         };
         let (chances, account) = solve(model)?;

@@ -99,7 +99,7 @@ impl Model {
         let laguerre = Laguerre::new(watch.clone());
         let other: Option<Box<dyn Engine>> = match options.method {
             Method::Laguerre => None,
-            Method::ClosedForm => Some(self.0.closed_form(watch.clone())),
+            Method::ClosedForm => Some(self.family.closed_form(watch.clone())),
             Method::Uniformization => Some(Box::new(Uniformization::new(watch.clone()))),
             Method::Simulation => {
                 let Options { runs, seed, events, progress, .. } = options.clone();

@@ -290,7 +290,7 @@ impl Sweep {
         let settings: Vec<(&str, f64)> = self.varied.iter().map(|(name, values)| (name.as_str(), values[0])).collect();
         let mut asked = if self.labels.is_empty() { source.usual_measures(&settings)? } else { self.labels.clone() };
         if asked.is_empty() {
-            asked = model.0.usual_measures().iter().map(|&label| label.to_owned()).collect();
+            asked = model.family.usual_measures().iter().map(|&label| label.to_owned()).collect();
         }
         let mut labels = Vec::new();
         for label in asked {

@@ -67,7 +67,7 @@ fn solve(arguments: &Solve, line: &str) -> Result<Outcome> {
         // Building the model has shown which data files it reads.
         check_destinations()
     })?;
-    let (mut written, mut notes) = (Vec::new(), file.notes());
+    let (mut written, mut notes) = (Vec::new(), Vec::new());
     if !destinations.is_empty() {
         let plot = Plot::of_study(&study, &file, options)?;
         notes.extend_from_slice(plot.notes());
@@ -80,7 +80,7 @@ fn solve(arguments: &Solve, line: &str) -> Result<Outcome> {
         }
     }
     files::write(written, &query.source.model)?;
-    Ok(Outcome { warnings: study.warnings(), ..Outcome::of(study, query.source.format, notes) })
+    Ok(Outcome { warnings: study.warnings(), ..Outcome::of_model(study, query.source.format, &file, notes) })
 }
 
 fn downtime(arguments: &Downtime) -> Result<Outcome> {
@@ -90,7 +90,7 @@ fn downtime(arguments: &Downtime) -> Result<Outcome> {
     let period = Period::new(arguments.period).steady(arguments.steady).exponential_twin(arguments.exponential_twin);
     let options = arguments.accuracy.options_with(arguments.method);
     let exceedance = period.downtimes(&downtimes.unwrap_or_default()).solve(&file, &options)?;
-    let mut notes = file.notes();
+    let mut notes = Vec::new();
     if let Some(picture) = picture {
         notes.extend(picture.write(
             &Plot::of_exceedance(&exceedance, &file, arguments.log_y)?,
@@ -98,7 +98,7 @@ fn downtime(arguments: &Downtime) -> Result<Outcome> {
             &source.model,
         )?);
     }
-    Ok(Outcome { warnings: exceedance.warnings(), ..Outcome::of(exceedance, source.format, notes) })
+    Ok(Outcome { warnings: exceedance.warnings(), ..Outcome::of_model(exceedance, source.format, &file, notes) })
 }
 
 fn optimize(arguments: &Optimize) -> Result<Outcome> {
@@ -119,20 +119,23 @@ fn optimize(arguments: &Optimize) -> Result<Outcome> {
         goal = goal.at_time(time);
     }
     let optimum = goal.solve(&file, &arguments.accuracy.options_with(arguments.method))?;
-    let mut notes = file.notes();
+    let mut notes = Vec::new();
     if !matches!(source.format, super::args::Format::Table) {
         notes.extend(optimum.remarks());
     }
     if let Some(picture) = picture {
         notes.extend(picture.write(&Plot::of_optimum(&optimum, &file)?, &file, &source.model)?);
     }
-    Ok(Outcome { warnings: optimum.warnings(), ..Outcome::of(optimum, source.format, notes) })
+    Ok(Outcome { warnings: optimum.warnings(), ..Outcome::of_model(optimum, source.format, &file, notes) })
 }
 
 fn check(query: &Query) -> Result<Outcome> {
     let file = query.source.open()?;
     let comparison = Comparison::of(&file, &query.measures, &query.times()?, &query.accuracy.options())?;
-    Ok(Outcome { warnings: comparison.warnings(), ..Outcome::of(comparison, query.source.format, file.notes()) })
+    Ok(Outcome {
+        warnings: comparison.warnings(),
+        ..Outcome::of_model(comparison, query.source.format, &file, Vec::new())
+    })
 }
 
 fn moments(arguments: &Moments) -> Result<Outcome> {
@@ -145,8 +148,7 @@ fn moments(arguments: &Moments) -> Result<Outcome> {
         "the two routes differ by {worst:.1e}: the plain expansion of {} terms does not hold this model; `solve` does not rely on it",
         arguments.terms
     );
-    let notes = file.notes().into_iter().chain((worst > 1e-6).then_some(doubt)).collect();
-    Ok(Outcome::of(tables, arguments.source.format, notes))
+    Ok(Outcome::of_model(tables, arguments.source.format, &file, Vec::from_iter((worst > 1e-6).then_some(doubt))))
 }
 
 fn release(arguments: &Release) -> Result<Outcome> {
@@ -162,7 +164,7 @@ fn release(arguments: &Release) -> Result<Outcome> {
         objective = objective.costs(costs, faults);
     }
     let release = file.model()?.release(&objective).map_err(|error| file.locate(error))?;
-    Ok(Outcome::of(release, arguments.source.format, file.notes()))
+    Ok(Outcome::of_model(release, arguments.source.format, &file, Vec::new()))
 }
 
 fn fit(arguments: Fit) -> Result<Outcome> {

@@ -30,7 +30,7 @@ fn run(cli: args::Cli, line: &str) -> Result<u8> {
     if let Some(threads) = cli.threads {
         rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
     }
-    let Outcome { print, notes, warnings } = commands::run(cli.command, line)?;
+    let Outcome { print, notes, slips, warnings } = commands::run(cli.command, line)?;
     notes.iter().for_each(|note| tell("note", 36, note));
     let mut stdout = std::io::BufWriter::new(std::io::stdout().lock());
     match print(&mut stdout).and_then(|()| stdout.flush()) {
@@ -39,6 +39,7 @@ fn run(cli: args::Cli, line: &str) -> Result<u8> {
         }
         _ => {}
     }
+    slips.iter().for_each(|slip| tell("warning", 33, slip));
     warnings.iter().take(20).for_each(|warning| tell("warning", 33, warning));
     if warnings.len() > 20 {
         tell("warning", 33, &format!("and {} more of these", warnings.len() - 20));

@@ -3,7 +3,7 @@
 use super::{Distribution, Form, Law, Random, quadrature};
 use crate::error::{Error, Result, non_negative, show};
 use crate::numeric::mesh::{Peak, RULE, nodes};
-use crate::numeric::tidy_difference;
+use crate::numeric::same_time::{difference, is_by, just_before};
 use std::sync::OnceLock;
 
 /// The logarithm of the least survival at the age. Below it, differences of logarithms keep under 13 digits.
@@ -33,8 +33,8 @@ impl Law {
             let cause = format!("the law cannot last to the age {}, or is too unlikely to", show(age));
             return Err(Error::invalid(cause).blame("age"));
         }
-        let later = self.breakpoints().into_iter().filter(|&b| b > age);
-        let breaks = later.map(|b| (tidy_difference(b, age), b)).collect();
+        let later = self.breakpoints().into_iter().filter(|&b| !is_by(b, age));
+        let breaks = later.map(|b| (difference(b, age), b)).collect();
         let aged = Aged { law: self.tabulated(), age, ln_survival, breaks, mean: OnceLock::new() };
         Ok(Self::new(aged, Form::Aged(self.clone())))
     }
@@ -51,7 +51,7 @@ impl Aged {
     fn age_after(&self, t: f64) -> f64 {
         let passed = self.breaks.partition_point(|b| b.0 <= t);
         let low = passed.checked_sub(1).map_or(self.age, |last| self.breaks[last].1);
-        (self.age + t).min(self.breaks.get(passed).map_or(f64::INFINITY, |next| next.1.next_down())).max(low)
+        (self.age + t).min(self.breaks.get(passed).map_or(f64::INFINITY, |next| just_before(next.1))).max(low)
     }
 
     fn peaks(&self) -> Vec<Peak> {
@@ -111,15 +111,15 @@ impl Distribution for Aged {
         }
         loop {
             let whole = self.law.sample(random);
-            if whole > self.age {
+            if !is_by(whole, self.age) {
                 return self.breaks.iter().find(|b| b.1 == whole).map_or(whole - self.age, |b| b.0);
             }
         }
     }
 
     fn atoms(&self) -> Vec<(f64, f64)> {
-        let later = self.law.atoms().into_iter().filter(|atom| atom.0 > self.age);
-        later.map(|(time, mass)| (tidy_difference(time, self.age), mass * (-self.ln_survival).exp())).collect()
+        let later = self.law.atoms().into_iter().filter(|atom| !is_by(atom.0, self.age));
+        later.map(|(time, mass)| (difference(time, self.age), mass * (-self.ln_survival).exp())).collect()
     }
 
     fn breakpoints(&self) -> Vec<f64> {

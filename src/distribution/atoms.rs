@@ -1,14 +1,10 @@
 //! Sets of atoms: times that have a probability of their own.
 
+use crate::numeric::same_time::coincide;
 use std::sync::Arc;
 
 /// A Dirac comb: signed atoms (time, mass) in ascending order of time.
 pub(crate) type Comb = Arc<[(f64, f64)]>;
-
-/// Whether two times differ only by the rounding of the sums that made them.
-pub(crate) fn coincide(a: f64, b: f64) -> bool {
-    (a - b).abs() <= 16.0 * f64::EPSILON * a.abs().max(b.abs())
-}
 
 /// Sorts atoms and joins those that coincide.
 pub(crate) fn merge_atoms(mut atoms: Vec<(f64, f64)>) -> Vec<(f64, f64)> {

@@ -1,10 +1,12 @@
 //! A shared handle on a distribution, with what the solver knows of its structure.
 
-use super::Distribution;
 use super::atoms::Comb;
 use super::phases::Phases;
+use super::{Distribution, LAW_ACCURACY};
 use crate::error::{Error, Result};
+use crate::numeric::careful_sum;
 use crate::numeric::mesh::Peak;
+use crate::numeric::same_time::{coincide, is_by, just_before, slip, snapped};
 use std::sync::{Arc, OnceLock};
 
 /// A lifetime or repair-time law. It is cheap to clone, and has the methods of [`Distribution`].
@@ -23,6 +25,8 @@ struct Inner {
     distribution: Box<dyn Distribution>,
     form: Form,
     peaks: OnceLock<Vec<Peak>>,
+    breakpoints: OnceLock<Vec<f64>>,
+    atoms: OnceLock<Vec<(f64, f64)>>,
 }
 
 /// Structure that gives a law exact coefficients, exact delays or a phase expansion.
@@ -49,7 +53,8 @@ pub(crate) enum Form {
 
 impl Law {
     pub(super) fn new(distribution: impl Distribution + 'static, form: Form) -> Self {
-        Self(Arc::new(Inner { distribution: Box::new(distribution), form, peaks: OnceLock::new() }))
+        let (peaks, breakpoints, atoms) = Default::default();
+        Self(Arc::new(Inner { distribution: Box::new(distribution), form, peaks, breakpoints, atoms }))
     }
 
     /// A law of your own. It is refused if its survival function does not fall from at most 1 towards 0.
@@ -63,6 +68,78 @@ impl Law {
             )));
         }
         Ok(Self::new(distribution, Form::Custom))
+    }
+
+    /// P(X > t). A time that differs only by rounding from one of the law's fixed times is that time.
+    pub fn survival(&self, t: f64) -> f64 {
+        self.0.distribution.survival(self.meant_by(t))
+    }
+
+    /// P(X <= t), at the same time as [`survival`](Self::survival).
+    pub fn cdf(&self, t: f64) -> f64 {
+        self.0.distribution.cdf(self.meant_by(t))
+    }
+
+    /// The logarithm of [`survival`](Self::survival).
+    pub fn ln_survival(&self, t: f64) -> f64 {
+        self.0.distribution.ln_survival(self.meant_by(t))
+    }
+
+    /// The least t with `cdf(t) >= p`.
+    pub fn quantile(&self, p: f64) -> f64 {
+        self.meant_by(self.0.distribution.quantile(p))
+    }
+
+    /// P(X = t).
+    pub(crate) fn mass_at(&self, t: f64) -> f64 {
+        let atoms = self.kept_atoms();
+        let by_then = atoms[..atoms.partition_point(|atom| is_by(atom.0, t))].iter().rev();
+        by_then.take_while(|atom| coincide(atom.0, t)).map(|atom| atom.1).sum()
+    }
+
+    /// P(X >= t).
+    pub(crate) fn survival_before(&self, t: f64) -> f64 {
+        self.survival(t) + self.mass_at(t)
+    }
+
+    fn kept_atoms(&self) -> &[(f64, f64)] {
+        self.0.atoms.get_or_init(|| self.atoms())
+    }
+
+    /// The breakpoint that is the same moment as t, or else t. A density is read there when t is a time that was asked
+    /// about, but not at a node of a quadrature, which has to stay beside a singularity.
+    pub(crate) fn meant_by(&self, t: f64) -> f64 {
+        snapped(t, self.kept_breakpoints(), slip(t))
+    }
+
+    fn kept_breakpoints(&self) -> &[f64] {
+        self.0.breakpoints.get_or_init(|| self.breakpoints())
+    }
+
+    pub(crate) fn has_breakpoints(&self) -> bool {
+        !self.kept_breakpoints().is_empty()
+    }
+
+    /// The time before which it cannot end.
+    pub(crate) fn delay(&self) -> f64 {
+        self.kept_breakpoints().first().copied().filter(|&first| self.cdf(just_before(first)) == 0.0).unwrap_or(0.0)
+    }
+
+    /// The longest that it can last, if there is such a time.
+    pub(crate) fn bound(&self) -> Option<f64> {
+        self.kept_breakpoints().last().copied().filter(|&last| self.survival(last) == 0.0)
+    }
+
+    /// The probability that it ends by time t, other than at an atom.
+    pub(crate) fn spread_by(&self, t: f64) -> f64 {
+        let in_atoms = careful_sum(self.kept_atoms().iter().filter(|atom| is_by(atom.0, t)).map(|atom| atom.1));
+        let ended = if t.is_finite() { self.cdf(t) } else { 1.0 };
+        if ended - in_atoms <= LAW_ACCURACY * ended { 0.0 } else { ended - in_atoms }
+    }
+
+    /// Whether it takes only fixed values.
+    pub(crate) fn is_all_atoms(&self) -> bool {
+        self.has_breakpoints() && self.spread_by(f64::INFINITY) == 0.0
     }
 
     pub(crate) fn form(&self) -> &Form {
@@ -97,6 +174,11 @@ impl Law {
     /// Whether it has only atoms and a density that is made of polynomials.
     pub(crate) fn is_piecewise_polynomial(&self) -> bool {
         matches!(self.form(), Form::Atoms(_) | Form::Spline(_))
+    }
+
+    /// Whether some durations have a probability of their own.
+    pub(crate) fn has_atoms(&self) -> bool {
+        !self.kept_atoms().is_empty()
     }
 
     pub(crate) fn is_never(&self) -> bool {

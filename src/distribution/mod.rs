@@ -31,6 +31,9 @@ pub(crate) use law::Form;
 pub use law::Law;
 pub use random::Random;
 
+/// What the laws' own functions are right to, as a share of themselves, away from their far tails.
+pub(crate) const LAW_ACCURACY: f64 = 3e-14;
+
 /// The law of a duration. Implement it and pass it to [`Law::custom`] to use a law of your own.
 ///
 /// Times are never negative, and the duration must be finite with probability 1. The four required methods are

@@ -5,14 +5,17 @@ use super::phase_type::PhaseType;
 use super::{Distribution, Form, Law, Random};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::numeric::mesh::{Peak, integrate, seed};
+use crate::numeric::mesh::{Peak, integrate_rough, seed};
 use crate::numeric::piecewise::Piecewise;
+use crate::numeric::same_time::{slip, snapped};
 use crate::numeric::{sorted_distinct, times};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// Breakpoints of a sum past which it is refused: they multiply with each term.
 const MOST_BREAKPOINTS: usize = 4_000_000;
+/// The roundings in the exponent of a density.
+const TAIL_ROUNDING: f64 = 2.0;
 
 /// The sum of two durations. The solver multiplies their series; the convolution integrals here serve single values.
 struct Sum {
@@ -21,6 +24,10 @@ struct Sum {
     second: Law,
     atoms: [Vec<(f64, f64)>; 2],
     breakpoints: [Vec<f64>; 2],
+    /// The least and greatest value that it can take.
+    support: [f64; 2],
+    /// The times of the second term's atoms.
+    atom_times: Vec<f64>,
     /// Survival, cdf and density by binary order of magnitude, for a sum that is itself integrated over.
     table: Option<Mutex<BTreeMap<i32, Piecewise>>>,
 }
@@ -62,7 +69,11 @@ impl Law {
         let breakpoints = [first.breakpoints(), second.breakpoints()];
         limits::check("breakpoints in a sum", breakpoints[0].len() * breakpoints[1].len(), MOST_BREAKPOINTS)?;
         let table = (inner && !is_atoms(&first)).then(Mutex::default);
-        Ok(Self::new(Sum { atoms: [first.atoms(), second.atoms()], breakpoints, first, second, table }, form))
+        let atoms = [first.atoms(), second.atoms()];
+        let atom_times = atoms[1].iter().map(|atom| atom.0).collect();
+        let bound = first.bound().zip(second.bound()).map_or(f64::INFINITY, |(a, b)| a + b);
+        let support = [first.delay() + second.delay(), bound];
+        Ok(Self::new(Sum { support, atoms, atom_times, breakpoints, first, second, table }, form))
     }
 }
 
@@ -73,9 +84,20 @@ impl std::fmt::Debug for Sum {
 }
 
 impl Sum {
+    /// The factor by which the rounding of t is magnified in its values. Near an end of the support, none has more digits
+    /// than the distance from that end. Far in a tail, each is the exponential of a large number.
+    fn conditioning(&self, t: f64) -> f64 {
+        let nearest = crate::numeric::least(self.support.map(|end| (t - end).abs()));
+        let [first, second] = [&self.first, &self.second];
+        let in_tail = (first.cdf(t) * second.cdf(t)).min(first.survival(t).max(second.survival(t)));
+        let of_tail = if in_tail > 0.0 { -TAIL_ROUNDING * in_tail.ln() } else { 0.0 };
+        (t / nearest).max(of_tail).clamp(1.0, f64::EPSILON.recip())
+    }
+
     /// The mean of g(t - X) over the values X <= t of the first term.
     fn convolve(&self, t: f64, g: impl Fn(f64) -> f64) -> f64 {
-        let from_atoms: f64 = self.atoms[0].iter().take_while(|a| a.0 <= t).map(|a| a.1 * g(t - a.0)).sum();
+        let after_atom = |&(time, mass): &(f64, f64)| mass * g(snapped(t - time, &self.atom_times, slip(t)));
+        let from_atoms: f64 = self.atoms[0].iter().take_while(|atom| atom.0 <= t).map(after_atom).sum();
         if matches!(self.first.form(), Form::Atoms(_)) {
             return from_atoms;
         }
@@ -86,7 +108,7 @@ impl Sum {
             let peaks: Vec<Peak> = laws[near].peaks().iter().copied().chain(mirrored).collect();
             let mirrored = self.breakpoints[far].iter().map(|b| t - b);
             let breaks: Vec<f64> = self.breakpoints[near].iter().copied().chain(mirrored).collect();
-            let integral = integrate(0.5 * t, &breaks, &peaks, 1, |y, out| {
+            let integral = integrate_rough(0.5 * t, &breaks, &peaks, 1, self.conditioning(t), |y, out| {
                 let (x, rest) = if near == 0 { (y, t - y) } else { (t - y, y) };
                 out[0] = times(self.first.density(x), g(rest));
             });
@@ -116,7 +138,10 @@ impl Sum {
             let panels = seed(&[libm::ldexp(1.0, order), libm::ldexp(2.0, order)], &self.breakpoints(), &[]);
             let sample = |&x: &f64| {
                 let value = self.exact(which, x);
-                (value, 1e-14 * value + 1e-290)
+                // A value near 1 is not made rough by being near an end.
+                let rough =
+                    f64::EPSILON * self.conditioning(x) * if which < 2 { value.min(1.0 - value) } else { value };
+                (value, 1e-14 * value + rough + 1e-290)
             };
             Piecewise::fit(panels, 1e-15, |x| Ok(vec![x.iter().map(sample).collect()])).expect("sampling cannot fail")
         });

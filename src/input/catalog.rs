@@ -1,4 +1,6 @@
-//! The measures, laws and example models that can be named in text.
+//! The measures, laws, keys and example models that can be named in text.
+
+pub use super::keys::{KEYS, Keys};
 
 /// One name, with what it takes and what it means.
 #[derive(Clone, Copy, Debug)]

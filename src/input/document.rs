@@ -1,6 +1,7 @@
 //! A TOML document whose every value knows its key and its line.
 
 use super::expression::{self, Expr};
+use super::keys::Keys;
 use crate::error::{Error, Result, unknown};
 use crate::limits;
 use toml::Spanned;
@@ -147,8 +148,9 @@ impl<'a> Item<'a> {
         Ok(items.iter().enumerate().map(|(i, node)| self.child(i, node)).collect())
     }
 
-    /// Refuses a table with any key but these.
-    pub fn only(self, known: &[&str]) -> Result<Self> {
+    /// Refuses a table with any key but those of these kinds of table.
+    pub fn only(self, kinds: &[Keys]) -> Result<Self> {
+        let known: Vec<&str> = kinds.iter().flat_map(|kind| kind.keys).copied().collect();
         match self.entries()?.into_iter().find(|entry| !known.contains(&entry.0)) {
             Some((key, item)) if self.path.is_empty() => Err(unknown("key", key, known).blame(item.path)),
             Some((key, item)) => Err(unknown("key", key, known).context(&self.path).blame(item.path)),

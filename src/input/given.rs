@@ -3,6 +3,7 @@
 use crate::distribution::Law;
 use crate::error::Result;
 use crate::limits;
+use crate::model::RoughLaw;
 use crate::table::text;
 use std::collections::HashMap;
 use std::path::Path;
@@ -12,6 +13,8 @@ use std::sync::{Mutex, PoisonError};
 pub(crate) struct Given {
     /// Laws that have no spelling. The text names one as `given(name = '...')`.
     pub laws: HashMap<String, Law>,
+    /// Those of them that are known less well than to rounding.
+    pub rough_laws: Vec<RoughLaw>,
     /// The data files by the names that the text gives them, if they are kept so that the model can travel.
     contents: Option<Mutex<HashMap<String, Vec<u8>>>>,
 }

@@ -6,6 +6,7 @@ mod document;
 mod expression;
 mod families;
 mod given;
+mod keys;
 mod law;
 mod measure;
 mod model_file;

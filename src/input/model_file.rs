@@ -4,6 +4,7 @@ use super::document::{Content, Document};
 use super::expression::Expr;
 use super::families::FAMILIES;
 use super::given::Given;
+use super::keys::EVERY_FILE;
 use super::law::Files;
 use super::reader::{Family, Reader};
 use super::scope::Scope;
@@ -14,9 +15,7 @@ use crate::limits;
 use crate::model::{Measure, Model};
 use crate::table::text;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-
-const COMMON_KEYS: [&str; 7] = ["model", "title", "time_unit", "times", "measures", "parameters", "uncertainty"];
+use std::sync::{Arc, OnceLock};
 
 /// A model read from TOML or from an explicit chain. It is cheap to clone, for trying other parameters.
 ///
@@ -37,6 +36,8 @@ pub struct ModelFile {
     /// The parameters that have been given other values than the file's.
     changed: Vec<String>,
     files: Arc<Files>,
+    /// Those of the first model that was built from it, or from a clone.
+    warnings: Arc<OnceLock<Vec<String>>>,
 }
 
 #[derive(Clone)]
@@ -66,6 +67,7 @@ impl ModelFile {
             scope: Scope::default(),
             changed: Vec::new(),
             files: Arc::default(),
+            warnings: Arc::default(),
         })
     }
 
@@ -93,6 +95,7 @@ impl ModelFile {
             scope,
             changed: Vec::new(),
             files: Arc::new(Files::new(folder.to_owned(), given)),
+            warnings: Arc::default(),
         })
     }
 
@@ -132,7 +135,11 @@ impl ModelFile {
         match &self.source {
             Source::Chain(chain) => Ok(chain.model.clone()),
             Source::Toml(document, family) => {
-                (family.read)(&document.root(), &self.reader()).map_err(|error| self.locate(error))
+                let mut model = (family.read)(&document.root(), &self.reader()).map_err(|error| self.locate(error))?;
+                self.warnings
+                    .get_or_init(|| model.warnings().iter().map(|own| format!("{}: {own}", self.name)).collect());
+                model.rough_laws.clone_from(&self.files.given.rough_laws);
+                Ok(model)
             }
         }
     }
@@ -212,6 +219,11 @@ impl ModelFile {
         if let Source::Chain(chain) = &self.source { chain.notes.clone() } else { self.files.notes() }
     }
 
+    /// The [warnings](Model::warnings) of its model, once that has been built, each with the name of the file.
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.get().cloned().unwrap_or_default()
+    }
+
     /// The data files that have been kept for it.
     #[cfg(feature = "python")]
     pub(crate) fn contents(&self) -> std::collections::HashMap<String, Vec<u8>> {
@@ -227,9 +239,9 @@ impl ModelFile {
 /// Checks the top-level keys, and reads the family and the parameters.
 fn outline(document: &Document) -> Result<(&'static Family, Scope)> {
     static KNOWN: [Family; 4] = FAMILIES;
-    let (root, names) = (document.root(), KNOWN.iter().map(|family| family.name));
+    let (root, names) = (document.root(), KNOWN.iter().map(|family| family.keys.name));
     let Some(item) = root.get("model") else {
-        root.only(&KNOWN.iter().flat_map(|family| family.keys).chain(&COMMON_KEYS).copied().collect::<Vec<_>>())?;
+        root.only(&KNOWN.iter().map(|family| family.keys).chain([EVERY_FILE]).collect::<Vec<_>>())?;
         return Err(Error::invalid(format!(
             "the key `model` is missing; it is one of: {}",
             names.collect::<Vec<_>>().join(", ")
@@ -237,8 +249,8 @@ fn outline(document: &Document) -> Result<(&'static Family, Scope)> {
     };
     let name = item.text()?.trim().to_lowercase().replace('_', "-");
     let family =
-        item.own(KNOWN.iter().find(|family| family.name == name).ok_or_else(|| unknown("model", &name, names)))?;
-    let root = root.only(&[&COMMON_KEYS, family.keys].concat())?;
+        item.own(KNOWN.iter().find(|family| family.keys.name == name).ok_or_else(|| unknown("model", &name, names)))?;
+    let root = root.only(&[EVERY_FILE, family.keys])?;
     for item in ["title", "time_unit"].into_iter().filter_map(|key| root.get(key)) {
         item.text()?;
     }

@@ -2,6 +2,7 @@
 
 use super::document::Item;
 use super::expression::Expr;
+use super::keys::Keys;
 use super::law::{Files, law};
 use super::scope::Scope;
 use crate::distribution::Law;
@@ -11,8 +12,8 @@ use std::sync::Arc;
 
 /// What a model file knows of a family.
 pub(super) struct Family {
-    pub name: &'static str,
-    pub keys: &'static [&'static str],
+    /// Its name, and its keys at the top of the file.
+    pub keys: Keys,
     pub has_level: bool,
     pub read: fn(&Item, &Reader) -> Result<Model>,
 }

@@ -1,6 +1,6 @@
 //! Like units of which some are needed, and the machine that counts them.
 
-use super::{Edge, Machine, State, surely};
+use super::{Edge, Machine, State, Turn, surely};
 use crate::distribution::Law;
 use crate::distribution::phases::Phases;
 use crate::error::{Error, Result};
@@ -148,7 +148,8 @@ impl Bank {
                     next.0 = failed + usize::from(has_failed) - usize::from(has_ended && !has_failed);
                     let number = all.number(filled(next));
                     let cost = if has_failed { self.failure_cost } else { 0.0 };
-                    edges.push(Edge { clock, cost, ..Edge::new(law, surely(number)) });
+                    let turn = if k == 0 { Turn::Failure } else { Turn::Return };
+                    edges.push(Edge { clock, cost, turn, ..Edge::new(law, surely(number)) });
                 }
             }
             states.push(State::new(count - failed >= needed, edges));

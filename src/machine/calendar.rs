@@ -1,9 +1,8 @@
 //! Dates at even intervals.
 
-use crate::distribution::atoms::coincide;
 use crate::error::Result;
 use crate::limits;
-use crate::numeric::tidy_difference;
+use crate::numeric::same_time::{coincide, difference};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Calendar {
@@ -25,7 +24,7 @@ impl Calendar {
             return Some((nearest, 0.0));
         }
         let last = ((t - self.first) / self.period).floor();
-        (last >= 0.0).then(|| (last, tidy_difference(t, self.date(last))))
+        (last >= 0.0).then(|| (last, difference(t, self.date(last))))
     }
 
     pub fn date(&self, number: f64) -> f64 {

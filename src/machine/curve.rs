@@ -3,6 +3,7 @@
 use super::formula::Source;
 use super::{ANY, Formula, POSITIVE, PROBABILITY, Quantity, Range, Reading, System};
 use crate::estimate::Estimate;
+use crate::numeric::same_time::difference;
 use std::sync::Arc;
 
 /// What is read from the distribution for a period t.
@@ -70,6 +71,18 @@ impl Curve {
             Self::Sum(parts) => parts.iter().flat_map(Self::formulas).collect(),
             Self::Output { of, .. } => of.parts.iter().flat_map(Self::formulas).collect(),
             Self::Risk(..) => Vec::new(),
+        }
+    }
+
+    /// The times up to `horizon` at which the allowance of an agreement passes a sum of fixed outages.
+    pub(super) fn jumps_of_risks(&self, horizon: f64) -> Vec<f64> {
+        match self {
+            Self::Integral { of, .. } => of.jumps_of_risks(horizon),
+            Self::Risk(Downtime { system, .. }, Risk::Breach(target)) => {
+                let share = difference(1.0, *target);
+                system.machine.sums_of_fixed_outages(share * horizon).iter().map(|sum| sum / share).collect()
+            }
+            _ => Vec::new(),
         }
     }
 

@@ -4,7 +4,8 @@ use super::quantile::Search;
 use super::{Allowance, Downtime, Earnings, Evaluator, Exceeding, PROBABILITY, Periods, Risk, Solver, System};
 use crate::error::Result;
 use crate::estimate::{Estimate, Target, better};
-use crate::numeric::{greatest, tidy, tidy_difference};
+use crate::numeric::same_time::difference;
+use crate::numeric::{greatest, tidy};
 
 /// A small chance is asked for again, to keep this share of itself, down to about 1e-15.
 const SMALL: Target = Target { absolute: 1e-21, relative: 5e-7 };
@@ -42,8 +43,8 @@ impl<'e> Evaluator<'e> {
         let mut distribution = self.distribution(downtime, longest)?;
         let (fixed, share) = match risk {
             Risk::Exceeds(down) => (down, 0.0),
-            Risk::Breach(availability) => (0.0, tidy_difference(1.0, availability)),
-            Risk::Quantile(p) => return distribution.quantiles(tidy_difference(1.0, p), times, target),
+            Risk::Breach(availability) => (0.0, difference(1.0, availability)),
+            Risk::Quantile(p) => return distribution.quantiles(difference(1.0, p), times, target),
         };
         let point = |&period: &f64| Allowance { period, down: fixed + tidy(share * period), target };
         distribution.chances_with_digits(&times.iter().map(point).collect::<Vec<_>>())
@@ -53,7 +54,7 @@ impl<'e> Evaluator<'e> {
 impl Distribution<'_> {
     /// The chance of more down time than each point allows.
     pub fn chances(&mut self, points: &[Allowance]) -> Result<Vec<Estimate>> {
-        let is_open = |&i: &usize| tidy_difference(points[i].period, points[i].down) > 0.0;
+        let is_open = |&i: &usize| difference(points[i].period, points[i].down) > 0.0;
         let open: Vec<usize> = (0..points.len()).filter(is_open).collect();
         let mut chances = vec![Estimate::exact(0.0); points.len()];
         if !open.is_empty() {
@@ -82,8 +83,9 @@ impl Distribution<'_> {
 
     /// For each period, the least down time whose chance of being exceeded is at most `level`.
     pub fn quantiles(&mut self, level: f64, periods: &[f64], target: Target) -> Result<Vec<Estimate>> {
-        let share = self.rough_share();
-        let mut searches: Vec<Search> = periods.iter().map(|&t| Search::new(t, level, share * t, target)).collect();
+        let (share, jumps) = (self.rough_share(), self.downtime.system.machine.sums_of_fixed_outages(self.longest));
+        let mut searches: Vec<Search> =
+            periods.iter().map(|&t| Search::new(t, level, share * t, &jumps, target)).collect();
         for _ in 0..MOST_ROUNDS {
             let points: Vec<Allowance> = searches.iter().flat_map(|search| search.next.iter().copied()).collect();
             if points.is_empty() {

@@ -53,6 +53,8 @@ pub(crate) struct Evaluator<'a> {
 struct Need<'a> {
     source: &'a Source,
     time: f64,
+    /// That of the formula's own time.
+    slip: f64,
     target: Target,
     /// Where its estimate goes: the formula, and the place in its table.
     slot: (usize, usize),
@@ -107,6 +109,7 @@ impl Evaluator<'_> {
                     Some(Need {
                         source,
                         time: source.reading.time(t)?,
+                        slip: source.reading.slip(t),
                         target: first_target(formula, source, target),
                         slot: (f, k * formula.sources.len() + s),
                     })
@@ -162,12 +165,14 @@ impl Evaluator<'_> {
     /// Where some curves are not smooth up to `horizon`, as far as it matters at this `target`.
     pub fn breaks<'a>(&self, curves: &[&'a Curve], horizon: f64, target: Target) -> Result<Breaks> {
         let formulas: Vec<&Formula> = curves.iter().flat_map(|curve| curve.formulas()).collect();
-        let mut whole = Breaks::default();
+        let breakpoints = curves.iter().flat_map(|curve| curve.jumps_of_risks(horizon)).collect();
+        let mut whole = Breaks { breakpoints, edges: Vec::new() };
         for own in formulas.iter().flat_map(|formula| &formula.own_breaks) {
             whole.add(&own(horizon)?, 0.0..horizon, 0.0)?;
         }
-        let need =
-            |source: &'a Source| Some(Need { time: source.reading.latest(horizon)?, source, target, slot: (0, 0) });
+        let need = |source: &'a Source| {
+            Some(Need { time: source.reading.latest(horizon)?, slip: 0.0, source, target, slot: (0, 0) })
+        };
         let needs: Vec<Need> = formulas.iter().flat_map(|formula| &formula.sources).filter_map(need).collect();
         for (request, solver, places) in self.gather(&needs) {
             let mut breaks = solver.breaks(&request)?;
@@ -207,7 +212,12 @@ impl Evaluator<'_> {
             let w =
                 number_of(&mut wanted, (m, Arc::as_ptr(&what.quantity), what.integrated), &mut request.wanted, what);
             let output = number_of(&mut outputs, (m, s, w), &mut request.outputs, &(s, w));
-            request.points.extend(run.iter().map(|need| Point { output, time: need.time, target: need.target }));
+            request.points.extend(run.iter().map(|need| Point {
+                output,
+                time: need.time,
+                slip: need.slip,
+                target: need.target,
+            }));
             places.extend(done..done + run.len());
             done += run.len();
         }

@@ -1,12 +1,9 @@
 //! Values that are plain functions of the laws, with their errors.
 
-use crate::distribution::Law;
+use crate::distribution::{LAW_ACCURACY, Law};
 use crate::estimate::{Estimate, Shortfall};
 use crate::numeric::special::ln_sum_exp;
 use crate::numeric::{careful_sum, times};
-
-/// What the laws' own functions are right to, away from their far tails.
-const LAW_ACCURACY: f64 = 3e-14;
 
 /// A law's value at t with its error. A narrow law also magnifies the rounding of its argument.
 pub(crate) fn from_law(value: f64, t: f64, density: f64) -> Estimate {
@@ -22,7 +19,7 @@ pub(super) fn first_of(races: &[(f64, Vec<Law>)], hazard: bool, t: f64) -> Estim
     let logs: Vec<f64> =
         races.iter().map(|(p, laws)| p.ln() + laws.iter().map(|law| law.ln_survival(t)).sum::<f64>()).collect();
     let total = ln_sum_exp(&logs);
-    let rate_of = |law: &Law| match law.hazard(t) {
+    let rate_of = |law: &Law| match law.hazard(law.meant_by(t)) {
         rate if law.rate().is_some() => Estimate::exact(rate),
         rate if rate.is_nan() => Estimate::UNKNOWN.because(Shortfall::Conditioning),
         rate => Estimate::relative(
@@ -45,8 +42,7 @@ pub(super) fn first_of(races: &[(f64, Vec<Law>)], hazard: bool, t: f64) -> Estim
             careful_sum(races.iter().map(|(p, laws)| p * laws.iter().map(|law| law.survival(t)).product::<f64>()));
         return from_law(survival, t, times(rate.value, survival));
     }
-    let ended =
-        |law: &Law| law.survival(t) == 0.0 && law.breakpoints().last().is_some_and(|&last| law.survival(last) == 0.0);
+    let ended = |law: &Law| law.survival(t) == 0.0 && law.bound().is_some();
     match () {
         () if total.is_finite() => rate,
         () if races.iter().all(|(_, laws)| laws.iter().any(ended)) => Estimate::UNDEFINED,

@@ -96,7 +96,11 @@ impl Evaluator<'_> {
         let panels = edges.array_windows().map(|&[low, high]| (low, high)).collect();
         let is_singular = |time: f64| breaks.has_breakpoint_at(time);
         let fit = Piecewise::fit_to(panels, accuracy, is_singular, |times| Ok(vec![sampler.sample(times)?]))?;
-        let cause = sampler.cause.unwrap_or(if fit.is_cut_short { Shortfall::Resolution } else { Shortfall::Rounding });
+        let cause = sampler.cause.unwrap_or(if fit.unresolved.is_empty() {
+            Shortfall::Rounding
+        } else {
+            Shortfall::Resolution
+        });
         let estimate = |((value, error), &t): ((f64, f64), &f64)| match sampler.first_not_finite {
             _ if t == 0.0 => at_zero,
             // Once the curve has been undefined or infinite, so is its integral.

@@ -2,6 +2,7 @@
 
 use super::Allowance;
 use crate::estimate::{Estimate, Shortfall, Target};
+use crate::numeric::same_time::is_by;
 use crate::numeric::sorted_distinct;
 
 /// A bracket that spans more than the cube of this ratio is cut by its powers. One window serves two neighbours.
@@ -23,13 +24,15 @@ const ATTAINABLE: f64 = 1e-12;
 const STALLED: f64 = 0.5;
 
 /// The quantile lies above `low`, unless that is 0, and no higher than `high`.
-pub(super) struct Search {
+pub(super) struct Search<'a> {
     period: f64,
     /// The chance of exceeding the quantile.
     level: f64,
     target: Target,
     /// About the mean down time.
     mean: f64,
+    /// Down times at which the distribution is known to be able to jump, in ascending order.
+    jumps: &'a [f64],
     /// The two allowances, each with its chance of being exceeded.
     low: (f64, f64),
     high: (f64, f64),
@@ -41,11 +44,11 @@ pub(super) struct Search {
     pub next: Vec<Allowance>,
 }
 
-impl Search {
-    pub fn new(period: f64, level: f64, mean: f64, target: Target) -> Self {
+impl<'a> Search<'a> {
+    pub fn new(period: f64, level: f64, mean: f64, jumps: &'a [f64], target: Target) -> Self {
         let (low, high, cause) = ((0.0, 1.0), (period, 0.0), Shortfall::Conditioning);
         let next = vec![Allowance { period, down: 0.0, target: target.times(level) }];
-        Self { period, level, target, mean, low, high, cause, stride: 1, next }
+        Self { period, level, target, mean, jumps, low, high, cause, stride: 1, next }
     }
 
     fn width(&self) -> f64 {
@@ -110,10 +113,15 @@ impl Search {
         // A smooth chance is interpolated to about the square of the bracket's relative width.
         let (guess, reach) = (self.interpolated(), self.width() * (self.width() / high).min(0.5));
         let closing = (0..CLOSING_STEPS).map(|k| (reach * CLOSING.powi(k)).max(CLOSEST_SHARE * allowed));
-        // Fixed times put atoms at round numbers.
-        let round = roundest(low, high);
+        let atom = self.likeliest_atom();
         let around = closing.flat_map(|by| [guess - by, guess + by]);
-        sorted_distinct(even.chain(around).chain([round, round - CLOSEST_SHARE * allowed]).collect())
+        sorted_distinct(even.chain(around).chain([atom, atom - CLOSEST_SHARE * allowed]).collect())
+    }
+
+    /// The middle one of the known jumps in the bracket. Fixed up times put others at round numbers.
+    fn likeliest_atom(&self) -> f64 {
+        let [first, end] = [self.low.0, self.high.0].map(|down| self.jumps.partition_point(|&jump| is_by(jump, down)));
+        if first < end { self.jumps[(first + end) / 2] } else { roundest(self.low.0, self.high.0) }
     }
 
     fn interpolated(&self) -> f64 {
@@ -124,7 +132,7 @@ impl Search {
     pub fn estimate(&self) -> Estimate {
         let (low, high) = (self.low.0, self.high.0);
         let is_closed = self.width() <= self.target.allowed(low);
-        let value = if is_closed { roundest(low, high) } else { self.interpolated() };
+        let value = if is_closed { self.likeliest_atom() } else { self.interpolated() };
         Estimate::new(value, (value - low).max(high - value)).because(self.cause)
     }
 }

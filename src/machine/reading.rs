@@ -1,8 +1,8 @@
 //! When a formula reads its sources.
 
 use super::Calendar;
-use crate::distribution::atoms::coincide;
 use crate::error::Result;
+use crate::numeric::same_time::{is_by, slip};
 
 /// When a source is read for the formula's time t.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,11 +24,19 @@ impl Reading {
     pub fn time(self, t: f64) -> Option<f64> {
         match self {
             Self::Now => Some(t),
-            Self::Lagged(lag) => (t > lag && !coincide(t, lag)).then_some(t - lag),
+            Self::Lagged(lag) => (!is_by(t, lag)).then_some(t - lag),
             Self::AtZero => (t == 0.0).then_some(t),
             Self::FirstPeriod(period) => Some(t.min(period)),
             Self::Phase(period) => Calendar { first: 0.0, period }.last_by(t).map(|last| last.1),
-            Self::At(time) => (t >= time || coincide(t, time)).then_some(time),
+            Self::At(time) => is_by(time, t).then_some(time),
+        }
+    }
+
+    /// How far that time may be from the one that is meant.
+    pub fn slip(self, t: f64) -> f64 {
+        match self {
+            Self::FirstPeriod(latest) | Self::At(latest) => slip(t.min(latest)),
+            _ => slip(t),
         }
     }
 

@@ -1,40 +1,14 @@
 //! Crossings and peaks of a curve within the span of the times.
 
+use super::survey::{Samples, Survey, sample};
 use super::{Curve, Evaluator};
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall, Target};
+use crate::numeric::greatest;
 use crate::numeric::mesh::{NODES, RULE, legendre, nodes};
-use crate::numeric::{greatest, least, sorted_distinct};
-
-/// Even steps in the first scan. It also takes half as many geometric ones, and the given times.
-const SCAN: usize = 512;
-
-type Samples = Vec<(f64, Estimate)>;
 
 fn even(low: f64, high: f64, steps: usize) -> impl Iterator<Item = f64> {
     (0..=steps).map(move |k| if k == steps { high } else { low + (high - low) * k as f64 / steps as f64 })
-}
-
-/// The curve where it is defined, in order of time.
-fn sample(evaluator: &Evaluator, curve: &Curve, times: Vec<f64>, target: Target) -> Result<Samples> {
-    let times = sorted_distinct(times);
-    let values = evaluator.curve(curve, &times, target)?;
-    Ok(times.into_iter().zip(values).filter(|(_, e)| !e.value.is_nan()).collect())
-}
-
-/// The span runs from the least time to the greatest, or from 0 if there is only one.
-fn scan(evaluator: &Evaluator, curve: &Curve, times: &[f64]) -> Result<Samples> {
-    let high = greatest(times.iter().copied());
-    let low = Some(least(times.iter().copied())).filter(|&low| low < high).unwrap_or(0.0);
-    let from = if low > 0.0 { low } else { 1e-6 * high };
-    let geometric =
-        even(0.0, 1.0, SCAN / 2).filter(|_| high > 0.0).map(|x| (from * (high / from).powf(x)).clamp(low, high));
-    sample(
-        evaluator,
-        curve,
-        even(low, high, SCAN).chain(geometric).chain(times.iter().copied()).collect(),
-        evaluator.target(),
-    )
 }
 
 /// A time that is known to lie in [low, high].
@@ -42,9 +16,21 @@ fn bracketed(time: f64, low: f64, high: f64) -> Estimate {
     Estimate::new(time, (time - low).max(high - time)).because(Shortfall::Conditioning)
 }
 
+/// The samples from `low` to `high`, with the `new` ones that lie between. The old ones stay, since they hold the turns.
+fn refined(samples: &Samples, low: f64, high: f64, new: Samples) -> Samples {
+    let old = samples.iter().copied().filter(|sample| (low..=high).contains(&sample.0));
+    let mut all: Samples = old.chain(new.into_iter().filter(|sample| low < sample.0 && sample.0 < high)).collect();
+    all.sort_by(|a, b| a.0.total_cmp(&b.0));
+    all
+}
+
 /// The first time at which the curve reaches `level`; undefined if it does not.
 pub(crate) fn crossing(evaluator: &Evaluator, curve: &Curve, level: f64, times: &[f64]) -> Result<Estimate> {
-    let mut samples = scan(evaluator, curve, times)?;
+    let survey = Survey::new(evaluator, curve, times)?;
+    let has_crossed = |samples: &Samples| {
+        samples.iter().any(|(_, e)| (e.value - level) * (samples[0].1.value - level).signum() <= -e.error)
+    };
+    let mut samples = survey.samples(has_crossed)?;
     let Some(&(start, first)) = samples.first() else { return Ok(Estimate::UNDEFINED) };
     if (first.value - level).abs() <= 4.0 * f64::EPSILON * level.abs() && (start == 0.0 || first.error == 0.0) {
         return Ok(Estimate::exact(start));
@@ -57,6 +43,9 @@ pub(crate) fn crossing(evaluator: &Evaluator, curve: &Curve, level: f64, times: 
         let past = samples.iter().position(|(_, e)| gap(e) <= -e.error);
         let ((low, before), (high, after)) =
             (samples[unsure.saturating_sub(1)], samples[past.unwrap_or(samples.len() - 1)]);
+        if past.is_some() && survey.is_jump(low, high) {
+            return Ok(bracketed(high, low, high));
+        }
         let share = gap(&before) / (gap(&before) - gap(&after));
         let time = if past.is_some() && share.is_finite() {
             low + (high - low) * share.clamp(0.0, 1.0)
@@ -72,15 +61,15 @@ pub(crate) fn crossing(evaluator: &Evaluator, curve: &Curve, level: f64, times: 
         let slope = (gap(&before) - gap(&after)) / width;
         let target = Target { absolute: (0.05 * allowed * slope).min(evaluator.tolerance), relative: 1e-13 };
         let near = (2..24).flat_map(|k| [-1.0, 1.0].map(|side| time + side * width * 0.3_f64.powi(k)));
-        let inside = even(low, high, 32).chain(near).filter(|&t| low < t && t < high).collect();
-        samples = [vec![(low, before)], sample(evaluator, curve, inside, target)?, vec![(high, after)]].concat();
+        let inside = even(low, high, 32).chain(near).collect();
+        samples = refined(&samples, low, high, sample(evaluator, curve, inside, target)?);
     }
     Ok(answer)
 }
 
 /// The time at which the curve is greatest.
 pub(crate) fn peak(evaluator: &Evaluator, curve: &Curve, times: &[f64]) -> Result<Estimate> {
-    let mut samples = scan(evaluator, curve, times)?;
+    let mut samples = Survey::new(evaluator, curve, times)?.samples(|_| false)?;
     let (Some(&(start, _)), Some(&(end, _))) = (samples.first(), samples.last()) else {
         return Ok(Estimate::UNDEFINED);
     };
@@ -95,8 +84,8 @@ pub(crate) fn peak(evaluator: &Evaluator, curve: &Curve, times: &[f64]) -> Resul
             break;
         }
         width = high.0 - low.0;
-        let inside = even(low.0, high.0, 128).chain([top.0]).filter(|&t| low.0 < t && t < high.0).collect();
-        samples = [vec![low], sample(evaluator, curve, inside, evaluator.target())?, vec![high]].concat();
+        let inside = even(low.0, high.0, 128).collect();
+        samples = refined(&samples, low.0, high.0, sample(evaluator, curve, inside, evaluator.target())?);
     }
     // Values place a smooth peak only to the square root of their error. The slope of a fit does better.
     for share in [0.4, 0.1, 0.01] {

@@ -20,6 +20,16 @@ impl Request<'_> {
         crate::numeric::sorted_distinct(self.points.iter().map(|point| point.time).collect())
     }
 
+    /// The last of the points' times.
+    pub fn horizon(&self) -> f64 {
+        crate::numeric::greatest(self.points.iter().map(|point| point.time))
+    }
+
+    /// Where its curves may break, as far as the machine's laws show that without a solve.
+    pub fn breaks_from_laws(&self) -> Breaks {
+        self.machine.breaks(&self.starts, self.horizon())
+    }
+
     /// Each point's value from `table(output, number of its time)`.
     pub fn look_up(&self, times: &[f64], table: impl Fn(usize, usize) -> Estimate) -> Vec<Estimate> {
         self.points.iter().map(|point| table(point.output, times.partition_point(|&t| t < point.time))).collect()
@@ -58,8 +68,8 @@ pub(crate) trait Solver: Send + Sync {
         Err(Error::unsupported("this method has no form for the distribution of down time"))
     }
 
-    /// Where the curves are not smooth, up to the last of the points. A method for smooth curves knows of nowhere.
-    fn breaks(&self, _request: &Request) -> Result<Breaks> {
-        Ok(Breaks::default())
+    /// Where the curves are not smooth, up to the last of the points.
+    fn breaks(&self, request: &Request) -> Result<Breaks> {
+        Ok(request.breaks_from_laws())
     }
 }

@@ -47,11 +47,25 @@ pub(crate) struct Edge {
     pub cost: f64,
     /// Clocks that it restarts, though the next state names them too.
     pub restarts: Vec<usize>,
+    /// Its place among the moves of other units that are due at the same moment.
+    pub turn: Turn,
+}
+
+/// The order in which the units of a diagram make moves that are due at the same moment. It does not depend on how they
+/// are named or listed. Work that begins as other work ends does not overlap it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Turn {
+    Failure,
+    /// The end of a repair, or of planned work.
+    Return,
+    /// A test, or a replacement that takes no time.
+    InstantService,
+    StartOfWork,
 }
 
 impl Edge {
     pub fn new(law: Law, to: Branch) -> Self {
-        Self { law, clock: None, to, fails: false, futile: 0.0, cost: 0.0, restarts: Vec::new() }
+        Self { law, clock: None, to, fails: false, futile: 0.0, cost: 0.0, restarts: Vec::new(), turn: Turn::Failure }
     }
 }
 

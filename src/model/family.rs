@@ -54,6 +54,11 @@ pub(crate) trait Measures {
 
     /// The whole model as one system: from time 0, or one with the same long run if `steady`.
     fn system(&self, steady: bool) -> Result<System>;
+
+    /// The systems whose clocks are all of the model's.
+    fn timekeepers(&self) -> Result<Vec<System>> {
+        Ok(vec![self.system(false)?])
+    }
 }
 
 impl Measure {

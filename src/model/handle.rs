@@ -2,9 +2,12 @@
 
 use super::{Family, Measure, Measures};
 use crate::error::{Error, Result};
-use crate::estimate::Estimate;
-use crate::machine::{Breaks, Curve, Downtime, Evaluator, search};
+use crate::estimate::{Estimate, Shortfall};
+use crate::machine::{Breaks, Curve, Downtime, Evaluator, Jumps, System, search};
+use crate::numeric::greatest;
+use crate::numeric::same_time::is_by;
 use std::any::Any;
+use std::slice;
 use std::sync::Arc;
 
 /// A system whose measures can be computed. Build one with [`SumitaShanthikumar`](crate::SumitaShanthikumar),
@@ -22,49 +25,109 @@ use std::sync::Arc;
 /// # Ok::<(), laguerre::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Model(pub(crate) Arc<dyn Family>);
+pub struct Model {
+    pub(crate) family: Arc<dyn Family>,
+    warnings: Arc<[String]>,
+    /// The laws that are known less well than to rounding.
+    pub(crate) rough_laws: Vec<RoughLaw>,
+}
+
+/// A law that may be off by some share of its probability, as one that was tabulated from noisy values is.
+#[derive(Clone, Copy)]
+pub(crate) struct RoughLaw {
+    pub error: f64,
+    /// A typical duration.
+    pub length: f64,
+}
+
+/// The draws from one law that bear on a value with no time in it. They are those of a cycle, and of the few that overlap it.
+const DRAWS_IN_A_CYCLE: f64 = 10.0;
 
 impl Model {
     pub(crate) fn of(family: impl Family) -> Self {
-        Self(Arc::new(family))
+        Self { family: Arc::new(family), warnings: Arc::default(), rough_laws: Vec::new() }
+    }
+
+    pub(crate) fn warning_of(self, warnings: impl IntoIterator<Item = String>) -> Self {
+        Self { warnings: warnings.into_iter().collect(), ..self }
+    }
+
+    /// What in the model is valid but probably a slip, such as a component that the structure leaves out.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// An estimate with what the rough laws may add to its error, by any time up to `horizon`. Each draw may be off.
+    pub(crate) fn with_error_of_laws(&self, estimate: Estimate, horizon: f64) -> Estimate {
+        let of_law = |law: &RoughLaw| law.error * (DRAWS_IN_A_CYCLE + horizon / law.length);
+        let share: f64 = self.rough_laws.iter().map(of_law).sum();
+        let size = if estimate.value.is_finite() { estimate.value.abs().max(1.0) } else { 0.0 };
+        estimate.widened(share * size, Shortfall::Law)
     }
 
     /// The model as one of a given family, if it is.
     pub(crate) fn as_family<F: Family>(&self) -> Option<&F> {
-        (self.0.as_ref() as &dyn Any).downcast_ref()
+        (self.family.as_ref() as &dyn Any).downcast_ref()
     }
 
     /// The family's name, as a model file gives it.
     pub fn family(&self) -> &'static str {
-        self.0.name()
+        self.family.name()
     }
 
     /// The same model with every law replaced by the exponential one of the same mean.
     pub fn exponential_twin(&self) -> Result<Self> {
-        self.0.exponential_twin().map(Self)
+        Ok(Self { family: self.family.exponential_twin()?, ..self.clone() })
     }
 
     /// The names of the components that a block diagram's structure uses. It is an error for another family.
     pub fn components(&self) -> Result<Vec<String>> {
-        self.0.components().ok_or_else(|| Error::invalid("only a block diagram has components to rank"))
+        self.family.components().ok_or_else(|| Error::invalid("only a block diagram has components to rank"))
     }
 
     /// A round time by which the model has shown its behaviour.
     pub fn typical_horizon(&self) -> f64 {
-        let span = self.0.span();
+        let span = self.family.span();
         crate::numeric::round_up_to_nice(if span.is_normal() { span.clamp(1e-100, 1e100) } else { 1.0 })
     }
 
     /// Where the curves of some measures are not smooth, up to `horizon`.
     pub(crate) fn breaks(&self, measures: &[Measure], horizon: f64, evaluator: &Evaluator) -> Result<Breaks> {
-        let family = self.0.prepare(evaluator, horizon, measures)?;
+        let family = self.family.prepare(evaluator, horizon, measures)?;
         let curves = curves_among(family.as_ref(), measures)?;
         evaluator.breaks(&curves.iter().collect::<Vec<_>>(), horizon, evaluator.target())
     }
 
+    /// How many times a jump of the model's curves comes by one of its fixed durations, or by a time that the measure asks
+    /// about. The measure can jump with a parameter only where this number changes. There is none if they are too many.
+    pub(crate) fn jumps_passed(
+        &self,
+        measure: &Measure,
+        times: &[f64],
+        evaluator: &Evaluator,
+    ) -> Result<Option<usize>> {
+        let mut marks = measure.times_looked_at(times);
+        let systems =
+            self.family.prepare(evaluator, greatest(marks.iter().copied()), slice::from_ref(measure))?.timekeepers()?;
+        marks.extend(systems.iter().flat_map(|system| system.machine.fixed_durations()));
+        let (horizon, mut passed) = (greatest(marks.iter().copied()), 0);
+        for System { machine, start, .. } in &systems {
+            let Jumps { mut times, is_complete: true } = machine.jumps(slice::from_ref(start), horizon) else {
+                return Ok(None);
+            };
+            times.extend(machine.fixed_durations());
+            if measure.risk().is_some() {
+                times.extend(machine.sums_of_fixed_outages(horizon));
+            }
+            times.sort_by(f64::total_cmp);
+            passed += marks.iter().map(|&mark| times.partition_point(|&time| is_by(time, mark))).sum::<usize>();
+        }
+        Ok(Some(passed))
+    }
+
     /// The down time in periods up to `longest`.
     pub(crate) fn downtime(&self, longest: f64, steady: bool, evaluator: &Evaluator) -> Result<Downtime> {
-        let family = self.0.prepare(evaluator, longest, &[Measure::DowntimeExceeds { x: 0.0, steady }])?;
+        let family = self.family.prepare(evaluator, longest, &[Measure::DowntimeExceeds { x: 0.0, steady }])?;
         Ok(Downtime { system: family.system(steady)?, steady })
     }
 
@@ -75,12 +138,8 @@ impl Model {
         times: &[f64],
         evaluator: &Evaluator,
     ) -> Result<Vec<Vec<Estimate>>> {
-        let horizon = if measures.iter().any(Measure::needs_times) {
-            crate::numeric::greatest(times.iter().copied())
-        } else {
-            0.0
-        };
-        let family = self.0.prepare(evaluator, horizon, measures)?;
+        let horizon = if measures.iter().any(Measure::needs_times) { greatest(times.iter().copied()) } else { 0.0 };
+        let family = self.family.prepare(evaluator, horizon, measures)?;
         let curves = curves_among(family.as_ref(), measures)?;
         let mut curves = evaluator.curves(&curves.iter().collect::<Vec<_>>(), times, evaluator.target())?.into_iter();
         let estimate = |measure: &Measure| match measure {
@@ -91,7 +150,9 @@ impl Model {
             Measure::TimeOfPeak(of) => Ok(vec![search::peak(evaluator, &curve_of(family.as_ref(), of)?, times)?]),
             _ => Ok(vec![family.number(measure)?]),
         };
-        measures.iter().map(estimate).collect()
+        let mut estimates = measures.iter().map(estimate).collect::<Result<Vec<_>>>()?;
+        estimates.iter_mut().flatten().for_each(|estimate| *estimate = self.with_error_of_laws(*estimate, horizon));
+        Ok(estimates)
     }
 }
 

@@ -245,6 +245,17 @@ impl Measure {
         self.is_curve() || self.inner().is_some()
     }
 
+    /// The times and durations whose meeting a fixed time can make the measure jump, when it is asked at `times`.
+    pub(crate) fn times_looked_at(&self, times: &[f64]) -> Vec<f64> {
+        let of_time = |&t: &f64| match *self {
+            Self::IntervalReliability { x } => vec![t, t + x],
+            Self::DowntimeExceeds { x, .. } => vec![t, x, t - x],
+            Self::SlaBreach { target, .. } => vec![t, (1.0 - target) * t, target * t],
+            _ => vec![t],
+        };
+        times.iter().filter(|_| self.needs_times()).flat_map(of_time).collect()
+    }
+
     pub(crate) fn digits(&self) -> Digits {
         match self {
             Self::Unavailability => Question::Unavailability.digits(),

@@ -19,6 +19,7 @@ pub use by_level::ByLevel;
 pub use condition::{Condition, Mode};
 pub(crate) use family::{Family, Measures};
 pub use handle::Model;
+pub(crate) use handle::RoughLaw;
 pub use importance::Importance;
 pub use measure::Measure;
 pub use states::{States, Transition};

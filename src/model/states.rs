@@ -2,10 +2,11 @@
 
 use super::{Family, Measure, Measures, Model};
 use crate::distribution::Law;
-use crate::error::{Error, Result, finite, normalise, unknown};
+use crate::error::{Error, Result, finite, normalise, some_names, unknown};
 use crate::estimate::Estimate;
 use crate::limits;
 use crate::machine::{Branch, Curve, Edge, Engine, Evaluator, Machine, Quantity, State, System, Weights, branch};
+use crate::numeric::graph::reachable;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -184,7 +185,21 @@ impl States {
             clock_names: clocks.iter().map(|clock| clock.0.to_owned()).collect(),
             ..Machine::default()
         };
-        Ok(StateSpace::model(machine, start, self.states.iter().map(|state| state.2).collect(), Vec::new()))
+        let model = StateSpace::model(machine, start, self.states.iter().map(|state| state.2).collect(), Vec::new());
+        Ok(model.warning_of(self.unreached(&numbers)))
+    }
+
+    /// The warning of states that no transitions lead to from the start. One whose rate or probability is now 0 counts
+    /// too, since that is often a parameter.
+    fn unreached(&self, numbers: &HashMap<&str, usize>) -> Option<String> {
+        let (number, mut next) = (|to: &(String, f64)| numbers[to.0.as_str()], vec![Vec::new(); self.states.len()]);
+        for transition in &self.transitions {
+            next[numbers[transition.from.as_str()]].extend(transition.to.iter().map(number));
+        }
+        let starts = self.initial.as_ref().map_or(vec![0], |initial| initial.iter().map(number).collect());
+        let is_reached = reachable(next.len(), starts, |state| next[state].iter().copied());
+        let names: Vec<&String> = self.states.iter().zip(is_reached).filter(|own| !own.1).map(|own| &own.0.0).collect();
+        (!names.is_empty()).then(|| format!("no transitions lead from the start to {}", some_names(&names)))
     }
 }
 

@@ -1,13 +1,12 @@
 //! Where curves are not smooth.
 
+use super::same_time::{coincide, is_by};
 use crate::error::Result;
 use crate::limits;
 use std::ops::Range;
 
 /// Times past which a mesh is refused: it could not be integrated over, or drawn.
 const MOST_TIMES: usize = 8_000_000;
-/// Times closer than this share of themselves are one time, reached by different sums.
-const SAME_TIME: f64 = 32.0 * f64::EPSILON;
 
 /// The times at which to cut some curves into smooth pieces.
 #[derive(Clone, Default)]
@@ -27,19 +26,24 @@ impl Breaks {
         limits::check("jumps and kinks to follow", self.breakpoints.len() + self.edges.len(), MOST_TIMES)
     }
 
+    /// Adds all of another's times.
+    pub fn join(&mut self, other: &Self) -> Result<()> {
+        self.add(other, 0.0..f64::INFINITY, 0.0)
+    }
+
     /// In ascending order, without repeats, and with the breakpoints among the edges.
     pub fn tidied(mut self) -> Self {
         self.edges.extend_from_slice(&self.breakpoints);
         for times in [&mut self.breakpoints, &mut self.edges] {
             times.sort_by(f64::total_cmp);
-            times.dedup_by(|next, kept| *next - *kept <= SAME_TIME * *next);
+            times.dedup_by(|next, kept| coincide(*next, *kept));
         }
         self
     }
 
     /// Whether a time is one of the [tidied](Self::tidied) breakpoints.
     pub fn has_breakpoint_at(&self, time: f64) -> bool {
-        let next = self.breakpoints.partition_point(|&breakpoint| breakpoint < time * (1.0 - SAME_TIME));
-        self.breakpoints.get(next).is_some_and(|&breakpoint| breakpoint <= time * (1.0 + SAME_TIME))
+        let by_then = self.breakpoints.partition_point(|&breakpoint| is_by(breakpoint, time));
+        self.breakpoints[..by_then].last().is_some_and(|&breakpoint| coincide(breakpoint, time))
     }
 }

@@ -226,7 +226,7 @@ impl Mesh {
     /// Refines `panels` for `functions` functions. `sample` fills in their values at the nodes of a panel, or returns
     /// false if they are all negligible there.
     pub fn refine(panels: Vec<(f64, f64)>, functions: usize, sample: impl FnMut(f64, f64, &mut [f64]) -> bool) -> Self {
-        Self::refine_beside(panels, vec![0.0; functions], f64::INFINITY, sample)
+        Self::refine_beside(panels, vec![0.0; functions], f64::INFINITY, 1.0, sample)
     }
 
     /// The same for one function, which on any panel wider than `wide` must be a polynomial to rounding level.
@@ -235,14 +235,16 @@ impl Mesh {
         wide: f64,
         sample: impl FnMut(f64, f64, &mut [f64]) -> bool,
     ) -> Self {
-        Self::refine_beside(panels, vec![0.0], wide, sample)
+        Self::refine_beside(panels, vec![0.0], wide, 1.0, sample)
     }
 
     /// The same for functions whose integrals will be added to others of these sizes, and need no more digits than those.
+    /// Their values may be rougher than rounding by the factor `conditioning`.
     fn refine_beside(
         panels: Vec<(f64, f64)>,
         mut totals: Vec<f64>,
         wide: f64,
+        conditioning: f64,
         mut sample: impl FnMut(f64, f64, &mut [f64]) -> bool,
     ) -> Self {
         let functions = totals.len();
@@ -271,7 +273,9 @@ impl Mesh {
                 let worst = super::greatest(panel.values.chunks(NODES).zip(&totals).map(relative));
                 let middle = cut(low, high);
                 let can_split = splits < MOST_SPLITS && high - low > 1e-14 * high && high > 1e-150 && worst.is_finite();
-                let can_gain = |function: &(&[f64], &f64)| relative(*function) > NEGLIGIBLE && !is_rough(function.0);
+                let can_gain = |function: &(&[f64], &f64)| {
+                    relative(*function) > conditioning * NEGLIGIBLE && !is_rough(function.0)
+                };
                 if worst > NEGLIGIBLE && can_split && panel.values.chunks(NODES).zip(&totals).any(|f| can_gain(&f)) {
                     splits += 1;
                     pending.extend([(low, middle), (middle, high)].into_iter().filter_map(&mut make));
@@ -291,9 +295,18 @@ impl Mesh {
     }
 
     /// The same for functions whose integrals will be added to `others`, one for each.
-    pub fn beside(panels: Vec<(f64, f64)>, others: Vec<f64>, mut f: impl FnMut(f64, &mut [f64])) -> Self {
+    pub fn beside(panels: Vec<(f64, f64)>, others: Vec<f64>, f: impl FnMut(f64, &mut [f64])) -> Self {
+        Self::point_by_point(panels, others, 1.0, f)
+    }
+
+    fn point_by_point(
+        panels: Vec<(f64, f64)>,
+        others: Vec<f64>,
+        conditioning: f64,
+        mut f: impl FnMut(f64, &mut [f64]),
+    ) -> Self {
         let mut point = vec![0.0; others.len()];
-        Self::refine_beside(panels, others, f64::INFINITY, |low, high, values| {
+        Self::refine_beside(panels, others, f64::INFINITY, conditioning, |low, high, values| {
             for (j, x) in nodes(low, high).into_iter().enumerate() {
                 f(x, &mut point);
                 point.iter().enumerate().for_each(|(i, &v)| values[i * NODES + j] = v);
@@ -320,12 +333,25 @@ pub(crate) fn integrate(
     breaks: &[f64],
     peaks: &[Peak],
     functions: usize,
+    f: impl FnMut(f64, &mut [f64]),
+) -> Integrals {
+    integrate_rough(end, breaks, peaks, functions, 1.0, f)
+}
+
+/// The same for functions whose values are rougher than rounding by the factor `conditioning`.
+pub(crate) fn integrate_rough(
+    end: f64,
+    breaks: &[f64],
+    peaks: &[Peak],
+    functions: usize,
+    conditioning: f64,
     mut f: impl FnMut(f64, &mut [f64]),
 ) -> Integrals {
     let roots: Vec<f64> = breaks.iter().filter(|&&b| b > 0.0).map(|b| b.sqrt()).collect();
     let root_peaks: Vec<Peak> = peaks.iter().map(|b| b.in_root()).collect();
     let mut over = |low: f64, high: f64| {
-        let mesh = Mesh::of(seed(&[low.sqrt(), high.sqrt()], &roots, &root_peaks), functions, |y, out| {
+        let panels = seed(&[low.sqrt(), high.sqrt()], &roots, &root_peaks);
+        let mesh = Mesh::point_by_point(panels, vec![0.0; functions], conditioning, |y, out| {
             f(y * y, out);
             out.iter_mut().for_each(|v| *v *= 2.0 * y);
         });

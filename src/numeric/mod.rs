@@ -12,6 +12,7 @@ pub(crate) mod numbering;
 pub(crate) mod ordering;
 pub(crate) mod piecewise;
 pub(crate) mod poisson;
+pub(crate) mod same_time;
 pub(crate) mod simd;
 pub(crate) mod sparse;
 pub(crate) mod special;
@@ -51,13 +52,20 @@ pub(crate) fn times(a: f64, b: f64) -> f64 {
     if a == 0.0 || b == 0.0 { 0.0 } else { a * b }
 }
 
+/// The rounded sum of two numbers, and what the rounding lost (Knuth's two-sum).
+#[inline(always)]
+pub(crate) fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let added = sum - a;
+    (sum, (a - (sum - added)) + (b - added))
+}
+
 /// A sum whose rounding error does not grow with the number of terms (Neumaier, 1974).
 pub(crate) fn careful_sum(values: impl IntoIterator<Item = f64>) -> f64 {
     let (mut sum, mut lost) = (0.0_f64, 0.0);
     for x in values {
-        let next = sum + x;
-        lost += if sum.abs() >= x.abs() { (sum - next) + x } else { (x - next) + sum };
-        sum = next;
+        let (next, rounding) = two_sum(sum, x);
+        (sum, lost) = (next, lost + rounding);
     }
     if sum.is_finite() { sum + lost } else { sum }
 }
@@ -65,21 +73,6 @@ pub(crate) fn careful_sum(values: impl IntoIterator<Item = f64>) -> f64 {
 /// The short decimal that `x` is within rounding of, if there is one: three steps of 0.1 are meant as 0.3.
 pub(crate) fn tidy(x: f64) -> f64 {
     format!("{x:.14e}").parse().ok().filter(|tidy: &f64| (tidy - x).abs() <= 4.0 * f64::EPSILON * x.abs()).unwrap_or(x)
-}
-
-/// a - b as it is meant. The rounding of a is large beside a small difference, and 500 - 499.9 is meant as 0.1.
-pub(crate) fn tidy_difference(a: f64, b: f64) -> f64 {
-    let (difference, rounding) = (a - b, f64::EPSILON * a.abs().max(b.abs()));
-    if difference.abs() <= 2.0 * rounding {
-        return 0.0;
-    }
-    // As many digits as lie well above the rounding.
-    let digits = ((difference.abs() / rounding).log10() - 2.0).max(0.0) as usize;
-    format!("{difference:.digits$e}")
-        .parse()
-        .ok()
-        .filter(|tidy: &f64| (tidy - difference).abs() <= rounding)
-        .unwrap_or(difference)
 }
 
 /// The least of 1, 2 and 5 times a power of ten that is at least x, to rounding.

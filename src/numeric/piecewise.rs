@@ -13,6 +13,9 @@ const SLOW_FALL: f64 = 1e-3;
 const SLOW_TAIL: f64 = 30.0;
 const FAST_TAIL: f64 = 2.0;
 
+/// A piece is looked at in so many steps for where it turns, which is three for each turn that it can have.
+const TURNING_STEPS: usize = 3 * NODES;
+
 /// A value and a bound on its error.
 pub(crate) type Sample = (f64, f64);
 
@@ -46,8 +49,8 @@ pub(crate) struct Accuracy {
 /// Several functions on one interval, as Legendre series on shared pieces.
 pub(crate) struct Piecewise {
     pieces: Vec<Piece>,
-    /// Whether some piece was left for want of room.
-    pub is_cut_short: bool,
+    /// The pieces that were left for want of room, each with its error.
+    pub unresolved: Vec<(std::ops::Range<f64>, f64)>,
 }
 
 impl Piecewise {
@@ -71,7 +74,7 @@ impl Piecewise {
         mut sample: impl FnMut(&[f64]) -> Result<Vec<Vec<Sample>>>,
     ) -> Result<Self> {
         let end = super::greatest(panels.iter().map(|p| p.1));
-        let (mut pending, mut fit) = (panels, Self { pieces: Vec::new(), is_cut_short: false });
+        let (mut pending, mut fit) = (panels, Self { pieces: Vec::new(), unresolved: Vec::new() });
         // The integral up to the end of each of the first panels.
         let mut so_far: Vec<(f64, f64)> = Vec::new();
         while !pending.is_empty() {
@@ -99,7 +102,7 @@ impl Piecewise {
                 if is_good || high - low < NARROWEST * high || high < NARROWEST_AT_ZERO * end {
                     fit.pieces.push(piece);
                 } else if room < cuts.len() {
-                    fit.is_cut_short = true;
+                    fit.unresolved.push((low..high, error));
                     fit.pieces.push(piece);
                 } else {
                     room -= cuts.len() - 2;
@@ -140,7 +143,7 @@ impl Piecewise {
             }
             Piece { coefficients: vec![sum], errors: vec![error], error, ..*piece }
         };
-        Self { pieces: self.pieces.iter().map(of_piece).collect(), ..*self }
+        Self { pieces: self.pieces.iter().map(of_piece).collect(), unresolved: self.unresolved.clone() }
     }
 
     /// The integral of the first function from the start to each of `ends`.
@@ -168,10 +171,38 @@ impl Piecewise {
         self.pieces.iter().map(|p| p.error * (p.high - p.low)).sum()
     }
 
+    /// The points inside the pieces at which the first function turns.
+    pub fn turning_points(&self) -> Vec<f64> {
+        let mut points = Vec::new();
+        for piece in &self.pieces {
+            let at = |z: f64| piece.coefficients[0].iter().zip(legendre(z)).rev().map(|(c, p)| c * p).sum::<f64>();
+            let place = |k: usize| -(std::f64::consts::PI * k as f64 / TURNING_STEPS as f64).cos();
+            let values: Vec<f64> = (0..=TURNING_STEPS).map(|k| at(place(k))).collect();
+            let (top, bottom) = values.iter().fold((f64::MIN, f64::MAX), |(a, b), &v| (a.max(v), b.min(v)));
+            for (k, &[before, here, after]) in values.array_windows().enumerate() {
+                if (here - before) * (after - here) < 0.0 && top - bottom > piece.errors[0] {
+                    let sign = (here - before).signum();
+                    let z = summit(|z| sign * at(z), place(k), place(k + 2));
+                    points.push(piece.low + 0.5 * (1.0 + z) * (piece.high - piece.low));
+                }
+            }
+        }
+        points
+    }
+
     /// The ends of the pieces.
     pub fn edges(&self) -> Vec<f64> {
         self.pieces.iter().map(|p| p.high).collect()
     }
+}
+
+/// Where a function with one hump between two points is greatest, by ternary search.
+fn summit(f: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
+    while high - low > f64::EPSILON.sqrt() {
+        let third = (high - low) / 3.0;
+        if f(low + third) < f(high - third) { low += third } else { high -= third }
+    }
+    0.5 * (low + high)
 }
 
 impl Piece {

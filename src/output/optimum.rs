@@ -104,7 +104,8 @@ impl Optimum {
         let unsure = (self.unsure > 0).then(|| {
             format!("{} of the points tried miss the tolerance by so much that they may be better", self.unsure)
         });
-        missed.into_iter().chain(unsure).collect()
+        let unseen = "the measure jumps too often within the bounds to look at every jump; narrow them".to_owned();
+        missed.into_iter().chain(unsure).chain(self.has_unseen_jumps.then_some(unseen)).collect()
     }
 }
 

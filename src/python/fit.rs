@@ -1,6 +1,6 @@
 //! Fitting, from a file or from the bytes of one.
 
-use super::call::{Call, Raised};
+use super::call::Call;
 use super::outcome::Outcome;
 use crate::fit::{Columns, FitOptions, History};
 use crate::output::Estimates;
@@ -91,5 +91,5 @@ pub(super) fn fit(
     let (model, outcome) =
         (estimates.fitted.model_file(), Outcome::new(estimates.clone(), estimates.notes(), Vec::new()));
     let refusal = model.as_ref().err().map_or_else(String::new, Error::to_string);
-    Ok((outcome.drawn(&Raised::default(), move |_| Ok(estimates.plot())), model.ok(), refusal))
+    Ok((outcome.drawn(move |_| Ok(estimates.plot())), model.ok(), refusal))
 }

@@ -3,7 +3,7 @@
 //! | File | Job |
 //! | --- | --- |
 //! | `call` | Runs a long call without the GIL, with progress and Ctrl-C. |
-//! | `law` | Laws, and those that call back into Python. |
+//! | `law`, `tabulated` | Laws, and those that Python has tabulated. |
 //! | `model` | Models and all that is asked of them. |
 //! | `remote` | Batches that an executor solves. |
 //! | `outcome` | Results of any kind. |
@@ -15,6 +15,7 @@ mod law;
 mod model;
 mod outcome;
 mod remote;
+mod tabulated;
 mod transform;
 
 use pyo3::prelude::*;

@@ -1,9 +1,10 @@
 //! Models, and all that is asked of them.
 
 use super::call::{Call, Raised};
-use super::law::called_back;
+use super::law::given;
 use super::outcome::Outcome;
 use super::remote::{self, Packed, PackedCase};
+use super::tabulated::Table;
 use crate::analysis::batch::{Batch, Case};
 use crate::output::Plot;
 use crate::{Comparison, Goal, ModelFile, Objective, Options, Period, Result, Sweep};
@@ -42,7 +43,6 @@ impl Question {
 #[pyclass(frozen, module = "laguerre._core")]
 pub(super) struct Model {
     file: ModelFile,
-    raised: Raised,
 }
 
 impl Model {
@@ -54,23 +54,22 @@ impl Model {
         work: impl FnOnce(&ModelFile, &Options) -> Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let file = self.file.clone();
-        call.run(py, std::slice::from_ref(&self.raised), move |options| work(&file, &options))
+        call.run(py, &[], move |options| work(&file, &options))
     }
 
     /// The file with these parameters, if it then makes a model.
     fn checked(
         py: Python,
         call: &Call,
-        raised: Raised,
         settings: Vec<(String, f64)>,
         open: impl FnOnce() -> Result<ModelFile> + Send + 'static,
     ) -> PyResult<Self> {
-        let file = call.run(py, std::slice::from_ref(&raised), move |_| {
+        let file = call.run(py, &[], move |_| {
             let mut file = open()?;
             settings.iter().try_for_each(|(name, value)| file.set(name, *value))?;
             file.model().map(|_| file)
         })?;
-        Ok(Self { file, raised })
+        Ok(Self { file })
     }
 }
 
@@ -83,17 +82,17 @@ impl Model {
         call: Call,
         source: (String, String, PathBuf),
         contents: HashMap<String, Vec<u8>>,
-        callbacks: HashMap<String, Py<PyAny>>,
+        tables: HashMap<String, Table>,
         settings: Vec<(String, f64)>,
     ) -> PyResult<Self> {
-        let ((name, text, folder), (mut given, raised)) = (source, called_back(py, callbacks)?);
+        let ((name, text, folder), mut given) = (source, given(tables)?);
         given.keep_contents(contents);
-        Self::checked(py, &call, raised, settings, move || ModelFile::with_given(name, text, &folder, given))
+        Self::checked(py, &call, settings, move || ModelFile::with_given(name, text, &folder, given))
     }
 
     #[staticmethod]
     fn chain(py: Python, call: Call, path: PathBuf, up: String) -> PyResult<Self> {
-        Self::checked(py, &call, Raised::default(), Vec::new(), move || ModelFile::open_chain(path, &up))
+        Self::checked(py, &call, Vec::new(), move || ModelFile::open_chain(path, &up))
     }
 
     /// The text of a model file, in whatever encoding, or of a built-in example.
@@ -113,9 +112,9 @@ impl Model {
         self.file.data_files()
     }
 
-    /// The title, the unit of time and the notes on its data.
-    fn caption(&self) -> (Option<&str>, Option<&str>, Vec<String>) {
-        (self.file.title(), self.file.time_unit(), self.file.notes())
+    /// The title, the unit of time, the notes on its data and the warnings of slips.
+    fn caption(&self) -> (Option<&str>, Option<&str>, Vec<String>, Vec<String>) {
+        (self.file.title(), self.file.time_unit(), self.file.notes(), self.file.warnings())
     }
 
     fn parameters(&self) -> PyResult<Vec<(String, f64)>> {
@@ -126,13 +125,12 @@ impl Model {
     fn solve(&self, py: Python, call: Call, question: Question, send: Option<Py<PyAny>>) -> PyResult<Outcome> {
         let (mut sweep, of_executor, file) = (question.sweep()?, Raised::default(), self.file.clone());
         sweep.executor = send.map(|send| remote::executor(send, of_executor.clone()));
-        let mut study =
-            call.run(py, &[self.raised.clone(), of_executor], move |options| sweep.solve(&file, &options))?;
+        let mut study = call.run(py, &[of_executor], move |options| sweep.solve(&file, &options))?;
         // A plot may be asked for when the executor has closed.
         study.sweep.executor = None;
         let (study, file) = (Arc::new(study), self.file.clone());
         let outcome = Outcome::of_study(study.clone(), file.notes());
-        Ok(outcome.drawn(&self.raised, move |axes| Plot::of_study(&study, &file, axes)))
+        Ok(outcome.drawn(move |axes| Plot::of_study(&study, &file, axes)))
     }
 
     /// What a worker does with its part of a batch.
@@ -176,7 +174,7 @@ impl Model {
         let (optimum, file) =
             (Arc::new(self.run(py, &call, move |file, options| goal.solve(file, options))?), self.file.clone());
         let outcome = Outcome::new(optimum.clone(), file.notes(), optimum.warnings());
-        Ok(outcome.drawn(&self.raised, move |_| Plot::of_optimum(&optimum, &file)))
+        Ok(outcome.drawn(move |_| Plot::of_optimum(&optimum, &file)))
     }
 
     fn downtime(
@@ -192,7 +190,7 @@ impl Model {
             (Period::new(period).steady(steady).downtimes(&at).exponential_twin(twin), self.file.clone());
         let risk = Arc::new(self.run(py, &call, move |file, options| period.solve(file, options))?);
         let outcome = Outcome::new(risk.clone(), file.notes(), risk.warnings());
-        Ok(outcome.drawn(&self.raised, move |axes| Plot::of_exceedance(&risk, &file, axes.log_y)))
+        Ok(outcome.drawn(move |axes| Plot::of_exceedance(&risk, &file, axes.log_y)))
     }
 
     /// `reliability` comes with its mission, and `costs` with the fault content.

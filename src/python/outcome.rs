@@ -1,6 +1,6 @@
 //! A result of any kind, in the forms that the Python package takes from it.
 
-use super::call::{Call, Raised};
+use super::call::Call;
 use crate::output::{self, Format, Plot, PlotOptions, Render};
 use crate::{Error, Result, Study, Value};
 use numpy::{IntoPyArray, PyArray1};
@@ -22,7 +22,6 @@ pub(super) struct Outcome {
     result: Arc<dyn Render + Send + Sync>,
     study: Option<Arc<Study>>,
     draw: Option<Draw>,
-    raised: Raised,
     /// What was skipped or assumed.
     #[pyo3(get)]
     notes: Vec<String>,
@@ -33,12 +32,12 @@ pub(super) struct Outcome {
 
 impl Outcome {
     pub fn new(result: Arc<dyn Render + Send + Sync>, notes: Vec<String>, warnings: Vec<String>) -> Self {
-        Self { result, study: None, draw: None, raised: Raised::default(), notes, warnings }
+        Self { result, study: None, draw: None, notes, warnings }
     }
 
     /// Says how it is drawn, and where the exceptions of the laws that are called for that go.
-    pub fn drawn(self, raised: &Raised, draw: impl Fn(PlotOptions) -> Result<Plot> + Send + Sync + 'static) -> Self {
-        Self { draw: Some(Arc::new(draw)), raised: raised.clone(), ..self }
+    pub fn drawn(self, draw: impl Fn(PlotOptions) -> Result<Plot> + Send + Sync + 'static) -> Self {
+        Self { draw: Some(Arc::new(draw)), ..self }
     }
 
     pub fn of_study(study: Arc<Study>, notes: Vec<String>) -> Self {
@@ -51,7 +50,7 @@ impl Outcome {
 
     fn plot(&self, py: Python, call: &Call, (log_x, log_y, overlay): (bool, bool, bool)) -> PyResult<Plot> {
         let draw = self.draw.clone().ok_or_else(|| Error::invalid("this result has no plot"))?;
-        call.run(py, std::slice::from_ref(&self.raised), move |_| draw(PlotOptions { log_x, log_y, overlay }))
+        call.run(py, &[], move |_| draw(PlotOptions { log_x, log_y, overlay }))
     }
 }
 

@@ -67,7 +67,6 @@ impl Series {
     fn of_law(py: Python, of: BasisData, law: &Law, survival: bool) -> PyResult<Self> {
         let basis = basis(of)?;
         let series = py.detach(|| if survival { law.law.survival_series(basis) } else { law.law.series(basis) });
-        law.raised.check()?;
         Ok(Self(series?))
     }
 

@@ -1,6 +1,6 @@
 //! Clocks that start together and end one by one, as a lifetime and a repair do in a cold standby (Gnedenko, 1964).
 
-use super::timing::{AgeFunctions, survival_before};
+use super::timing::AgeFunctions;
 use crate::distribution::Law;
 use crate::numeric::mesh::Peak;
 use crate::numeric::{sorted_distinct, times};
@@ -70,7 +70,7 @@ impl AgeFunctions for Cohort {
         let in_phase = |(t, mass): (f64, f64)| {
             let chance = |(other, law): (usize, &Law)| match other < clock {
                 true => [law.survival(t), law.cdf(t)],
-                false => [survival_before(law, t), if t > 0.0 { law.cdf(t.next_down()) } else { 0.0 }],
+                false => [law.survival_before(t), (law.cdf(t) - law.mass_at(t)).max(0.0)],
             };
             (t, mass * self.others(phase, Some(clock), &self.clocks.iter().enumerate().map(chance).collect::<Vec<_>>()))
         };

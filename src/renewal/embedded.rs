@@ -132,11 +132,21 @@ impl Embedded {
         }
     }
 
+    /// Replaces each list of what the stays earn by the expected totals from them, discounted at a positive rate.
+    pub fn discounted_sums(&self, mut earned: Vec<Vec<f64>>, discount: f64, watch: &Watch) -> Result<Vec<Vec<f64>>> {
+        let everywhere = vec![true; self.rows.len()];
+        let chain = Restricted::new(&self.chances(), &everywhere, watch, |i| discount * self.durations[i][0])?;
+        for sums in &mut earned {
+            let own = sums.clone();
+            chain.accumulate(|i| own[i], sums);
+        }
+        Ok(earned)
+    }
+
     /// The expected total over all time of what is `earned`, discounted at a positive rate.
     fn discounted(&self, start: &Branch, earned: &Gains, discount: f64, watch: &Watch) -> Result<Estimate> {
-        let (count, mut values) = (self.rows.len(), vec![0.0; self.rows.len()]);
-        let chain = Restricted::new(&self.chances(), &vec![true; count], watch, |i| discount * self.durations[i][0])?;
-        chain.accumulate(|i| earned.of(i), &mut values);
+        let earned_in = (0..self.rows.len()).map(|i| earned.of(i)).collect();
+        let values = self.discounted_sums(vec![earned_in], discount, watch)?.swap_remove(0);
         // A law's transform is right to rounding in 1 and not in itself, which shows when discounting leaves little of it.
         let (relative, largest) = (self.relative_error(), greatest(values.iter().copied()).max(earned.largest_sum));
         let value = start.iter().map(|&(i, p)| p * values[i]).sum();

@@ -2,6 +2,7 @@
 
 use super::timing::Timing;
 use crate::estimate::Target;
+use crate::numeric::same_time::slip;
 use std::sync::Arc;
 
 /// Destinations with their weights, in ascending order of destination.
@@ -64,7 +65,15 @@ pub(crate) struct Job {
 pub(crate) struct Point {
     pub output: usize,
     pub time: f64,
+    /// A jump that is so near the time is at that moment. It is more than the time's own if that is a difference.
+    pub slip: f64,
     pub target: Target,
+}
+
+impl Point {
+    pub fn new(output: usize, time: f64, target: Target) -> Self {
+        Self { output, time, slip: slip(time), target }
+    }
 }
 
 impl Process {

@@ -19,22 +19,24 @@ const RATES: std::ops::RangeInclusive<i32> = -16..=7;
 const MOST_SWEEPS: usize = 100;
 const SETTLED: f64 = 1.0 + 1e-6;
 
-/// The ways in which a signal ends its stay sharply, as (duration, weight).
-fn sharp_ends(timing: &Timing, signal: usize) -> Vec<(f64, f64)> {
+/// For each signal of a timing, the ways in which it ends its stay sharply, as (duration, weight).
+fn sharp_ends(timing: &Timing) -> Vec<Vec<(f64, f64)>> {
     let Some(&last) = timing.breaks().last().filter(|&&last| last > 0.0) else { return Vec::new() };
-    let functions = timing.functions();
-    let mut ends = functions.atoms(signal);
-    let in_atoms: f64 = (0..timing.signals()).flat_map(|signal| functions.atoms(signal)).map(|atom| atom.1).sum();
-    if ends.len() >= LATTICE_FROM {
-        ends = vec![(last, greatest(ends.iter().map(|atom| atom.1)))];
-    }
-    let mut afterwards = vec![0.0; timing.signals()];
+    let (functions, mut afterwards) = (timing.functions(), vec![0.0; timing.signals()]);
+    let mut all: Vec<Vec<(f64, f64)>> = (0..timing.signals()).map(|signal| functions.atoms(signal)).collect();
+    let in_atoms: f64 = all.iter().flatten().map(|atom| atom.1).sum();
     functions.evaluate(last.next_up(), &mut afterwards);
-    if afterwards.iter().all(|&value| value == 0.0) && ends.is_empty() {
-        ends.push((last, BOUNDED_WEIGHT * (1.0 - in_atoms)));
+    let is_bounded = afterwards.iter().all(|&value| value == 0.0);
+    for ends in &mut all {
+        if ends.len() >= LATTICE_FROM {
+            *ends = vec![(last, greatest(ends.iter().map(|atom| atom.1)))];
+        }
+        if is_bounded && ends.is_empty() {
+            ends.push((last, BOUNDED_WEIGHT * (1.0 - in_atoms)));
+        }
+        ends.retain(|end| end.1 > 0.0);
     }
-    ends.retain(|end| end.1 > 0.0);
-    ends
+    all
 }
 
 /// One way for a run to go on.
@@ -49,12 +51,11 @@ pub(super) struct Runs(Vec<(f64, f64)>);
 
 impl Runs {
     pub fn of(process: &Process) -> Self {
-        let mut links = Vec::new();
+        let (of_timings, mut links): (Vec<_>, _) = (process.timings.iter().map(sharp_ends).collect(), Vec::new());
         for (from, stay) in process.stays.iter().enumerate() {
             for exit in &stay.exits {
-                let ends = sharp_ends(&process.timings[stay.timing], exit.signal);
-                if !ends.is_empty() {
-                    links.push(Link { from, ends, to: exit.to.to_vec() });
+                if let Some(ends) = of_timings[stay.timing].get(exit.signal).filter(|ends| !ends.is_empty()) {
+                    links.push(Link { from, ends: ends.clone(), to: exit.to.to_vec() });
                 }
             }
         }

@@ -4,7 +4,8 @@ use crate::distribution::Law;
 use crate::numeric::evolution::Evolution;
 use crate::numeric::mesh::Peak;
 use crate::numeric::piecewise::Piecewise;
-use crate::numeric::{sorted_distinct, tidy_difference, times};
+use crate::numeric::same_time::difference;
+use crate::numeric::{sorted_distinct, times};
 use std::sync::Arc;
 
 /// The first of several clocks to end is less spread than each: for two like ones, by about this factor.
@@ -193,15 +194,10 @@ impl Race {
     pub fn clock_atoms(&self, clock: usize) -> Vec<(f64, f64)> {
         let beaten = |t: f64| -> f64 {
             let others = self.clocks.iter().enumerate().filter(|other| other.0 != clock);
-            others.map(|(c, other)| if c < clock { other.survival(t) } else { survival_before(other, t) }).product()
+            others.map(|(c, other)| if c < clock { other.survival(t) } else { other.survival_before(t) }).product()
         };
         self.clocks[clock].atoms().into_iter().map(|(t, mass)| (t, mass * beaten(t))).collect()
     }
-}
-
-/// P(X >= t).
-pub(super) fn survival_before(law: &Law, t: f64) -> f64 {
-    if t > 0.0 { law.survival(t.next_down()) } else { 1.0 }
 }
 
 impl AgeFunctions for Race {
@@ -252,7 +248,7 @@ pub(crate) fn brought_forward(peaks: &[Peak], ahead: f64) -> impl Iterator<Item 
 
 impl Ahead {
     pub fn new(law: &Law, ahead: f64) -> Self {
-        let breaks = law.breakpoints().iter().map(|&b| tidy_difference(b, ahead)).filter(|&b| b > 0.0).collect();
+        let breaks = law.breakpoints().iter().map(|&b| difference(b, ahead)).filter(|&b| b > 0.0).collect();
         Self { law: law.tabulated(), ahead, breaks, peaks: brought_forward(law.peaks(), ahead).collect() }
     }
 }

@@ -1,6 +1,12 @@
 //! Counts of work: what was done, and what may still be.
 
+use crate::estimate::{Estimate, Shortfall};
 use crate::transform::Basis;
+
+/// A mismatch past this is no rounding, and the check has failed. Each solver adds a smaller one to its own errors.
+const FAILED_CHECK: f64 = 1e-9;
+/// The checks are of damped means, in which a late value counts for about this much less than an early one.
+const FAILED_CHECK_MARGIN: f64 = 400.0;
 
 /// Counts of the work done by the Laguerre method. Unlike times, they are the same on every machine.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,6 +36,20 @@ impl Report {
         self.work.terms += other.work.terms;
         self.work.longest_series = self.work.longest_series.max(other.work.longest_series);
         self.moment_error = self.moment_error.max(other.moment_error);
+    }
+
+    /// Records the outcome of a check.
+    pub fn note_mismatch(&mut self, mismatch: f64) {
+        self.moment_error = self.moment_error.max(if mismatch.is_nan() { f64::INFINITY } else { mismatch });
+    }
+
+    /// A value of the solve that this reports on. A check that has failed may be of any part of that solve, and of a
+    /// mean that weighs this value little, so the value is then in doubt by far more than the mismatch.
+    pub fn vouch_for(&self, estimate: Estimate) -> Estimate {
+        if self.moment_error <= FAILED_CHECK {
+            return estimate;
+        }
+        estimate.widened(FAILED_CHECK_MARGIN * self.moment_error * estimate.value.abs().max(1.0), Shortfall::Check)
     }
 
     /// Counts one window of a double transform, with the nodes on both of its axes as its terms.

@@ -125,7 +125,7 @@ fn capped(folder: &Path, line: &str) -> (Option<i32>, String) {
 
 #[cfg(target_os = "linux")]
 #[test]
-#[ignore = "takes minutes, and is quicker with --release"]
+#[ignore = "takes a minute, and 4 GiB"]
 fn the_limits_hold_in_four_gibibytes() {
     let states = laguerre::limits::STATES;
     let moves: String = (1..states).map(|k| format!("{{from='s{}',to='s{k}',rate=1}},\n", k - 1)).collect();

@@ -5,6 +5,7 @@ mod blocks;
 mod cells;
 mod chains;
 mod cli;
+mod combinations;
 mod decisions;
 mod docs;
 mod downtime;

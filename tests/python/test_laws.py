@@ -1,3 +1,4 @@
+import math
 import pickle
 
 import laguerre as lg
@@ -64,7 +65,7 @@ def test_bad_arguments_are_refused_with_the_engines_message():
         lg.weibull(shape=-1, scale=1)
 
 
-def test_a_law_that_is_called_back_solves_pickles_and_simulates():
+def test_a_tabulated_law_solves_pickles_and_simulates():
     # A generalised gamma law with a power of 1 is a gamma law, which has a form of its own.
     called = pickle.loads(pickle.dumps(lg.repairable(stats.gengamma(2, 1, scale=5), stats.expon())))
     exact = lg.repairable(lg.erlang(stages=2, mean=10), stats.expon()).solve("availability", 7, method="uniformization")
@@ -73,7 +74,7 @@ def test_a_law_that_is_called_back_solves_pickles_and_simulates():
         assert abs(found.value - exact["availability"].value) <= found.error + exact["availability"].error
 
 
-def test_an_exception_in_a_callback_reaches_the_caller():
+def test_an_exception_in_a_distribution_reaches_the_caller():
     class Brittle(stats.rv_continuous):
         def _cdf(self, x):
             return -np.expm1(-x)
@@ -86,3 +87,68 @@ def test_an_exception_in_a_callback_reaches_the_caller():
 
     with pytest.raises(ZeroDivisionError, match="in the density"):
         lg.repairable(Brittle(a=0)(), stats.expon()).solve("hazard", 1)
+
+
+class Terraced(stats.rv_continuous):
+    """Four fifths evenly from 1 to 2, and the rest from 7 to 9. Nothing says where its jumps are."""
+
+    def _pdf(self, x):
+        return 0.8 * (x < 2) + 0.1 * (x >= 7)
+
+    def _cdf(self, x):
+        return np.interp(x, [1, 2, 7, 9], [0, 0.8, 0.8, 1])
+
+
+@pytest.mark.parametrize(
+    "distribution",
+    [
+        Terraced(a=1, b=9)(),
+        stats.rv_histogram(([8, 0, 2], [1, 2, 7, 9]), density=False),
+        stats.Mixture([stats.Uniform(a=1, b=2), stats.Uniform(a=7, b=9)], weights=[0.8, 0.2]),
+    ],
+)
+def test_a_density_with_jumps_has_an_honest_error(distribution):
+    native = lg.mixture(weights=[0.8, 0.2], of=[lg.uniform(min=1, max=2), lg.uniform(min=7, max=9)])
+    found, right = (
+        lg.repairable(lg.weibull(shape=1.5, scale=30), repair).solve("availability", [3, 7.5, 20])["availability"]
+        for repair in (distribution, native)
+    )
+    assert np.all(abs(found.values - right.values) <= found.errors + right.errors)
+
+
+def test_a_narrow_spike_is_not_lost():
+    class Spiked(stats.rv_continuous):
+        def _pdf(self, x):
+            return 0.999 * np.exp(-x) + 0.001 * stats.norm.pdf(x, 0.73, 1e-5)
+
+        def _cdf(self, x):
+            return -0.999 * np.expm1(-x) + 0.001 * stats.norm.cdf(x, 0.73, 1e-5)
+
+    assert lg.law(Spiked(a=0)()).mean() == pytest.approx(0.999 + 0.001 * 0.73, rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("distribution", "mean"),
+    [
+        (stats.exponweib(3, 0.3), math.gamma(1 + 1 / 0.3) * (3 - 3 * 2 ** (-1 / 0.3) + 3 ** (-1 / 0.3))),
+        (stats.invweibull(1.05), math.gamma(1 - 1 / 1.05)),
+        (stats.invweibull(0.4), math.inf),
+        (stats.foldcauchy(4.7), math.inf),
+    ],
+)
+def test_a_mean_comes_from_the_density_and_not_from_scipy(distribution, mean):
+    found = lg.repairable(distribution, stats.expon()).solve("mttf")["mttf"]
+    assert found.value == mean or abs(found.value - mean) <= found.error + 4e-15 * mean
+
+
+def test_the_noise_of_a_distribution_goes_into_the_error():
+    class Rounded(stats.rv_continuous):
+        def _pdf(self, x):
+            return np.exp(-x) * (1 + 1e-7 * np.sin(1e9 * x))
+
+        def _cdf(self, x):
+            return -np.expm1(-x)
+
+    with pytest.warns(lg.ToleranceWarning, match="no more accurate"):
+        found = lg.repairable(Rounded(a=0)(), stats.expon()).solve("mttf")["mttf"]
+    assert abs(found.value - 1) <= found.error < 1e-4

@@ -1,3 +1,4 @@
+import math
 import pickle
 
 import laguerre as lg
@@ -127,3 +128,19 @@ def test_fit_does_not_pair_or_drop_values_in_silence():
     with pytest.raises(lg.LaguerreError, match="indexes differ"):
         lg.fit(hours.sort_values(), failed=failed)
     assert "1 of the values of lifetime" in repr(lg.fit([1, 2, 3, np.nan], family="exponential"))
+
+
+def test_a_keyword_that_no_law_uses_is_a_key_of_the_unit():
+    unit = lg.repairable("weibull(shape = 2, scale = s)", lg.exponential(mean=10), s=1000, replace_at_age=300)
+    assert unit.parameters == {"s": 1000}
+    mttf = 1000 * math.sqrt(math.pi) / 2 * math.erf(0.3) / -math.expm1(-0.09)
+    assert unit.solve("mttf")["mttf"].value == pytest.approx(mttf, rel=1e-9)
+    with pytest.raises(lg.LaguerreError, match="replace_at_age"):
+        lg.repairable(lg.exponential(mean=9), lg.exponential(mean=1), replace_at_ag=300)
+
+
+def test_a_probable_slip_is_warned_of():
+    unit = {"lifetime": "exponential(mean = 9)", "repair": "exponential(mean = 1)"}
+    with pytest.warns(lg.InputWarning, match="forgotten"):
+        model = lg.from_dict({"model": "blocks", "structure": "a", "components": {"a": unit, "forgotten": unit}})
+    assert model.solve("steady_availability")["steady_availability"].value == pytest.approx(0.9)

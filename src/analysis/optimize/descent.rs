@@ -2,7 +2,9 @@
 //! Nelder and Mead's (1965) for more.
 
 use super::landscape::{Height, Landscape};
+use super::steps::sides_of_jumps;
 use crate::error::{Error, Result};
+use crate::numeric::{greatest, sorted_distinct};
 use argmin::core::{CostFunction, Executor};
 use argmin::solver::brent::BrentOpt;
 use argmin::solver::neldermead::NelderMead;
@@ -14,6 +16,8 @@ use std::f64::consts::FRAC_PI_2;
 const SCAN_STEPS: [usize; 4] = [128, 20, 8, 5];
 /// The hollows of the scan from which a descent is made.
 const DESCENTS: usize = 4;
+/// The times that the jumps along each of several parameters are gone over, for as long as that helps.
+const ROUNDS_OVER_JUMPS: usize = 4;
 /// The steps of a descent, for each parameter. It usually ends far sooner.
 const MOST_STEPS: u64 = 200;
 /// A scan in the logarithm begins at this share of a range that starts at 0.
@@ -52,6 +56,43 @@ pub(super) fn lowest(landscape: &mut Landscape) -> Result<Option<Spot>> {
         let height = landscape.height(&point)?;
         starts.extend((height.value < f64::INFINITY).then_some(((point, height), reach)));
     }
+    let Some(mut best) = best_descent(landscape, starts)? else { return Ok(None) };
+    for _ in 0..ROUNDS_OVER_JUMPS {
+        let before = best.1.value;
+        for k in 0..landscape.ranges.len() {
+            let starts = hollows_among_jumps(landscape, &best.0, k, &even)?;
+            best = best_descent(landscape, starts)?.filter(|spot| spot.1.value < best.1.value).unwrap_or(best);
+        }
+        if best.1.value == before || landscape.ranges.len() == 1 {
+            break;
+        }
+    }
+    Ok(Some(best))
+}
+
+/// The best hollows along one parameter through a point, if the objective can jump there. A scan would step over them.
+fn hollows_among_jumps(landscape: &mut Landscape, point: &[f64], k: usize, even: &[f64]) -> Result<Vec<Start>> {
+    let sides =
+        if landscape.ranges[k].is_whole { Some(Vec::new()) } else { sides_of_jumps(landscape, point, k, even)? };
+    landscape.has_unseen_jumps |= sides.is_none();
+    let Some(sides) = sides.filter(|sides| !sides.is_empty()) else { return Ok(Vec::new()) };
+    let shares = sorted_distinct([even, &sides].concat());
+    let on_line = |&share: &f64| (0..point.len()).map(|j| if j == k { share } else { point[j] }).collect();
+    let points: Vec<Vec<f64>> = shares.iter().map(on_line).collect();
+    let heights = landscape.heights(&points)?;
+    let neighbours = |i: usize| [i.saturating_sub(1), (i + 1).min(shares.len() - 1)];
+    let is_hollow = |&i: &usize| neighbours(i).iter().all(|&j| heights[i].value <= heights[j].value);
+    let mut hollows: Vec<usize> =
+        (0..shares.len()).filter(|&i| heights[i].value < f64::INFINITY).filter(is_hollow).collect();
+    hollows.sort_by(|&a, &b| heights[a].value.total_cmp(&heights[b].value));
+    let start = |i: usize| {
+        let reach = greatest(neighbours(i).map(|j| (shares[j] - shares[i]).abs()));
+        ((points[i].clone(), heights[i]), vec![reach; point.len()])
+    };
+    Ok(hollows.into_iter().take(DESCENTS).map(start).collect())
+}
+
+fn best_descent(landscape: &mut Landscape, starts: Vec<Start>) -> Result<Option<Spot>> {
     let mut best: Option<Spot> = None;
     for (start, reach) in starts {
         let spot = descend(landscape, start, &reach)?;

@@ -100,6 +100,9 @@ pub struct Optimum {
     pub invalid: (usize, Option<Error>),
     /// Those that missed the tolerance by so much that they may be better.
     pub unsure: usize,
+    /// Whether the measure jumps too often within the bounds for every jump to be looked at, so that a better point may
+    /// lie beside one.
+    pub has_unseen_jumps: bool,
     goal: Goal,
     options: Options,
 }
@@ -185,6 +188,7 @@ impl Goal {
             solves: landscape.solved().count(),
             invalid: (landscape.solved().filter(Option::is_none).count(), landscape.first_refusal.clone()),
             unsure: landscape.solved().flatten().filter(may_be_better).count(),
+            has_unseen_jumps: landscape.has_unseen_jumps,
             goal: self.clone(),
             options: options.clone(),
         })
@@ -205,9 +209,9 @@ fn best(range: &Range, share: f64, Doubt { span, is_on_edge, trades_off }: Doubt
 }
 
 impl Optimum {
-    /// Whether the best value meets the tolerance, and no value that missed it may be better.
+    /// Whether the best value meets the tolerance, and no point that was not seen clearly may be better.
     pub fn converged(&self) -> bool {
-        self.value.shortfall.is_none() && self.unsure == 0
+        self.value.shortfall.is_none() && self.unsure == 0 && !self.has_unseen_jumps
     }
 
     /// The measure along one parameter between its bounds, with the others at their best.

@@ -2,7 +2,8 @@
 
 use crate::analysis::batch::{Batch, Case, Settings, borrowed};
 use crate::analysis::{Options, Parametric, Value};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
+use crate::progress::Watch;
 use std::collections::HashMap;
 
 /// Bounds that are positive and further apart than this ratio are spanned in the logarithm.
@@ -71,6 +72,15 @@ impl Height {
     }
 }
 
+/// How many of the model's jumps come by the times that matter, at one point.
+#[derive(Clone, Copy)]
+pub(super) enum Passed {
+    Count(usize),
+    TooMany,
+    /// The model is not valid there.
+    Invalid,
+}
+
 pub(super) struct Landscape<'a> {
     source: &'a dyn Parametric,
     options: &'a Options,
@@ -84,6 +94,8 @@ pub(super) struct Landscape<'a> {
     pub first_refusal: Option<Error>,
     /// A point well within the region where the model is valid, if the cube holds others.
     pub anchor: Option<Vec<f64>>,
+    /// Whether the objective has more jumps than could be looked at.
+    pub has_unseen_jumps: bool,
 }
 
 impl<'a> Landscape<'a> {
@@ -94,7 +106,18 @@ impl<'a> Landscape<'a> {
         ranges: Vec<Range>,
     ) -> Self {
         let (label, times, sign) = ([goal.0.to_owned()], Vec::from_iter(goal.1), goal.2);
-        Self { source, options, label, times, sign, ranges, solved: HashMap::new(), first_refusal: None, anchor: None }
+        Self {
+            source,
+            options,
+            label,
+            times,
+            sign,
+            ranges,
+            solved: HashMap::new(),
+            first_refusal: None,
+            anchor: None,
+            has_unseen_jumps: false,
+        }
     }
 
     pub fn settings(&self, point: &[f64]) -> Settings {
@@ -146,6 +169,23 @@ impl<'a> Landscape<'a> {
 
     pub fn height(&mut self, point: &[f64]) -> Result<Height> {
         Ok(self.heights(&[point.to_vec()])?[0])
+    }
+
+    pub fn jumps_passed(&self, point: &[f64]) -> Result<Passed> {
+        let (settings, watch) = (self.settings(point), Watch::new(self.options.watcher.clone()));
+        watch.report("jumps", 0, 0)?;
+        let count = || {
+            let model = self.source.model_at(&borrowed(&settings))?;
+            let measures = self.source.measures_at(&borrowed(&settings), &self.label)?;
+            model.with_evaluator(self.options, &watch, |evaluator| {
+                model.jumps_passed(&measures[0], &self.times, evaluator)
+            })
+        };
+        match count() {
+            Ok((count, _)) => Ok(count.map_or(Passed::TooMany, Passed::Count)),
+            Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+            Err(_) => Ok(Passed::Invalid),
+        }
     }
 
     pub fn is_valid(&self, point: &[f64]) -> bool {

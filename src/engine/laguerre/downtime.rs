@@ -41,7 +41,7 @@ impl Checked {
     }
 
     pub fn solve(&mut self, points: &[Allowance], report: &mut Report) -> Result<Vec<Estimate>> {
-        report.moment_error = report.moment_error.max(self.mismatch);
+        report.note_mismatch(self.mismatch);
         let share = POINTWISE_MARGIN * (self.mismatch - MOMENT_ROUNDING).max(0.0);
         let estimates = self.solver.solve(points, report)?;
         Ok(estimates.into_iter().map(|own| own.widened(share * own.value.abs(), Shortfall::Resolution)).collect())
@@ -100,7 +100,9 @@ fn mismatch(ordinary: &dyn Solver, solver: &downtime::Solver, periods: &Periods)
     } else {
         ordinary.discounted(periods.machine, periods.start, &down, rate)?
     };
-    let gap = (rate * solver.damped_mean(rate)? - discounted.value).abs();
+    // The mean in [0, t] is the integral of E(t - x, x) over x, so its transform has both variables at the rate.
+    let Some(damped_mean) = solver.transform_at([rate; 2])? else { return Ok(0.0) };
+    let gap = (rate * damped_mean.value - discounted.value).abs();
     // A mean that is itself known to few digits cannot show a mismatch in more.
     let scale = discounted.value.max(discounted.error / MOMENT_ROUNDING);
     Ok(if gap == 0.0 || scale == 0.0 { 0.0 } else { gap / scale })

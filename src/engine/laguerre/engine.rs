@@ -10,7 +10,7 @@ use crate::estimate::{Estimate, Shortfall};
 use crate::machine::{
     Breaks, Earnings, Engine, Exceeding, Machine, Periods, Quantity, Request, Solver, Until, Wanted, surely,
 };
-use crate::numeric::{greatest, times};
+use crate::numeric::times;
 use crate::progress::Watch;
 use crate::renewal::{self, Addend, Branch, Job, Report, Reward, long_run};
 use std::sync::{Mutex, PoisonError};
@@ -62,10 +62,16 @@ impl Laguerre {
         *self.report.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Keeps the report of a solve, and puts any check that failed into the errors of its values.
+    fn reported(&self, estimates: Vec<Estimate>, report: Report) -> Vec<Estimate> {
+        self.report.lock().unwrap_or_else(PoisonError::into_inner).absorb(report);
+        estimates.into_iter().map(|estimate| report.vouch_for(estimate)).collect()
+    }
+
     /// A request as a job on the model's process, and what tabulating each reward adds to its error.
     fn translate(&self, request: &Request, model: &mut Regenerative) -> Result<(Job, Vec<Inexact>)> {
         let (mut job, mut inexact) = (job(request, &model.stays, |start| model.start(start)), Vec::new());
-        let last = greatest(request.points.iter().map(|point| point.time));
+        let last = request.horizon();
         for (wanted, reward) in request.wanted.iter().zip(&mut job.rewards) {
             let mut error = Inexact::default();
             if let Quantity::Residual { weights, until, horizon } = &*wanted.quantity {
@@ -129,8 +135,7 @@ impl Solver for Laguerre {
             }
             Class::InPhases(expanded) => self.curves(&expanded.request(request)?)?,
         };
-        self.report.lock().unwrap_or_else(PoisonError::into_inner).absorb(report);
-        Ok(estimates)
+        Ok(self.reported(estimates, report))
     }
 
     fn wait(&self, machine: &Machine, start: &Branch, until: &Until) -> Result<[Estimate; 2]> {
@@ -168,22 +173,23 @@ impl Solver for Laguerre {
         Ok(Box::new(move |points| {
             let mut report = Report::default();
             let estimates = checked.solve(points, &mut report)?;
-            self.report.lock().unwrap_or_else(PoisonError::into_inner).absorb(report);
-            Ok(estimates)
+            Ok(self.reported(estimates, report))
         }))
     }
 
     fn breaks(&self, request: &Request) -> Result<Breaks> {
         let mut edges = request.machine.states.iter().flat_map(|state| &state.edges);
         if edges.all(|edge| edge.law.breakpoints().is_empty()) {
-            return Ok(Breaks::default());
+            return Ok(request.breaks_from_laws());
         }
         match class_of(request)? {
             Class::Regenerative(mut model) => {
                 let (job, _) = self.translate(request, &mut model)?;
-                renewal::breaks(&model.process, &job, &request.points, &self.watch)
+                let mut breaks = renewal::breaks(&model.process, &job, &request.points, &self.watch)?;
+                breaks.edges.extend(request.machine.edges_for_narrow_laws(request.horizon()));
+                Ok(breaks)
             }
-            Class::TwoAges(_) => Ok(Breaks::default()),
+            Class::TwoAges(_) => Ok(request.breaks_from_laws()),
             Class::InPhases(expanded) => self.breaks(&expanded.request(request)?),
         }
     }

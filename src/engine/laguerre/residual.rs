@@ -12,7 +12,8 @@ use crate::machine::{Breaks, Horizon, Machine, Quantity, Request, Solver, Until,
 use crate::numeric::evolution::Evolution;
 use crate::numeric::mesh::{Peak, integrate, seed};
 use crate::numeric::piecewise::Piecewise;
-use crate::numeric::{greatest, map_by_work, sorted_distinct, tidy_difference, times};
+use crate::numeric::same_time::{difference, is_by};
+use crate::numeric::{greatest, map_by_work, sorted_distinct, times};
 use crate::progress::Watch;
 use crate::renewal::timing::{AgeFunctions, Ahead, Race, Table, Timing, brought_forward};
 use crate::renewal::{Addend, Point, Signal};
@@ -97,7 +98,7 @@ impl Fresh {
         let waiting = Arc::new(Quantity::Occupancy(stopped.weights(|i, _| f64::from(i < machine.states.len()))));
         let request = |times: &[f64]| {
             let count = fresh.states.len();
-            let of_start = |output| times.iter().map(move |&time| Point { output, time, target: WAIT_TARGET });
+            let of_start = |output| times.iter().map(move |&time| Point::new(output, time, WAIT_TARGET));
             Request {
                 machine: &stopped,
                 starts: fresh.states.iter().map(|&state| surely(state)).collect(),
@@ -174,7 +175,7 @@ pub(super) fn addends(
                 }
                 _ => {
                     let (table, error) =
-                        Rest::new(model, *stay, ways, weights, until, horizon, &fresh).tabulate(last)?;
+                        Rest::new(model, *stay, ways, weights, until, horizon, &fresh).tabulate(last, watch)?;
                     (1.0, Some(Arc::new(table)), error)
                 }
             })
@@ -280,7 +281,7 @@ impl<'a> Rest<'a> {
             },
         );
         let mut value = integral.values[0];
-        for &(clock, at, mass) in self.atoms.iter().filter(|atom| atom.1 > age && atom.1 <= age + end) {
+        for &(clock, at, mass) in self.atoms.iter().filter(|atom| !is_by(atom.1, age) && is_by(atom.1, age + end)) {
             let by_clock = |way: Option<usize>| if way == Some(clock) { mass } else { 0.0 };
             value += (-discount.unwrap_or(0.0) * (at - age)).exp()
                 * self.leaving(at - age, &self.waiting.after(&start, at - age), by_clock);
@@ -292,18 +293,19 @@ impl<'a> Rest<'a> {
     }
 
     /// The table of g for windows that end by `last`, and its relative error.
-    fn tabulate(&self, last: f64) -> Result<(Table, f64)> {
+    fn tabulate(&self, last: f64, watch: &Watch) -> Result<(Table, f64)> {
         let ahead = if let Horizon::Beyond(x) = self.horizon { x } else { 0.0 };
         // A clock's break shows at each age from which it would come as the interval ends, or leave a wait that breaks.
         let onward = self.fresh.breakpoints.iter().filter(|_| !self.ways.is_empty());
-        let leads: Vec<f64> = onward.map(|&left| tidy_difference(ahead, left)).chain([0.0, ahead]).collect();
-        let ages = self.race.breaks().iter().flat_map(|&b| leads.iter().map(move |&lead| tidy_difference(b, lead)));
+        let leads: Vec<f64> = onward.map(|&left| difference(ahead, left)).chain([0.0, ahead]).collect();
+        let ages = self.race.breaks().iter().flat_map(|&b| leads.iter().map(move |&lead| difference(b, lead)));
         let breaks = sorted_distinct(ages.filter(|&age| age > 0.0).collect());
         let peaks: Vec<Peak> =
             self.race.peaks().iter().copied().chain(brought_forward(self.race.peaks(), ahead)).collect();
         let end = 10.0 * if last > 0.0 { last } else { greatest(peaks.iter().map(|b| b.centre)).max(1e-100) };
         let values = Piecewise::fit(seed(&[0.0, end], &breaks, &peaks), 1e-16, |ages| {
-            Ok(vec![ages.iter().map(|&age| self.at(age)).collect()])
+            let sample = |(done, &age)| watch.report("ages", done, ages.len()).map(|()| self.at(age));
+            Ok(vec![ages.iter().enumerate().map(sample).collect::<Result<_>>()?])
         })?;
         let error = TABLE_MARGIN * values.total_error() / values.integrals(&[end])[0].0.max(1e-290);
         Ok((Table { values, at_zero: self.at(0.0).0, breaks, peaks }, error))

@@ -25,10 +25,13 @@ pub(super) fn carried<'a>(
     general(machine, from).filter_map(move |(index, running)| Some((index, machine.carried(running, edge, to)?)))
 }
 
-/// Whether there are general clocks, and a move keeps them all running and starts no other.
+/// Whether there are general clocks, and a move keeps them all running and starts no other. Those that can tie must stay
+/// in their order too, since that says which of them wins.
 pub(super) fn keeps_clocks(machine: &Machine, from: usize, edge: &Edge, to: usize) -> bool {
     let kept = carried(machine, from, edge, to).count();
-    kept > 0 && [from, to].iter().all(|&state| general(machine, state).count() == kept)
+    let can_tie = |kept: &(usize, usize)| machine.states[from].edges[kept.0].law.has_atoms();
+    let keeps_order = || kept < 2 || carried(machine, from, edge, to).filter(can_tie).is_sorted_by_key(|kept| kept.1);
+    kept > 0 && [from, to].iter().all(|&state| general(machine, state).count() == kept) && keeps_order()
 }
 
 /// Every move out of a state: the number of its edge, the edge, and one destination with its probability.

@@ -33,7 +33,7 @@ impl<'a> AssemblyWalk<'a> {
     }
 
     fn find_next(&mut self) {
-        self.next = Some(earliest(self.parts.len(), |i| self.parts[i].next_time()));
+        self.next = Some(earliest(self.parts.len(), |i| self.parts[i].due()));
     }
 }
 
@@ -52,7 +52,7 @@ impl<'a> Walk<'a> for AssemblyWalk<'a> {
     }
 
     fn next_time(&self) -> f64 {
-        self.next.map_or(f64::INFINITY, |part| self.parts[part].next_time())
+        self.next.map_or(f64::INFINITY, |part| self.parts[part].due().0)
     }
 
     fn step(&mut self, random: &mut Random) -> Option<Cow<'a, Edge>> {

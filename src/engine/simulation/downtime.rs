@@ -11,10 +11,8 @@ use crate::estimate::Estimate;
 use crate::limits;
 use crate::machine::{Allowance, Machine, Periods, surely};
 use crate::numeric::greatest;
+use crate::numeric::same_time::slip;
 use rayon::prelude::*;
-
-/// Down time that is meant to equal an allowance does not exceed it, whatever the rounding of the times around it.
-const SLIP: f64 = 1e-13;
 
 /// The outages of one history.
 struct Record<'a, 'b> {
@@ -59,7 +57,8 @@ impl<'a, 'b> Record<'a, 'b> {
     fn breaches(&self, points: &'b [Allowance], from: f64) -> impl Iterator<Item = f64> {
         let before = self.down_by(from);
         points.iter().map(move |point| {
-            let slip = if point.down > 0.0 { SLIP * (from + point.period) } else { 0.0 };
+            // The length of each outage has the slip of the times around it.
+            let slip = slip(from + point.period) * (self.outages.len() as f64).sqrt();
             f64::from(self.down_by(from + point.period) - before > point.down + slip)
         })
     }
@@ -136,7 +135,7 @@ impl Simulation {
         let replicate = |index: usize| {
             self.watch.report("runs", index * count, self.runs)?;
             let (mut random, mut walk) = (Random::stream(self.seed, index as u64), self.walk(periods.machine));
-            let mut budget = Budget { left: self.events / REPLICATIONS, limit: self.events };
+            let mut budget = Budget { left: self.events / REPLICATIONS, limit: self.events, watch: self.watch.clone() };
             walk.restart(periods.start, &mut random);
             let mut record = Record::new(walk.as_mut(), periods.machine);
             let (mut from, mut shares) = (cycle * WARM_UP * (1.0 + random.uniform()), vec![0.0; points.len()]);

@@ -10,7 +10,8 @@ use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::limits;
 use crate::machine::{
-    Assembly, Branch, Earnings, Engine, Event, Exceeding, Horizon, Machine, Periods, Quantity, Request, Solver, Until,
+    Assembly, Branch, Breaks, Earnings, Engine, Event, Exceeding, Horizon, Machine, Periods, Quantity, Request, Solver,
+    Until, surely,
 };
 use crate::progress::Watch;
 use rayon::prelude::*;
@@ -55,6 +56,7 @@ impl Simulation {
             let mut budget = Budget {
                 left: share.min(BATCH_EVENTS) * if index == 0 { 1 } else { 8 },
                 limit: self.events.min(BATCH_EVENTS / BATCH * self.runs.max(BATCH)),
+                watch: self.watch.clone(),
             };
             let (mut random, mut state) =
                 (Random::stream(self.seed, ((stream as u64) << 32) + index as u64), prepare());
@@ -211,6 +213,13 @@ impl Solver for Simulation {
 
     fn downtime<'a>(&'a self, periods: Periods<'a>) -> Result<Exceeding<'a>> {
         Ok(Box::new(move |points| self.breaches(&periods, points)))
+    }
+
+    fn breaks(&self, request: &Request) -> Result<Breaks> {
+        let Some(assembly) = &self.assembly else { return Ok(request.breaks_from_laws()) };
+        let mut breaks = Breaks::default();
+        assembly.parts.iter().try_for_each(|part| breaks.join(&part.unit.breaks(&[surely(0)], request.horizon())))?;
+        Ok(breaks)
     }
 
     fn discounted(&self, machine: &Machine, start: &Branch, earnings: &Earnings, rate: f64) -> Result<Estimate> {

@@ -182,7 +182,7 @@ impl Simulation {
         let replicate = |index: usize| {
             self.watch.report("runs", index * self.runs / REPLICATIONS, self.runs)?;
             let (mut random, mut walk) = (Random::stream(self.seed, index as u64), self.walk(machine));
-            let mut budget = Budget { left: self.events / REPLICATIONS, limit: self.events };
+            let mut budget = Budget { left: self.events / REPLICATIONS, limit: self.events, watch: self.watch.clone() };
             walk.restart(start, &mut random);
             let mut account = Account { walk: walk.as_mut(), machine, earnings, now: 0.0 };
             // A random phase keeps a part of a period from counting more than the rest.

@@ -2,7 +2,8 @@
 
 use super::walk::{MachineWalk, Walk, earliest};
 use crate::distribution::Random;
-use crate::machine::{Bank, Branch, Event, Part, surely};
+use crate::machine::{Bank, Branch, Event, Part, Turn, surely};
+use crate::numeric::same_time::Elapsed;
 
 /// What a move of one unit means to the whole.
 pub(super) struct Move {
@@ -16,7 +17,8 @@ pub(super) trait PartWalk {
     /// The units that are up, less those that are needed.
     fn spares(&self) -> isize;
 
-    fn next_time(&self) -> f64;
+    /// The time and turn of the next move.
+    fn due(&self) -> (f64, Turn);
 
     fn step(&mut self, random: &mut Random) -> Move;
 
@@ -44,7 +46,7 @@ struct Independent<'a> {
 
 impl Independent<'_> {
     fn find_next(&mut self) {
-        self.next = earliest(self.units.len(), |i| self.units[i].next_time());
+        self.next = earliest(self.units.len(), |i| self.units[i].due());
     }
 }
 
@@ -59,8 +61,8 @@ impl PartWalk for Independent<'_> {
         self.up as isize - self.part.bank.staffing.needed as isize
     }
 
-    fn next_time(&self) -> f64 {
-        self.units[self.next].next_time()
+    fn due(&self) -> (f64, Turn) {
+        self.units[self.next].due()
     }
 
     fn step(&mut self, random: &mut Random) -> Move {
@@ -81,7 +83,13 @@ impl PartWalk for Independent<'_> {
 struct Duration {
     is_life: bool,
     started: f64,
-    ends: f64,
+    ends: Elapsed,
+}
+
+impl Duration {
+    fn due(&self) -> (f64, Turn) {
+        (self.ends.time, if self.is_life { Turn::Failure } else { Turn::Return })
+    }
 }
 
 /// Units that wait in standby, or for a crew.
@@ -94,17 +102,17 @@ struct Sharing<'a> {
 
 impl Sharing<'_> {
     /// Starts whatever can start `now`. Of a lifetime and a repair that end together, the lifetime is first.
-    fn start_what_can(&mut self, now: f64, random: &mut Random) {
+    fn start_what_can(&mut self, now: Elapsed, random: &mut Random) {
         let Bank { staffing, lifetime, repair, .. } = self.bank;
         let lives = (true, Some(lifetime), staffing.running.min(staffing.count - self.failed));
         for (is_life, law, wanted) in [lives, (false, repair.as_ref(), staffing.crews.min(self.failed))] {
             let under_way = self.durations.iter().filter(|duration| duration.is_life == is_life).count();
             for law in law.iter().cycle().take(wanted - under_way) {
-                let duration = Duration { is_life, started: now, ends: now + law.sample(random) };
+                let duration = Duration { is_life, started: now.time, ends: now.plus(law.sample(random)) };
                 self.durations.insert(if is_life { under_way } else { self.durations.len() }, duration);
             }
         }
-        self.next = earliest(self.durations.len(), |i| self.durations[i].ends);
+        self.next = earliest(self.durations.len(), |i| self.durations[i].due());
     }
 }
 
@@ -112,15 +120,15 @@ impl PartWalk for Sharing<'_> {
     fn restart(&mut self, random: &mut Random) {
         self.durations.clear();
         self.failed = 0;
-        self.start_what_can(0.0, random);
+        self.start_what_can(Elapsed::default(), random);
     }
 
     fn spares(&self) -> isize {
         (self.bank.staffing.count - self.failed) as isize - self.bank.staffing.needed as isize
     }
 
-    fn next_time(&self) -> f64 {
-        self.durations.get(self.next).map_or(f64::INFINITY, |duration| duration.ends)
+    fn due(&self) -> (f64, Turn) {
+        self.durations.get(self.next).map_or((f64::INFINITY, Turn::Failure), Duration::due)
     }
 
     fn step(&mut self, random: &mut Random) -> Move {

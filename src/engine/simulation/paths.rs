@@ -6,11 +6,9 @@ use super::walk::Walk;
 use crate::distribution::{Law, Random};
 use crate::error::Result;
 use crate::machine::{Branch, Edge, Horizon, Quantity, Request, surely};
+use crate::numeric::same_time::is_by;
 use crate::numeric::{greatest, times};
 use std::borrow::Cow;
-
-/// A move that is meant to fall on a requested time counts as made by then, whatever the rounding of its sum.
-const SLIP: f64 = 1.0 - 1e-13;
 
 /// The outputs of one start, followed through histories.
 pub(super) struct Reader<'a> {
@@ -49,7 +47,7 @@ impl<'a> Reader<'a> {
         self.history.truncate(1);
         self.history[0].2 = self.walk.state();
         for (k, &t) in self.times.iter().enumerate() {
-            while self.walk.next_time() * SLIP <= t {
+            while is_by(self.walk.next_time(), t) {
                 self.advance(random, budget)?;
             }
             for (row, &wanted) in self.wanted.iter().enumerate() {
@@ -73,7 +71,7 @@ impl<'a> Reader<'a> {
                     let ended = (checked + 1..self.history.len())
                         .any(|m| request.machine.ends(until, self.edge(m), self.history[m].2));
                     checked = self.history.len() - 1;
-                    if ended || !self.walk.next_time().is_finite() || self.walk.next_time() * SLIP > last + reach {
+                    if ended || !self.walk.next_time().is_finite() || !is_by(self.walk.next_time(), last + reach) {
                         break;
                     }
                     self.advance(random, budget)?;
@@ -108,7 +106,7 @@ impl<'a> Reader<'a> {
             }
             let end = history.get(ending).map_or(f64::INFINITY, |step| step.0);
             let (value, integral) = match horizon {
-                Horizon::Beyond(x) => (f64::from(end * SLIP > t + x), ((end - x).min(t) - from).max(0.0)),
+                Horizon::Beyond(x) => (f64::from(!is_by(end, t + x)), ((end - x).min(t) - from).max(0.0)),
                 Horizon::Discounted(0.0) => (end - t, times(t - from, end - 0.5 * (t + from))),
                 Horizon::Discounted(rate) => {
                     let left = (-rate * (end - t)).exp_m1();
@@ -118,7 +116,7 @@ impl<'a> Reader<'a> {
             (weight * value, weight * integral)
         };
         for (&t, tally) in self.times.iter().zip(tallies).filter(|_| !matches!(quantity, Quantity::Rate(_))) {
-            while let Some(&(at, _, to)) = history.get(step + 1).filter(|next| next.0 * SLIP <= t) {
+            while let Some(&(at, _, to)) = history.get(step + 1).filter(|next| is_by(next.0, t)) {
                 total += match quantity {
                     Quantity::Count(event) => event.weight(machine, history[step].2, self.edge(step + 1), to),
                     _ if integrated => within(step, at).1,

@@ -1,7 +1,8 @@
 //! One random history of a machine.
 
 use crate::distribution::{Law, Random};
-use crate::machine::{Branch, Edge, Event, Machine};
+use crate::machine::{Branch, Edge, Event, Machine, Turn};
+use crate::numeric::same_time::{Elapsed, coincide};
 use crate::numeric::times;
 use std::borrow::Cow;
 
@@ -26,20 +27,12 @@ pub(super) trait Walk<'a> {
 #[derive(Clone, Copy)]
 struct Timer {
     started: f64,
-    /// When it ends, and what rounding left out of that.
-    ends: f64,
-    rest: f64,
+    ends: Elapsed,
 }
 
 impl Timer {
-    fn start(law: &Law, now: (f64, f64), random: &mut Random) -> Self {
-        let (length, now_low) = (law.sample(random), now.1);
-        let ends = now.0 + length;
-        // Knuth's two-sum keeps what the addition rounds away, so that a calendar does not drift.
-        let kept = ends - now.0;
-        let low = if ends.is_finite() { now_low + ((now.0 - (ends - kept)) + (length - kept)) } else { 0.0 };
-        let rounded = ends + low;
-        Self { started: now.0, ends: rounded, rest: if ends.is_finite() { low - (rounded - ends) } else { 0.0 } }
+    fn start(law: &Law, now: Elapsed, random: &mut Random) -> Self {
+        Self { started: now.time, ends: now.plus(law.sample(random)) }
     }
 }
 
@@ -63,13 +56,19 @@ impl<'a> MachineWalk<'a> {
     }
 
     fn find_next(&mut self) {
-        self.next = earliest(self.timers.len(), |i| self.timers[i].ends);
+        self.next = earliest(self.timers.len(), |i| (self.timers[i].ends.time, Turn::Failure));
+    }
+
+    /// The time and turn of the next move.
+    pub fn due(&self) -> (f64, Turn) {
+        (self.next_time(), self.machine.states[self.state].edges.get(self.next).map_or(Turn::Failure, |edge| edge.turn))
     }
 }
 
-/// The first of `count` things by their times. Of two at the same time, the one with the lower number.
-pub(super) fn earliest(count: usize, time: impl Fn(usize) -> f64) -> usize {
-    (0..count).fold(0, |first, i| if time(i) < time(first) { i } else { first })
+/// The first of `count` moves, by their times and then their turns. Of two that tie in both, the one with the lower number.
+pub(super) fn earliest(count: usize, due: impl Fn(usize) -> (f64, Turn)) -> usize {
+    let is_before = |a: (f64, Turn), b: (f64, Turn)| if coincide(a.0, b.0) { a.1 < b.1 } else { a.0 < b.0 };
+    (1..count).fold(0, |first, i| if is_before(due(i), due(first)) { i } else { first })
 }
 
 impl<'a> Walk<'a> for MachineWalk<'a> {
@@ -77,7 +76,7 @@ impl<'a> Walk<'a> for MachineWalk<'a> {
         self.state = draw(start, random);
         self.timers.clear();
         for edge in &self.machine.states[self.state].edges {
-            self.timers.push(Timer::start(&edge.law, (0.0, 0.0), random));
+            self.timers.push(Timer::start(&edge.law, Elapsed::default(), random));
         }
         self.find_next();
     }
@@ -87,11 +86,11 @@ impl<'a> Walk<'a> for MachineWalk<'a> {
     }
 
     fn next_time(&self) -> f64 {
-        self.timers.get(self.next).map_or(f64::INFINITY, |timer| timer.ends)
+        self.timers.get(self.next).map_or(f64::INFINITY, |timer| timer.ends.time)
     }
 
     fn step(&mut self, random: &mut Random) -> Option<Cow<'a, Edge>> {
-        let (machine, now) = (self.machine, (self.next_time(), self.timers[self.next].rest));
+        let (machine, now) = (self.machine, self.timers[self.next].ends);
         let edges = &machine.states[self.state].edges;
         let (edge, to) = (&edges[self.next], draw(&edges[self.next].to, random));
         self.spare.clear();

@@ -3,11 +3,11 @@
 use crate::error::{Error, Result, unknown, whole};
 use crate::input::document::Item;
 use crate::input::expression::{Argument, Expr};
+use crate::input::keys;
 use crate::input::reader::{Family, Reader};
 use crate::model::{Blocks, Component, Model, Structure};
 
-pub(super) const FAMILY: Family =
-    Family { name: "blocks", keys: &["structure", "components", "downtime_cost"], has_level: false, read };
+pub(super) const FAMILY: Family = Family { keys: keys::BLOCKS, has_level: false, read };
 
 fn read(root: &Item, reader: &Reader) -> Result<Model> {
     let item = root.require("structure")?;
@@ -33,8 +33,7 @@ const NUMBERS: [(&str, Setter<f64>); 7] = [
 ];
 
 fn read_component(table: Item, reader: &Reader) -> Result<Component> {
-    let others = ["lifetime", "repair", "maintenance", "standby"];
-    let table = table.only(&[&others[..], &NUMBERS.map(|number| number.0), &COUNTS.map(|count| count.0)].concat())?;
+    let table = table.only(&[keys::COMPONENT])?;
     let mut component = Component::new(reader.law(&table.require("lifetime")?)?);
     if let Some(repair) = table.get("repair") {
         component = component.repair(reader.law(&repair)?);

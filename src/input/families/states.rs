@@ -3,16 +3,16 @@
 use crate::distribution::Law;
 use crate::error::Result;
 use crate::input::document::{Content, Item};
+use crate::input::keys;
 use crate::input::reader::{Family, Reader};
 use crate::model::{Model, States, Transition};
 
-pub(super) const FAMILY: Family =
-    Family { name: "states", keys: &["initial", "states", "transitions"], has_level: false, read };
+pub(super) const FAMILY: Family = Family { keys: keys::STATES, has_level: false, read };
 
 fn read(root: &Item, reader: &Reader) -> Result<Model> {
     let mut model = States::new();
     for (name, state) in root.require("states")?.entries()? {
-        let state = state.only(&["up", "reward", "planned", "cost"])?;
+        let state = state.only(&[keys::STATE])?;
         let up = state.require("up")?.flag()?;
         model = model.state(name, up, reader.number_at(&state, "reward")?.unwrap_or(f64::from(up)));
         if state.get("planned").map_or(Ok(false), |planned| planned.flag())? {
@@ -23,7 +23,7 @@ fn read(root: &Item, reader: &Reader) -> Result<Model> {
         }
     }
     for item in root.get("transitions").map_or(Ok(Vec::new()), |list| list.items())? {
-        let item = item.only(&["from", "to", "rate", "after", "clock", "cost"])?;
+        let item = item.only(&[keys::TRANSITION])?;
         let after = match (item.get("rate"), item.get("after")) {
             (Some(rate), None) => rate.own(Law::exponential(reader.number(&rate)?))?,
             (None, Some(after)) => reader.law(&after)?,

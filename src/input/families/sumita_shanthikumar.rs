@@ -3,17 +3,13 @@
 use crate::distribution::Law;
 use crate::error::{Error, Result};
 use crate::input::document::{Content, Item};
+use crate::input::keys;
 use crate::input::reader::{Family, Reader};
 use crate::model::{ByLevel, Model, SumitaShanthikumar};
 use crate::table::Layout;
 use ndarray::Array2;
 
-pub(super) const FAMILY: Family = Family {
-    name: "sumita-shanthikumar",
-    keys: &["max_errors", "initial", "lifetime", "repair", "after_repair", "observed"],
-    has_level: true,
-    read,
-};
+pub(super) const FAMILY: Family = Family { keys: keys::SUMITA_SHANTHIKUMAR, has_level: true, read };
 
 fn read(root: &Item, reader: &Reader) -> Result<Model> {
     let max_errors = reader.count(&root.require("max_errors")?)?;
@@ -27,7 +23,7 @@ fn read(root: &Item, reader: &Reader) -> Result<Model> {
         model = model.repair(laws(&repair, max_errors, reader)?);
     }
     if let Some(observed) = root.get("observed") {
-        let observed = observed.only(&["time", "failures"])?;
+        let observed = observed.only(&[keys::OBSERVED])?;
         model =
             model.observed(reader.number(&observed.require("time")?)?, reader.count(&observed.require("failures")?)?);
     }

@@ -3,6 +3,7 @@
 use super::Component;
 use super::diagram::Diagram;
 use super::lumping::{lumped, renumbered};
+use super::slips::slips;
 use crate::distribution::Law;
 use crate::error::{Error, Result, finite, unknown};
 use crate::limits;
@@ -85,12 +86,13 @@ impl Blocks {
             }
         }
         let downtime_cost = finite("downtime_cost", self.downtime_cost)?;
-        let diagram = self.gate(&self.structure, &numbers, 0).and_then(|gate| {
+        let model = self.gate(&self.structure, &numbers, 0).and_then(|gate| {
+            let warnings = slips(&units, &gate);
             let (written, (units, gate)) = (renumbered(&units, &gate), lumped(units, &gate));
             let unlumped = (written.0.len() > units.len()).then(|| Arc::new(written));
-            Ok(Diagram { unlumped, ..Diagram::new(units, gate, downtime_cost)? })
+            Ok(Model::of(Diagram { unlumped, ..Diagram::new(units, gate, downtime_cost)? }).warning_of(warnings))
         });
-        diagram.map(Model::of).map_err(|error| error.at_key("structure"))
+        model.map_err(|error| error.at_key("structure"))
     }
 
     /// A structure with each component's name replaced by its number.

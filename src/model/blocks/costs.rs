@@ -7,8 +7,10 @@ use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall};
 use crate::machine::{ANY, Curve, Formula, System};
 
-/// Discounted costs are integrated to this many of the discount's mean times, where its weight is below 1e-13.
-const DISCOUNT_REACH: f64 = 30.0;
+/// Discounted costs are integrated to this many of the discount's mean times, where its weight is below rounding.
+const DISCOUNT_REACH: f64 = 38.0;
+/// Beyond the end, a total cost is taken to stay within so many times what it is there.
+const LATER_GROWTH: f64 = 4.0;
 
 impl Parts<'_> {
     /// Each kind that has a cost of its own, with the number of components of that kind.
@@ -88,11 +90,12 @@ impl Parts<'_> {
         if flows.is_empty() {
             return Ok(total);
         }
-        let discounted =
-            Formula::compose(vec![Formula::sum(flows, ANY)], ANY, move |t, flow| flow[0] * (-rate * t).exp());
-        let integral = self.evaluator.integral(&discounted.into(), false, &[end], self.evaluator.target())?[0];
-        // A total that grows in step with time leaves this share beyond the end.
-        let left_out = (1.0 + DISCOUNT_REACH) * (-DISCOUNT_REACH).exp() * integral.value.abs();
+        let (flow, target) = (Formula::sum(flows, ANY), self.evaluator.target());
+        let last_flow = self.evaluator.curve(&flow.clone().into(), &[end], target)?[0];
+        let discounted = Formula::compose(vec![flow], ANY, move |t, flow| flow[0] * (-rate * t).exp());
+        let integral = self.evaluator.integral(&discounted.into(), false, &[end], target)?[0];
+        let later_flow = LATER_GROWTH * last_flow.value.abs() + self.diagram.downtime_cost.abs();
+        let left_out = later_flow * (-DISCOUNT_REACH).exp() / rate;
         Ok(total + integral.widened(left_out, Shortfall::Rounding))
     }
 }

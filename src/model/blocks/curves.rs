@@ -37,7 +37,7 @@ impl Triple {
         Self {
             up: of(PROBABILITY, |law, t| law.survival(t)),
             down: of(PROBABILITY, |law, t| law.cdf(t)),
-            failing: of(POSITIVE, |law, t| law.density(t)),
+            failing: of(POSITIVE, |law, t| law.density(law.meant_by(t))),
         }
     }
 

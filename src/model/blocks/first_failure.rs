@@ -5,14 +5,13 @@ use super::diagram::Diagram;
 use super::parts::Parts;
 use super::unit::{Schedule, Unit};
 use super::vote::vote;
+use crate::distribution::LAW_ACCURACY;
 use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::{Estimate, Shortfall};
 use crate::machine::{Curve, Formula, POSITIVE, Question};
 use crate::numeric::mesh::{Peak, integrate};
 use crate::renewal::timing::brought_forward;
 
-/// The relative error of the laws' functions.
-const LAW_ACCURACY: f64 = 1e-14;
 /// The reliability is integrated until it is below this, for which the end is put off by this factor up to so many times.
 const NEGLIGIBLE_RELIABILITY: f64 = 1e-13;
 const LENGTHENING: f64 = 4.0;

@@ -5,7 +5,7 @@ use super::decision::Conditional;
 use super::diagram::Diagram;
 use super::parts::Parts;
 use crate::error::{Result, unknown};
-use crate::estimate::Estimate;
+use crate::estimate::{Estimate, Shortfall};
 use crate::machine::{Curve, Gate, Joint, POSITIVE, PROBABILITY, Question, Routes};
 use crate::model::Importance;
 use std::collections::HashMap;
@@ -70,6 +70,10 @@ fn chances(kind: &Curves, parts: &Parts) -> Result<[Curve; 2]> {
 fn measure(kind: Importance, given: &Conditional, own: Estimate, system: Estimate) -> Estimate {
     let ratio = |above: Estimate, below: Estimate| match above.over(below) {
         undefined if undefined.value.is_nan() && above.value > above.error => Estimate::exact(f64::INFINITY),
+        // It is infinite or undefined, as the chance above is positive or not.
+        undefined if undefined.value.is_nan() && above.error > 0.0 => {
+            Estimate::UNKNOWN.because(Shortfall::Conditioning)
+        }
         ratio => ratio,
     };
     match kind {

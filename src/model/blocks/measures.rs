@@ -7,7 +7,7 @@ use super::parts::Parts;
 use super::unit::Unit;
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
-use crate::machine::{Curve, Evaluator, Figure, Formula, POSITIVE, Question, Routes, System};
+use crate::machine::{Curve, Evaluator, Figure, Formula, POSITIVE, Question, Routes, System, surely};
 use crate::model::{Family, Measure, Measures};
 use std::cell::OnceCell;
 use std::sync::Arc;
@@ -142,6 +142,10 @@ impl Measures for Prepared<'_> {
             Some(only) if only.unit.calendar().is_none() => only.solved().cloned(),
             _ => parts.diagram.product(true).map_err(too_large),
         })
+    }
+
+    fn timekeepers(&self) -> Result<Vec<System>> {
+        Ok(self.parts.assembly.parts.iter().map(|part| System::new(part.unit.clone(), surely(0))).collect())
     }
 
     fn number(&self, measure: &Measure) -> Result<Estimate> {

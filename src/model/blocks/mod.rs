@@ -13,6 +13,8 @@ mod measures;
 mod parts;
 mod product;
 mod proof_tests;
+mod settled_tests;
+mod slips;
 mod steady;
 mod unit;
 mod vote;

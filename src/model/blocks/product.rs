@@ -104,10 +104,11 @@ impl Factors {
                 }
                 let clock = edge.clock.map(|clock| first_clock + clock);
                 let restarts = edge.restarts.iter().map(|clock| first_clock + clock).collect();
-                state.edges.push(Edge { clock, restarts, ..Edge::new(edge.law.clone(), branch(to)) });
+                state.edges.push(Edge { clock, restarts, turn: edge.turn, ..Edge::new(edge.law.clone(), branch(to)) });
             }
             first_clock += part.clock_names.len();
         }
+        state.edges.sort_by_key(|edge| edge.turn);
         state
     }
 

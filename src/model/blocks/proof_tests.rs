@@ -4,33 +4,26 @@
 //! up to whole periods, and the chance u_n that a repair starts at test n obeys a discrete renewal equation. At the
 //! offset y past test n, each curve is then a finite sum, over the *lag* j, of u_(n-j) times a function of j T + y.
 
-use crate::distribution::Law;
+use crate::distribution::{LAW_ACCURACY, Law};
 use crate::error::Result;
 use crate::estimate::Estimate;
 use crate::limits;
 use crate::machine::{Breaks, Calendar, from_law};
-use crate::numeric::mesh::{Peak, RULE, integrate, nodes, seed};
+use crate::numeric::mesh::{Peak, seed};
 use crate::numeric::piecewise::Piecewise;
+use crate::numeric::same_time::{slip, snapped};
 use crate::numeric::simd::{dot, vectorised};
-use crate::numeric::{careful_sum, greatest, tidy_difference};
-use crate::renewal::timing::brought_forward;
+use crate::numeric::sorted_distinct;
 use std::sync::OnceLock;
 
 /// Lags that are evaluated at each time. The later ones are smooth at the start of a period, and are tabulated.
-const DIRECT_LAGS: usize = 2;
+pub(super) const DIRECT_LAGS: usize = 2;
 /// A cycle that lasts past some lag with less than this chance is taken to have ended.
-const NEGLIGIBLE: f64 = 1e-18;
+pub(super) const NEGLIGIBLE: f64 = 1e-18;
 /// A table of the lags errs by this share of its largest function.
 const TABLE_SHARE: f64 = 1e-15;
 /// Tests times lags, past which the sums would take too long.
 const MOST_TERMS: usize = 1_000_000_000;
-/// In the long run, lags from this one on are summed by the Euler-Maclaurin formula. The first term that it leaves out
-/// is then below rounding, provided that no law changes much within this many periods.
-const SUMMED_LAGS: usize = 2_000;
-const SMOOTH_OVER: f64 = 200.0;
-/// The chances u are made from differences of a law's values, and so have its relative error times the number of
-/// periods in a cycle.
-const LAW_ACCURACY: f64 = 3e-14;
 
 /// What a repair that started some time ago contributes.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,7 +37,7 @@ pub(super) enum Term {
 }
 
 /// P(a < X <= b), from whichever of the cdf and the survival function is the smaller.
-fn between(law: &Law, a: Option<f64>, b: f64) -> Estimate {
+pub(super) fn between(law: &Law, a: Option<f64>, b: f64) -> Estimate {
     let cdf = law.cdf(b);
     match a {
         None => from_law(cdf, b, 0.0),
@@ -56,36 +49,44 @@ fn between(law: &Law, a: Option<f64>, b: f64) -> Estimate {
 
 /// The laws of a tested component.
 pub(super) struct Cycle {
-    period: f64,
-    repair: Law,
+    pub period: f64,
+    pub repair: Law,
     /// A repair and then a lifetime.
-    whole: Law,
+    pub whole: Law,
+    /// The offsets past a test at which some term is not smooth, in ascending order.
+    marks: Vec<f64>,
 }
 
 impl Cycle {
     pub fn new(lifetime: &Law, repair: &Law, period: f64) -> Result<Self> {
         let whole = if repair.is_instant() { lifetime.clone() } else { Law::sum([repair.clone(), lifetime.clone()])? };
-        Ok(Self { period, repair: repair.tabulated(), whole: whole.tabulated() })
+        let cycle = Self { period, repair: repair.tabulated(), whole: whole.tabulated(), marks: Vec::new() };
+        Ok(Self { marks: sorted_distinct(cycle.features(0).0), ..cycle })
     }
 
-    fn term(&self, term: Term, lag: usize, offset: f64) -> Estimate {
+    /// The number of the last test by time t, and the offset since. One that is meant to fall on a jump does so.
+    pub fn last_test(&self, calendar: Calendar, t: f64) -> Option<(usize, f64)> {
+        calendar.last_by(t).map(|(number, offset)| (number as usize, snapped(offset, &self.marks, slip(t))))
+    }
+
+    pub fn term(&self, term: Term, lag: usize, offset: f64) -> Estimate {
         let last_test = lag as f64 * self.period;
         let (since, hidden_from) = (last_test + offset, (lag > 0).then_some(last_test));
         match term {
             Term::Down => between(&self.whole, hidden_from, since) + from_law(self.repair.survival(since), since, 0.0),
             Term::Hidden => between(&self.whole, hidden_from, since),
-            Term::Failing => from_law(self.whole.density(since), since, 0.0),
+            Term::Failing => from_law(self.whole.density(self.whole.meant_by(since)), since, 0.0),
         }
     }
 
     /// The number of lags that matter, up to `most`.
-    fn lags(&self, most: usize) -> usize {
+    pub fn lags(&self, most: usize) -> usize {
         (1..most).find(|&lag| self.whole.survival(lag as f64 * self.period) < NEGLIGIBLE).unwrap_or(most)
     }
 
     /// The offsets at which some term is not smooth, and those near which one is concentrated.
     fn features(&self, from_lag: usize) -> (Vec<f64>, Vec<Peak>) {
-        let offset = |time: f64| tidy_difference(time, (time / self.period).floor() * self.period);
+        let offset = |time: f64| Calendar { first: 0.0, period: self.period }.last_by(time).map_or(0.0, |last| last.1);
         let (laws, from) = ([&self.repair, &self.whole], from_lag as f64 * self.period);
         let breaks = laws.iter().flat_map(|law| law.breakpoints()).filter(|&time| time > from).map(offset);
         let peaks = laws.iter().flat_map(|law| law.peaks()).filter(|peak| peak.centre > from);
@@ -93,7 +94,7 @@ impl Cycle {
     }
 
     /// Some functions of the offset that are as smooth as the later lags' terms are.
-    fn tabulate(&self, functions: usize, f: impl Fn(usize, f64) -> Estimate) -> Piecewise {
+    pub fn tabulate(&self, functions: usize, f: impl Fn(usize, f64) -> Estimate) -> Piecewise {
         let (breaks, peaks) = self.features(DIRECT_LAGS);
         let samples = |function: usize, offsets: &[f64]| {
             offsets.iter().map(|&y| f(function, y)).map(|e| (e.value, e.error)).collect()
@@ -154,7 +155,8 @@ impl Tested {
         Ok(Self { cycle, calendar, first_lifetime: first_lifetime.clone(), starts: with_sums, lags, later })
     }
 
-    /// The relative error of the starts up to test n.
+    /// The relative error of the starts up to test n. They are made from differences of a law's values, and so have its
+    /// error times the number of periods in a cycle.
     fn accuracy(&self, n: usize) -> f64 {
         let periods_in_a_cycle = (n + 1) as f64 / self.starts[n].1.max(1.0);
         LAW_ACCURACY * (1.0 + periods_in_a_cycle + self.starts[n].1)
@@ -162,16 +164,16 @@ impl Tested {
 
     /// The sum of a term over the first lifetime and every repair so far.
     pub fn at(&self, term: Term, t: f64) -> Estimate {
-        let last = self.calendar.last_by(t);
+        let last = self.cycle.last_test(self.calendar, t);
         let first = match term {
-            Term::Failing => from_law(self.first_lifetime.density(t), t, 0.0),
+            Term::Failing => from_law(self.first_lifetime.density(self.first_lifetime.meant_by(t)), t, 0.0),
             _ => between(
                 &self.first_lifetime,
-                last.map(|(n, offset)| if offset > 0.0 { self.calendar.date(n) } else { t }),
+                last.map(|(n, offset)| if offset > 0.0 { self.calendar.date(n as f64) } else { t }),
                 t,
             ),
         };
-        let Some((n, offset)) = last.map(|(n, offset)| (n as usize, offset)) else { return first };
+        let Some((n, offset)) = last else { return first };
         if n >= self.starts.len() {
             return Estimate::UNKNOWN;
         }
@@ -198,65 +200,5 @@ impl Tested {
             _ => Estimate::exact(0.0),
         };
         found + self.at(Term::Hidden, t)
-    }
-}
-
-/// The long run, in which every test is as likely as the last to start a repair.
-pub(super) struct Settled {
-    pub cycle: Cycle,
-    /// That chance, which is 1 over the mean number of periods in a cycle.
-    pub start: Estimate,
-    /// The sum of [`Term::Down`] over the later lags.
-    later: Piecewise,
-}
-
-/// The sum of a law's survival function over x, x + T, ... by the Euler-Maclaurin formula.
-fn tail_sum(law: &Law, x: f64, period: f64) -> Estimate {
-    if law.survival(x) < NEGLIGIBLE {
-        return Estimate::exact(0.0);
-    }
-    let peaks: Vec<Peak> = brought_forward(law.peaks(), x).collect();
-    let integral = integrate(f64::INFINITY, &[], &peaks, 1, |y, out| out[0] = law.survival(x + y));
-    let sum = integral.values[0] / period + law.survival(x) / 2.0 + period * law.density(x) / 12.0;
-    Estimate::relative(sum, integral.error + LAW_ACCURACY)
-}
-
-/// That sum from x less that from x + y, without subtracting them.
-fn tail_drop(law: &Law, x: f64, y: f64, period: f64) -> Estimate {
-    if law.survival(x) < NEGLIGIBLE {
-        return Estimate::exact(0.0);
-    }
-    let integral = y * RULE.coefficient(0, &nodes(x, x + y).map(|t| law.survival(t)));
-    let slopes = period * (law.density(x) - law.density(x + y)) / 12.0;
-    Estimate::relative(integral / period + slopes, LAW_ACCURACY) + between(law, Some(x), x + y) * 0.5
-}
-
-impl Settled {
-    /// The cycle must have a finite mean.
-    pub fn new(cycle: Cycle) -> Result<Self> {
-        let (laws, period) = ([&cycle.repair, &cycle.whole], cycle.period);
-        let peaks = laws.iter().flat_map(|law| law.peaks()).filter(|peak| peak.spread < SMOOTH_OVER * period);
-        let rough =
-            peaks.map(|peak| peak.centre + SMOOTH_OVER * period).chain(laws.iter().flat_map(|law| law.breakpoints()));
-        let most = ((greatest(rough) / period).min(1e15) as usize + 1).max(SUMMED_LAGS);
-        let lags = cycle.lags(most.min(limits::DATES + 1)).max(DIRECT_LAGS);
-        limits::check("tests within a lifetime", lags, limits::DATES)?;
-        let from = lags as f64 * period;
-        let summed = careful_sum((1..lags).map(|lag| cycle.whole.survival(lag as f64 * period)));
-        let periods = Estimate::relative(1.0 + summed, LAW_ACCURACY) + tail_sum(&cycle.whole, from, period);
-        let still_in_repair = tail_sum(&cycle.repair, from, period);
-        let later = cycle.tabulate(1, |_, offset| {
-            let tail = tail_drop(&cycle.whole, from, offset, period) + still_in_repair
-                - tail_drop(&cycle.repair, from, offset, period);
-            (DIRECT_LAGS..lags).map(|lag| cycle.term(Term::Down, lag, offset)).sum::<Estimate>() + tail
-        });
-        Ok(Self { start: Estimate::exact(1.0).over(periods), cycle, later })
-    }
-
-    /// The chance of being down at an offset past a test.
-    pub fn down(&self, offset: f64) -> Estimate {
-        let (value, error) = self.later.sample(offset);
-        let early: Estimate = (0..DIRECT_LAGS).map(|lag| self.cycle.term(Term::Down, lag, offset)).sum();
-        (early + Estimate::new(value, error)) * self.start
     }
 }

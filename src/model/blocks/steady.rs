@@ -5,19 +5,17 @@
 
 use super::curves::{Curves, Triple, constant};
 use super::parts::Parts;
-use super::proof_tests::Settled;
+use super::settled_tests::Settled;
 use super::unit::{Schedule, Unit};
 use crate::distribution::Law;
-use crate::distribution::atoms::coincide;
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Shortfall, Target};
-use crate::machine::{Calendar, Curve, Formula, PROBABILITY};
+use crate::machine::{Curve, Formula, PROBABILITY};
+use crate::numeric::same_time::coincide;
 use std::sync::Arc;
 
 /// Dates within a common period past which periods are taken to have none.
 const MOST_DATES: f64 = 20_000.0;
-/// A law is all atoms if they hold this much of its probability.
-const ALL_ATOMS: f64 = 1.0 - 1e-9;
 /// The variation of a periodic chance is found in this many steps. That of another is taken as one rise and one fall
 /// through its whole range.
 const VARIATION_STEPS: u32 = 256;
@@ -41,17 +39,21 @@ fn common_multiple(a: f64, b: f64) -> f64 {
 }
 
 impl Unit {
-    /// Whether it keeps perfect time without a calendar of replacements to hold it, and so keeps its phase for ever.
+    /// Whether it keeps perfect time without a calendar to hold it, and so keeps its phase for ever.
     fn is_clockwork(&self) -> bool {
-        let is_fixed = |law: &Law| law.atoms().iter().map(|atom| atom.1).sum::<f64>() > ALL_ATOMS;
-        let repairs_are_fixed = self.repair.as_ref().is_some_and(is_fixed) && is_fixed(&self.lifetime);
-        match &self.schedule {
-            Schedule::None | Schedule::Tests(_) => repairs_are_fixed,
-            Schedule::AtAge { age, work } => {
-                work.as_ref().is_none_or(is_fixed) && (repairs_are_fixed || self.lifetime.cdf(*age) == 0.0)
-            }
-            Schedule::Every { .. } => false,
-        }
+        let (age, work) = match &self.schedule {
+            Schedule::None => (f64::INFINITY, None),
+            Schedule::AtAge { age, work } => (*age, work.as_ref()),
+            Schedule::Every { .. } | Schedule::Tests(_) => return false,
+        };
+        let [can_fail, is_ever_replaced] = if age.is_finite() {
+            [self.lifetime.cdf(age) > 0.0, self.lifetime.survival(age) > 0.0]
+        } else {
+            [true, false]
+        };
+        let repairs_are_fixed =
+            self.lifetime.spread_by(age) == 0.0 && self.repair.as_ref().is_some_and(Law::is_all_atoms);
+        (!can_fail || repairs_are_fixed) && (!is_ever_replaced || work.is_none_or(Law::is_all_atoms))
     }
 }
 
@@ -82,16 +84,12 @@ impl Parts<'_> {
                 Ok(LongRun { period: Some(period), curves: kind.in_period(period), found: None })
             }
             // Beside an infinite mean, the wait for a test counts for nothing.
-            (&Schedule::Tests(Calendar { first, period }), Some(repair))
-                if (repair.mean() + unit.lifetime.mean()).is_finite() =>
-            {
-                let calendar = Calendar { first: first % period - period, period };
-                let settled = Arc::new(Settled::new(kind.cycle(calendar, repair)?)?);
-                let (for_breaks, found) = (settled.clone(), Some(settled.start));
-                let down =
-                    Formula::direct(PROBABILITY, move |t| settled.down(calendar.last_by(t).map_or(0.0, |last| last.1)))
-                        .with_breaks(move |horizon| for_breaks.cycle.breaks(&calendar.dates(horizon)?));
-                Ok(LongRun { period: Some(period), curves: Triple::of_down(down, constant(Estimate::UNKNOWN)), found })
+            (&Schedule::Tests(tests), Some(repair)) if (repair.mean() + unit.lifetime.mean()).is_finite() => {
+                let settled = Arc::new(Settled::new(kind.cycle(tests, repair)?, &unit.first_lifetime, tests)?);
+                let (for_breaks, period, found) = (settled.clone(), Some(settled.period()), Some(settled.start));
+                let down = Formula::direct(PROBABILITY, move |t| settled.down(t))
+                    .with_breaks(move |horizon| for_breaks.cycle.breaks(&for_breaks.calendar.dates(horizon)?));
+                Ok(LongRun { period, curves: Triple::of_down(down, constant(Estimate::UNKNOWN)), found })
             }
             _ => {
                 let (engine, solved) = (self.evaluator.engine, kind.solved()?);

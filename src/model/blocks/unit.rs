@@ -2,8 +2,8 @@
 
 use crate::distribution::Law;
 use crate::error::Result;
-use crate::machine::{Bank, Calendar, Edge, Machine, Staffing, State, surely};
-use crate::numeric::tidy_difference;
+use crate::machine::{Bank, Calendar, Edge, Machine, Staffing, State, Turn, surely};
+use crate::numeric::same_time::difference;
 
 #[derive(Clone)]
 pub(super) struct Unit {
@@ -42,7 +42,12 @@ enum Clock {
 const CLOCK_NAMES: [&str; 6] = ["lifetime", "repair", "first lifetime", "maintenance", "schedule", "first date"];
 
 fn edge(law: &Law, clock: Clock, to: usize, cost: f64) -> Edge {
-    Edge { clock: Some(clock as usize), cost, ..Edge::new(law.clone(), surely(to)) }
+    let turn = match clock {
+        Clock::Lifetime | Clock::FirstLifetime => Turn::Failure,
+        Clock::Repair | Clock::Work => Turn::Return,
+        Clock::Schedule | Clock::FirstSchedule => Turn::InstantService,
+    };
+    Edge { clock: Some(clock as usize), cost, turn, ..Edge::new(law.clone(), surely(to)) }
 }
 
 fn same_laws(a: Option<&Law>, b: Option<&Law>) -> bool {
@@ -161,7 +166,8 @@ impl Unit {
 
     fn replacement(&self, after: f64, clock: Clock, to: usize) -> Result<Edge> {
         let restarts = vec![Clock::Lifetime as usize, Clock::Work as usize];
-        Ok(Edge { restarts, ..edge(&Law::deterministic(after)?, clock, to, self.maintenance_cost) })
+        let turn = if self.work().is_some() { Turn::StartOfWork } else { Turn::InstantService };
+        Ok(Edge { restarts, turn, ..edge(&Law::deterministic(after)?, clock, to, self.maintenance_cost) })
     }
 
     /// Up at first, and down; then, where they are needed, up as new and under replacement.
@@ -172,7 +178,7 @@ impl Unit {
         let running = |lifetime: &Law, age: f64, clocks: [Clock; 2]| -> Result<State> {
             let mut edges = vec![edge(lifetime, clocks[0], DOWN, self.failure_cost)];
             if let Schedule::AtAge { age: limit, .. } = self.schedule {
-                edges.push(self.replacement(tidy_difference(limit, age), clocks[1], renewed)?);
+                edges.push(self.replacement(difference(limit, age), clocks[1], renewed)?);
             }
             Ok(State::new(true, edges))
         };

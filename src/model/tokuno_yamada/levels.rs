@@ -13,6 +13,8 @@ use std::sync::Arc;
 const TAIL: f64 = 52.0;
 /// That chance, with room for rewards that grow with the level.
 pub(super) const TRUNCATION: f64 = 1e-20;
+/// A transform by quadrature may be too small by this much. It is 0 for a law that starts after the damping has won.
+const TRANSFORM_ACCURACY: f64 = 1e-15;
 
 /// Everything about one level.
 #[derive(Clone)]
@@ -33,7 +35,7 @@ impl Level {
 
     /// An upper bound on the Laplace transform, at `rate`, of the time to correct a fault.
     fn passage_transform(&self, rate: f64) -> f64 {
-        let transform = |law: &Law| law.damped_moments(rate).0[0].max(1e-15);
+        let transform = |law: &Law| law.damped_moments(rate).0[0] + TRANSFORM_ACCURACY;
         let failure = match &self.other_failures {
             None => transform(&self.lifetime),
             Some((other, _)) if other.is_never() || other.rate().and(self.lifetime.rate()).is_some() => {
@@ -42,7 +44,8 @@ impl Level {
             Some((other, _)) => {
                 let race = Timing::General(Arc::new(Race::new(&[self.lifetime.clone(), other.clone()], &[], &[0.0])));
                 let moments = damped_moments(&race, rate);
-                moments[1][0].max(1e-300) / (moments[1][0] + rate * moments[0][0])
+                let failed = moments[1][0] + TRANSFORM_ACCURACY;
+                failed / (failed + rate * moments[0][0])
             }
         };
         let restart = self.restart.as_ref().map_or(0.0, |restart| restart.0);

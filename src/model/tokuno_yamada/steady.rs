@@ -18,7 +18,10 @@ impl TokunoYamada {
     /// The level at which growth stops, or else the last before the laws leave the range of doubles, and which it is.
     fn top_level(&self) -> Result<(usize, bool)> {
         let mut top = self.corrected;
-        let is_ordinary = |law: &crate::Law| law.typical() == 0.0 || (1e-100..1e100).contains(&law.typical());
+        let is_ordinary = |law: &crate::Law| {
+            let size = Some(law.mean()).filter(|mean| mean.is_finite()).unwrap_or_else(|| law.typical());
+            size == 0.0 || (1e-100..1e100).contains(&size)
+        };
         let stops = loop {
             let level = self.level(top)?;
             if level.is_last() || self.is_stationary() {

@@ -8,7 +8,7 @@
 
 from . import _core
 from ._answers import Check, Downtime, MomentTables, Optimum, Release
-from ._errors import LaguerreError, LimitError, ToleranceWarning, UnsupportedError
+from ._errors import InputWarning, LaguerreError, LimitError, ToleranceWarning, UnsupportedError
 from ._fit import Fit, fit
 from ._law import Law
 from ._laws import (
@@ -45,6 +45,7 @@ __all__ = [
     "Check",
     "Downtime",
     "Fit",
+    "InputWarning",
     "LaguerreError",
     "Law",
     "LimitError",

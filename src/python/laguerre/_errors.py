@@ -27,7 +27,11 @@ class ToleranceWarning(UserWarning):
     """Some values miss the tolerance, methods disagree, or draws of a band were invalid."""
 
 
-def warn(messages: Iterable[str]) -> None:
+class InputWarning(UserWarning):
+    """A model or a reading of data is valid, but probably not what was meant."""
+
+
+def warn(messages: Iterable[str], category: type[Warning] = ToleranceWarning) -> None:
     """Raise one warning with all the messages, at the first caller outside the package."""
     lines = list(messages)
     if len(lines) > MOST_WARNINGS:
@@ -37,7 +41,7 @@ def warn(messages: Iterable[str]) -> None:
     while frame is not None and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
     if lines:
-        warnings.warn("\n".join(lines), ToleranceWarning, stacklevel=level)
+        warnings.warn("\n".join(lines), category, stacklevel=level)
 
 
 def optional(module: str, extra: str) -> Any:

@@ -25,13 +25,18 @@ class Law:
     """
 
     text: str
-    callbacks: Mapping[str, object] = field(default_factory=dict, hash=False)
+    tables: Mapping[str, object] = field(default_factory=dict, hash=False)
 
     def __repr__(self) -> str:
         return self.text
 
+    @property
+    def callbacks(self) -> Mapping[str, object]:
+        """Another name for `tables`, which holds the laws that the text can only name."""
+        return self.tables
+
     def _built(self) -> _core.Law:
-        return _core.Law(self.text, dict(self.callbacks))
+        return _core.Law(self.text, dict(self.tables))
 
     def _evaluate(self, function: str, points: ArrayLike) -> NDArray[np.float64]:
         array = np.asarray(points, dtype=np.float64)
@@ -67,13 +72,13 @@ def written(name: str, *terms: Law, **arguments: Any) -> Law:
 
     It is checked at once, unless an argument is text, which may use parameters that only a model has.
     """
-    callbacks: dict[str, object] = {}
+    tables: dict[str, object] = {}
     has_text = False
 
     def text(value: Any) -> str:
         nonlocal has_text
         if isinstance(value, Law):
-            callbacks.update(value.callbacks)
+            tables.update(value.tables)
             has_text = True
             return value.text
         if isinstance(value, str):
@@ -86,7 +91,7 @@ def written(name: str, *terms: Law, **arguments: Any) -> Law:
         return repr(float(value))
 
     named = [f"{key} = {text(value)}" for key, value in arguments.items() if value is not None]
-    result = Law(f"{name}({', '.join([*map(text, terms), *named])})", callbacks)
+    result = Law(f"{name}({', '.join([*map(text, terms), *named])})", tables)
     if not has_text:
         result._built()
     return result

@@ -1,28 +1,51 @@
 """The ways to make a model."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from . import _core, _toml
-from ._errors import LaguerreError
+from ._errors import InputWarning, LaguerreError, warn
+from ._law import Law
 from ._laws import law
 from ._model import Model
 from ._source import Chain, Text
 
 CHAIN_SUFFIXES = (".tra", ".drn")
+# A name in an expression that is neither a function nor the name of an argument.
+VARIABLE = re.compile(r"(?<![\w.])[^\W\d]\w*(?!\w|\s*[=(])")
 
 
-def repairable(lifetime: Any, repair: Any, *, time_unit: str | None = None, **parameters: float) -> Model:
-    """One unit that is as new after each repair. Its laws may be written in the `parameters`.
+def _opened(source: Text | Chain, parameters: Mapping[str, float]) -> Model:
+    model = Model(source, parameters)
+    warn(model.warnings, InputWarning)
+    return model
+
+
+def repairable(lifetime: Any, repair: Any, *, time_unit: str | None = None, **parameters: Any) -> Model:
+    """One unit that is as new after each repair.
+
+    A further keyword is a parameter if a law or another keyword uses its name. Otherwise it is a key of a component,
+    such as `replace_at_age`, and the model is a block diagram of that one component, which is called `unit`.
 
     >>> round(repairable("weibull(shape = 2, mean = m)", "exponential(mean = 1)", m=99).solve("mttf")["mttf"].value, 9)
     99.0
     """
     unit = {"lifetime": law(lifetime), "repair": law(repair)}
-    keys = {"model": "sumita-shanthikumar", "time_unit": time_unit, "max_errors": 1, "initial": 1, **unit}
-    return from_dict(keys | {"after_repair": {"0": 1}, "parameters": parameters or None})
+    written = [value for value in (*unit.values(), *parameters.values()) if isinstance(value, Law | str)]
+    used = {name for value in written for name in VARIABLE.findall(str(value))}
+    keys = {name: value for name, value in parameters.items() if name not in used}
+    common = {
+        "time_unit": time_unit,
+        "parameters": {name: parameters[name] for name in parameters if name in used} or None,
+    }
+    if keys:
+        return from_dict({"model": "blocks", "structure": "unit", "components": {"unit": unit | keys}} | common)
+    return from_dict(
+        {"model": "sumita-shanthikumar", "max_errors": 1, "initial": 1, **unit, "after_repair": {"0": 1}} | common
+    )
 
 
 def load(source: str | os.PathLike[str] | Mapping[str, Any], /, *, up: str | None = None, **parameters: float) -> Model:
@@ -38,14 +61,14 @@ def load(source: str | os.PathLike[str] | Mapping[str, Any], /, *, up: str | Non
         return from_dict(source, **parameters)
     name = os.fspath(source)
     if is_chain:
-        return Model(Chain(name, up or ""), parameters)
+        return _opened(Chain(name, up or ""), parameters)
     is_example = isinstance(source, str) and not set(name) & set("./\\") and not os.path.exists(name)
-    return Model(Text(name, _core.Model.read(name, is_example), str(Path(name).absolute().parent)), parameters)
+    return _opened(Text(name, _core.Model.read(name, is_example), str(Path(name).absolute().parent)), parameters)
 
 
 def loads(text: str, /, **parameters: float) -> Model:
     """A model from the text of a model file. Files that it names are found from the working directory."""
-    return Model(Text("the model", text, os.getcwd()), parameters)
+    return _opened(Text("the model", text, os.getcwd()), parameters)
 
 
 def from_dict(keys: Mapping[str, Any], /, **parameters: float) -> Model:
@@ -56,8 +79,8 @@ def from_dict(keys: Mapping[str, Any], /, **parameters: float) -> Model:
     >>> round(pair.solve("steady_availability")["steady_availability"].value, 12)
     0.99
     """
-    text, callbacks = _toml.document(keys)
-    return Model(Text("the model", text, os.getcwd(), callbacks), parameters)
+    text, tables = _toml.document(keys)
+    return _opened(Text("the model", text, os.getcwd(), tables), parameters)
 
 
 def examples() -> dict[str, str]:

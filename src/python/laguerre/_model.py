@@ -18,14 +18,15 @@ from ._source import Chain, Text
 class Model:
     """A system whose measures can be computed. `repairable`, `load`, `loads` and `from_dict` make one.
 
-    It never changes, and it pickles whole, with the data files that it has read.
+    It never changes, and it pickles whole, with the data files that it has read. `warnings` says what in it is probably
+    a slip.
     """
 
     def __init__(self, source: Text | Chain, settings: Mapping[str, float]) -> None:
         self._settings = {name: _one(name, value) for name, value in settings.items()}
         self._source: Text | Chain
         self._core, self._source = source.open(self._settings)
-        self.title, self.time_unit, self.notes = self._core.caption()
+        self.title, self.time_unit, self.notes, self.warnings = self._core.caption()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self._source, self._settings)

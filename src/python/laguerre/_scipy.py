@@ -1,4 +1,4 @@
-"""SciPy's distributions as laws: native ones where there are such, and otherwise called back. It imports no SciPy."""
+"""SciPy's distributions as laws: native ones where there are such, and otherwise tabulated. It imports no SciPy."""
 
 import functools
 import math
@@ -10,10 +10,13 @@ import numpy as np
 
 from ._errors import LaguerreError
 from ._law import Law, written
+from ._table import Floats, Table, tabulate
 
 # A native law stands for a distribution if it gives these probabilities at the distribution's own quantiles.
 PROBABILITIES = np.array([1e-4, 0.02, 0.3, 0.5, 0.8, 0.99, 1 - 1e-6])
 AGREEMENT = 1e-10
+# The first panels of a table lie between these quantiles. They are not round, so that none falls on a kink.
+SEED_PROBABILITIES = np.r_[1.3e-6, 1.1e-3, np.linspace(0.0213, 0.9781, 17), 0.99893]
 
 # For each of SciPy's names: its shapes, and the law for those at a scale, which begins at 0.
 NATIVE: dict[str, tuple[str, Callable[..., Law]]] = {
@@ -35,8 +38,8 @@ NATIVE: dict[str, tuple[str, Callable[..., Law]]] = {
 }
 
 
-class Callback:
-    """A distribution in the form that the extension calls."""
+class Wrapped:
+    """A distribution of either style."""
 
     def __init__(self, distribution: Any) -> None:
         self.distribution = distribution
@@ -50,44 +53,44 @@ class Callback:
                 f"a duration cannot be negative, but this distribution can be as low as {self.low}; "
                 "truncate it at 0, or use truncated_normal"
             )
-        self.breakpoints = [end for end in (self.low, self.high) if 0 < end < math.inf]
 
-    @property
-    def moments(self) -> tuple[float, float]:
-        """The mean and the variance. SciPy gives some that are infinite as NaN."""
-        variance = self.distribution.var if self.is_frozen else self.distribution.variance
-        mean, spread = (float(moment()) for moment in (self.distribution.mean, variance))
-        return math.inf if math.isnan(mean) else mean, math.inf if math.isnan(spread) else spread
-
-    def _call(self, frozen: str, new: str, x: Any) -> Any:
+    def _call(self, frozen: str, new: str, x: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return getattr(self.distribution, frozen if self.is_frozen else new)(x)
+            return np.array(getattr(self.distribution, frozen if self.is_frozen else new)(x), dtype=np.float64)
 
-    def _number(self, frozen: str, new: str, x: float) -> float:
-        value = float(self._call(frozen, new, x))
-        if math.isnan(value):
-            raise LaguerreError(f"the distribution's {frozen if self.is_frozen else new} is NaN at {x}")
-        return value
+    def cdf(self, times: Floats) -> Floats:
+        return self._call("cdf", "cdf", times)
 
-    def survival(self, t: float) -> float:
-        return 1.0 if t <= self.low else 0.0 if t >= self.high else self._number("sf", "ccdf", t)
+    def quantiles(self, probabilities: Floats) -> Floats:
+        return self._call("ppf", "icdf", probabilities)
 
-    def cdf(self, t: float) -> float:
-        return 0.0 if t <= self.low else 1.0 if t >= self.high else self._number("cdf", "cdf", t)
+    def density(self, times: Floats) -> Floats:
+        values = self._call("pdf", "pdf", times)
+        odd = ~np.isfinite(values)
+        if odd.any():
+            # Far in a tail, a formula may take infinity times 0. At a singularity, the next double is as good a place.
+            is_in_tail = np.abs(self.cdf(times[odd]) - 0.5) > 0.5 - AGREEMENT
+            beside = self._call("pdf", "pdf", np.nextafter(times[odd], math.inf))
+            values[odd] = np.where(np.isfinite(beside), beside, np.where(is_in_tail, 0.0, math.nan))
+        if np.isnan(values).any():
+            raise LaguerreError(f"the distribution's pdf is not a number at {times[np.isnan(values)][0]}")
+        return np.maximum(values, 0.0)
 
-    def density(self, t: float) -> float:
-        if not self.low <= t < self.high:
-            return 0.0
-        value = float(self._call("pdf", "pdf", t))
-        # Far in a tail, a formula may take infinity times 0.
-        is_in_tail = math.isnan(value) and min(self.cdf(t), self.survival(t)) == 0
-        return 0.0 if is_in_tail else self._number("pdf", "pdf", t) if math.isnan(value) else value
+    def jumps(self) -> Floats:
+        """The edges of a histogram, or the ends of a mixture's parts. The table finds any others, but more slowly."""
+        family = getattr(self.distribution, "dist", None)
+        if hasattr(family, "_hbins"):
+            bins = np.asarray(getattr(family, "_hbins"), dtype=np.float64)  # noqa: B009
+            if (bins[0], bins[-1]) == (self.low, self.high):
+                return bins
+            return np.asarray(self.low + (bins[1:-1] - bins[0]) * (self.high - self.low) / (bins[-1] - bins[0]))
+        return np.array([end for part in getattr(self.distribution, "components", []) for end in part.support()], float)
 
-    def quantile(self, p: float) -> float:
-        return self._number("ppf", "icdf", p)
-
-    def quantiles(self, cells: int) -> list[float]:
-        return list(self._call("ppf", "icdf", np.linspace(0, 1, cells + 1)).tolist())
+    def table(self) -> Table:
+        with np.errstate(all="ignore"):
+            return tabulate(
+                self.density, self.cdf, (self.low, self.high), self.quantiles(SEED_PROBABILITIES), self.jumps()
+            )
 
 
 def is_distribution(source: Any) -> bool:
@@ -115,10 +118,10 @@ def convert(distribution: Any) -> Law:
     is_discrete = any(kind.__name__ == "DiscreteDistribution" for kind in type(distribution).__mro__)
     if is_discrete or not hasattr(distribution, "pdf") or hasattr(getattr(distribution, "dist", None), "pmf"):
         raise LaguerreError("a discrete distribution is not taken; use empirical, or a mixture of deterministic laws")
-    callback = Callback(distribution)
-    times = callback._call("ppf", "icdf", PROBABILITIES)
-    chances = callback._call("cdf", "cdf", times)
-    for candidate in _candidates(distribution, callback):
+    wrapped = Wrapped(distribution)
+    times = wrapped.quantiles(PROBABILITIES)
+    chances = wrapped.cdf(times)
+    for candidate in _candidates(distribution, wrapped):
         try:
             native = candidate()
             if np.allclose(native.cdf(times), chances, rtol=AGREEMENT, atol=0):
@@ -126,13 +129,13 @@ def convert(distribution: Any) -> Law:
         except (LaguerreError, TypeError):
             continue
     name = f"scipy_{uuid.uuid4().hex[:12]}"
-    return Law(f"given(name = '{name}')", {name: callback})
+    return Law(f"given(name = '{name}')", {name: wrapped.table()})
 
 
-def _candidates(distribution: Any, callback: Callback) -> list[Callable[[], Law]]:
+def _candidates(distribution: Any, wrapped: Wrapped) -> list[Callable[[], Law]]:
     """Native laws that may be the same. The new style has no public name, so each whose shapes it has is tried."""
-    low, high = callback.low, callback.high
-    if callback.is_frozen:
+    low, high = wrapped.low, wrapped.high
+    if wrapped.is_frozen:
         family = getattr(distribution, "dist", None)
         names = [*(getattr(family, "shapes", None) or "").replace(",", " ").split(), "loc", "scale"]
         given = dict(zip(names, getattr(distribution, "args", ()), strict=False)) | getattr(distribution, "kwds", {})
@@ -140,8 +143,8 @@ def _candidates(distribution: Any, callback: Callback) -> list[Callable[[], Law]
     else:
         unscaled = getattr(distribution, "_dist", distribution)
         shapes = {shape for own, _ in NATIVE.values() for shape in own.split()}
-        given = {name: getattr(unscaled, name) for name in shapes if hasattr(unscaled, name)}
-        given["scale"] = getattr(distribution, "scale", 1.0)
+        given = {name: _parameter(unscaled, name, math.nan) for name in shapes}
+        given["scale"] = _parameter(distribution, "scale", 1.0)
         kinds = [*NATIVE, "uniform", "triang"]
 
     def build(kind: str) -> Law:
@@ -155,3 +158,11 @@ def _candidates(distribution: Any, callback: Callback) -> list[Callable[[], Law]
 
     known = [kind for kind in kinds if kind in NATIVE or kind in ("uniform", "triang")]
     return [functools.partial(build, kind) for kind in known]
+
+
+def _parameter(distribution: Any, name: str, otherwise: float) -> Any:
+    """A parameter in the new style. A derived class may have the attribute only because another instance does."""
+    try:
+        return getattr(distribution, name)
+    except (AttributeError, KeyError):
+        return otherwise

@@ -18,8 +18,8 @@ DEEPEST = 20
 
 
 def document(model: Mapping[str, Any]) -> tuple[str, dict[str, object]]:
-    """The text, and the callbacks of its laws. Each top-level table is a section, so that errors name a short line."""
-    callbacks: dict[str, object] = {}
+    """The text, and the tables of its laws. Each top-level table is a section, so that errors name a short line."""
+    tables: dict[str, object] = {}
 
     def value(item: Any, path: str, depth: int = 0) -> str:
         if depth > DEEPEST:
@@ -28,7 +28,7 @@ def document(model: Mapping[str, Any]) -> tuple[str, dict[str, object]]:
             return _text(_scipy.normal_text(item))
         if isinstance(item, Law) or _scipy.is_distribution(item):
             own = law(item)
-            callbacks.update(own.callbacks)
+            tables.update(own.tables)
             return _text(own.text)
         if isinstance(item, str | os.PathLike):
             return _text(os.fspath(item))
@@ -53,7 +53,7 @@ def document(model: Mapping[str, Any]) -> tuple[str, dict[str, object]]:
     for key, item in model.items():
         if isinstance(item, Mapping):
             lines += ["", f"[{_key(key)}]", *entries(item, key)]
-    return "\n".join(lines) + "\n", callbacks
+    return "\n".join(lines) + "\n", tables
 
 
 def _text(text: str) -> str:

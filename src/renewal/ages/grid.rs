@@ -5,8 +5,6 @@ use crate::error::{Error, Result};
 use crate::numeric::{greatest, least, sorted_distinct};
 use std::f64::consts::PI;
 
-/// The ratio of the ends of a panel. With the singularity at age 0, each node then gains a factor of 3.7.
-const RATIO: f64 = 3.0;
 /// No panel is wider than this many spreads of a law's peak, or lets the weight fall by more than this factor.
 const SPREADS: f64 = 3.0;
 const STEEPEST_FALL: f64 = 1e4;
@@ -26,6 +24,8 @@ pub(super) struct Fineness {
     pub smooth_nodes: usize,
     pub broken_nodes: usize,
     pub accuracy: f64,
+    /// The ratio of the ends of a panel. At 3, and with the singularity at age 0, each node gains a factor of 3.7.
+    pub ratio: f64,
 }
 
 /// What decides which ages matter.
@@ -88,11 +88,11 @@ impl Setting<'_> {
         // A bounded density is a polynomial near 0.
         let is_polynomial = laws.iter().all(|law| law.is_piecewise_polynomial());
         while !is_polynomial && self.chance_below(low) * ended(low) > allowed && edges.len() <= MOST_PANELS {
-            low /= RATIO;
+            low /= self.fineness.ratio;
             edges.push(low);
         }
         while self.chance_beyond(laws, scale, high) > NEGLIGIBLE && edges.len() <= MOST_PANELS {
-            high *= RATIO;
+            high *= self.fineness.ratio;
             edges.push(high);
         }
         if edges.len() > MOST_PANELS { Err(too_fine()) } else { Ok(edges) }

@@ -10,6 +10,7 @@ use crate::numeric::simd::{add_scaled, vectorised};
 use crate::numeric::{greatest, least, times};
 use crate::progress::Watch;
 use crate::renewal::Addend;
+use crate::renewal::embedded::Embedded;
 use crate::transform::project::sharp_table;
 use faer::{Accum, MatMut, MatRef, Par, linalg::matmul::matmul};
 use std::collections::BTreeMap;
@@ -167,6 +168,44 @@ impl Kernel {
 
     pub fn nodes(&self) -> usize {
         self.blocks.last().map_or(0, |block| block.nodes.end)
+    }
+
+    /// The number of each stay's first node.
+    pub fn first_nodes(&self) -> Vec<usize> {
+        self.blocks.iter().map(|block| block.nodes.start).collect()
+    }
+
+    /// For each node, the first term of one of the columns that follow its exits.
+    fn column(&self, after_exits: usize) -> Vec<f64> {
+        let of_block = |block: &Block| -> Vec<f64> {
+            (0..block.nodes.len()).map(|node| block.row(0, node)[block.targets.len() + after_exits]).collect()
+        };
+        self.blocks.iter().flat_map(of_block).collect()
+    }
+
+    /// For each node, the time in its stay, if the kernel is of totals.
+    pub fn occupancies(&self) -> Vec<f64> {
+        self.column(0)
+    }
+
+    /// The same for what a reward earns there.
+    pub fn totals(&self, reward: usize) -> Vec<f64> {
+        self.column(1 + reward)
+    }
+
+    /// The chain of the nodes, if the kernel is of totals at this `discount`.
+    pub fn embedded(&self, discount: f64) -> Embedded {
+        let mut chain = Embedded { entry_error: self.error + self.mismatch(discount), ..Embedded::default() };
+        for block in &self.blocks {
+            for node in 0..block.nodes.len() {
+                let never_ends = block.targets.is_empty() && discount == 0.0;
+                chain.rows.push([block.first_entries(node).collect(), Vec::new()]);
+                chain
+                    .durations
+                    .push([if never_ends { f64::INFINITY } else { block.occupancy(0, node) }, f64::INFINITY]);
+            }
+        }
+        chain
     }
 
     /// How far the rows of the first term are from holding all their probability, when they leak at this `rate`.

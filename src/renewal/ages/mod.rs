@@ -7,6 +7,7 @@
 //! matrix Laguerre transform (Sumita, 1984).
 //!
 //! Everything is solved twice, with a coarse set of nodes and a fine one. Their difference is part of the error.
+//! The *check* solves once more, at ages on other panels and with no series, for a total that the result must give too.
 //!
 //! | File | Job |
 //! | --- | --- |

@@ -5,7 +5,7 @@ use super::process::MarkedStay;
 use crate::error::{Error, Result};
 use crate::numeric::mesh::{self, Mesh, Peak, RULE, seed};
 use crate::numeric::{greatest, sorted_distinct, times};
-use crate::renewal::timing::{brought_forward, survival_before};
+use crate::renewal::timing::brought_forward;
 use crate::transform::Basis;
 use crate::transform::project::panels;
 use std::collections::HashMap;
@@ -168,7 +168,7 @@ impl<'a> Signals<'a> {
             let of_clock = |(c, &(age, lasted)): (usize, &(f64, f64))| match c.cmp(&clock) {
                 std::cmp::Ordering::Less => clocks[c].0.survival(age + t) / lasted,
                 std::cmp::Ordering::Equal => 1.0 / lasted,
-                std::cmp::Ordering::Greater => survival_before(&clocks[c].0, age + t) / lasted,
+                std::cmp::Ordering::Greater => clocks[c].0.survival_before(age + t) / lasted,
             };
             (-discount * t).exp() * greatest([self.at_start[node].iter().enumerate().map(of_clock).product()])
         };

@@ -7,6 +7,7 @@ use super::recursion::Recursion;
 use super::signals::Weighting;
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Shortfall};
+use crate::numeric::simd::dot;
 use crate::numeric::{greatest, map_by_work, sorted_distinct};
 use crate::progress::Watch;
 use crate::renewal::blind_spots::{BlindSpots, Features};
@@ -22,8 +23,13 @@ use crate::transform::{Basis, filter};
 
 /// The coarse nodes just meet the default tolerance, and the fine ones reach the rounding of the laws. They are
 /// empirical.
-const COARSE: Fineness = Fineness { smooth_nodes: 20, broken_nodes: 9, accuracy: 1e-12 };
-const FINE: Fineness = Fineness { smooth_nodes: 26, broken_nodes: 13, accuracy: 2e-14 };
+const COARSE: Fineness = Fineness { smooth_nodes: 20, broken_nodes: 9, accuracy: 1e-12, ratio: 3.0 };
+const FINE: Fineness = Fineness { smooth_nodes: 26, broken_nodes: 13, accuracy: 2e-14, ratio: 3.0 };
+/// The nodes of the check are about as good as the coarse ones, and have no age in common with either set.
+const UNSEEN: Fineness = Fineness { smooth_nodes: 19, broken_nodes: 10, accuracy: 1e-12, ratio: 2.6 };
+/// The check may differ from the fine nodes by so many times as much as the coarse ones do, and by this share of its size.
+const CHECK_MARGIN: f64 = 30.0;
+const CHECK_ROUNDING: f64 = 1e-10;
 /// The error of the fine nodes is taken as this many times their distance from the coarse. With smooth laws it
 /// is far less. With fixed times, kinks make both converge slowly. The margins are empirical.
 const MARGINS: [f64; 2] = [2.0, 10.0];
@@ -48,32 +54,62 @@ struct Problem<'a> {
 }
 
 impl Problem<'_> {
-    fn solve_with(&self, frame: Frame, fineness: Fineness) -> Result<Solved> {
+    /// The series, and the damped total of each output before it is integrated, if the frame has a check.
+    fn solve_with(&self, frame: Frame, fineness: Fineness) -> Result<(Solved, Vec<f64>)> {
         let weighting = if let Frame::Window(basis) = frame { Weighting::Window(basis) } else { Weighting::Origin };
         let rewards: Vec<&[Addend]> = self.job.rewards.iter().map(|reward| &reward.addends[..]).collect();
         let kernel = Kernel::new(self.process, &rewards, weighting, fineness, self.watch)?;
         let recursion = Recursion::new(&kernel, weighting, self.watch)?;
         let from_starts = self.job.starts.iter().map(|start| recursion.solve(start, rewards.len()));
         let from_starts = from_starts.collect::<Result<Vec<_>>>()?;
-        let mut solved = Solved { quadrature_error: kernel.error, ..Solved::default() };
+        let (mut solved, mut totals) = (Solved { quadrature_error: kernel.error, ..Solved::default() }, Vec::new());
+        let weights = check_of(frame).map(|(basis, damping)| basis.moment_weights(damping));
         for &(start, reward) in &self.job.outputs {
             let mut series = from_starts[start][reward].clone();
+            totals.extend(weights.as_ref().map(|weights| dot(&series, &weights[0])));
             (0..self.job.rewards[reward].integrations).for_each(|_| frame.integrate(&mut series));
             solved.outputs.push(series);
         }
         if let Frame::Window(basis) = frame {
             solved.moment_error = kernel.mismatch(basis.centre());
         }
-        Ok(solved)
+        Ok((solved, totals))
     }
+
+    /// How far the damped totals of the series are from those at unseen ages, beyond what the coarse nodes explain.
+    fn mismatch(&self, damping: f64, coarse: &[f64], fine: &[f64]) -> Result<f64> {
+        let rewards: Vec<&[Addend]> = self.job.rewards.iter().map(|reward| &reward.addends[..]).collect();
+        let kernel = Kernel::new(self.process, &rewards, Weighting::Total(damping), UNSEEN, self.watch)?;
+        let (chain, firsts, mut worst) = (kernel.embedded(damping), kernel.first_nodes(), 0.0_f64);
+        let of_rewards = (0..rewards.len()).map(|reward| kernel.totals(reward)).collect();
+        let from_nodes = chain.discounted_sums(of_rewards, damping, self.watch)?;
+        for (k, &(start, reward)) in self.job.outputs.iter().enumerate() {
+            let expected: f64 =
+                self.job.starts[start].iter().map(|&(stay, p)| p * from_nodes[reward][firsts[stay]]).sum();
+            // A total is right to a share of the greatest from any stay, and not of itself.
+            let size = greatest(firsts.iter().map(|&node| from_nodes[reward][node].abs()));
+            let unexplained = (fine[k] - expected).abs() - CHECK_MARGIN * (fine[k] - coarse[k]).abs();
+            worst = worst.max(unexplained / size.max(f64::MIN_POSITIVE) - CHECK_ROUNDING);
+        }
+        Ok(worst)
+    }
+}
+
+/// The basis of a window and the damping of its check, if the frame has one.
+fn check_of(frame: Frame) -> Option<(Basis, f64)> {
+    let Frame::Window(basis) = frame else { return None };
+    Some((basis, basis.check_damping()?))
 }
 
 impl Solvable for Problem<'_> {
     fn solve(&self, frame: Frame) -> Result<Solved> {
         let levels = map_by_work(self.levels, f64::INFINITY, |&fineness| self.solve_with(frame, fineness));
-        let mut levels = levels.into_iter().collect::<Result<Vec<Solved>>>()?;
-        let mut solved = levels.pop().unwrap_or_default();
-        if let (Some(coarse), Frame::Window(basis)) = (levels.pop(), frame) {
+        let mut levels = levels.into_iter().collect::<Result<Vec<_>>>()?;
+        let (mut solved, fine_totals) = levels.pop().unwrap_or_default();
+        if let (Some((coarse, coarse_totals)), Frame::Window(basis)) = (levels.pop(), frame) {
+            if let Some((_, damping)) = check_of(frame) {
+                solved.moment_error = solved.moment_error.max(self.mismatch(damping, &coarse_totals, &fine_totals)?);
+            }
             for (fine, coarse) in solved.outputs.iter().zip(coarse.outputs) {
                 let difference: Vec<f64> = fine.iter().zip(coarse).map(|(fine, coarse)| fine - coarse).collect();
                 solved.from_nodes.push(self.process.margin() * filter::size(&basis, &difference));
@@ -142,29 +178,20 @@ impl MarkedProcess {
     ) -> Result<Estimate> {
         let with = |&fineness: &Fineness| {
             let kernel = Kernel::new(self, &earned, Weighting::Total(discount), fineness, watch)?;
-            let (mut chain, mut gains) = (Embedded::default(), Gains::default());
-            for block in &kernel.blocks {
-                for node in 0..block.nodes.len() {
-                    let [time, in_time, in_sums] = [0, 1, 2].map(|k| block.row(0, node)[block.targets.len() + k]);
-                    let duration = if block.targets.is_empty() && discount == 0.0 { f64::INFINITY } else { time };
-                    chain.rows.push([block.first_entries(node).collect(), Vec::new()]);
-                    chain.durations.push([duration, f64::INFINITY]);
-                    gains.phases.push(vec![(if time > 0.0 { in_time / time } else { 0.0 }, duration)]);
-                    gains.sums.push(in_sums);
-                }
-            }
-            chain.entry_error = kernel.error + kernel.mismatch(discount);
-            find(&chain, &gains, &kernel.blocks.iter().map(|block| block.nodes.start).collect::<Vec<_>>())
+            let (chain, [in_time, sums]) = (kernel.embedded(discount), [0, 1].map(|reward| kernel.totals(reward)));
+            let of_node = |((&time, in_time), duration): ((&f64, f64), &[f64; 2])| {
+                vec![(if time > 0.0 { in_time / time } else { 0.0 }, duration[0])]
+            };
+            let phases = kernel.occupancies().iter().zip(in_time).zip(&chain.durations).map(of_node).collect();
+            find(&chain, &Gains { phases, sums, ..Gains::default() }, &kernel.first_nodes())
         };
-        let levels = map_by_work(&[COARSE, FINE], f64::INFINITY, with).into_iter().collect::<Result<Vec<_>>>()?;
-        let (coarse, fine) = (levels[0].value, levels[1]);
-        if coarse == fine.value && !coarse.is_finite() {
-            return Ok(fine);
-        }
-        Ok(fine.widened(
-            self.margin() * (fine.value - coarse).abs() + LEAST_ERROR * fine.value.abs(),
-            Shortfall::Resolution,
-        ))
+        let levels =
+            map_by_work(&[FINE, COARSE, UNSEEN], f64::INFINITY, with).into_iter().collect::<Result<Vec<_>>>()?;
+        let (fine, others) = (levels[0], &levels[1..]);
+        let distance =
+            |other: &Estimate| if other.value == fine.value { 0.0 } else { (fine.value - other.value).abs() };
+        let least = if fine.value.is_finite() { LEAST_ERROR * fine.value.abs() } else { 0.0 };
+        Ok(fine.widened(self.margin() * greatest(others.iter().map(distance)) + least, Shortfall::Resolution))
     }
 
     /// The mean time until the process enters `stop`, which it never leaves.

@@ -1,7 +1,7 @@
 //! Chooses the monomials in the combs that are treated exactly.
 
 use super::Delays;
-use crate::distribution::atoms::{coincide, convolve_atoms};
+use crate::distribution::atoms::convolve_atoms;
 use crate::estimate::Target;
 use crate::numeric::graph::reachable;
 use crate::numeric::greatest;
@@ -127,8 +127,8 @@ impl Expansion {
             let first = shifted.len();
             for (k, term) in self.terms.iter().enumerate() {
                 // A time that is meant to fall on a jump is on it, whatever the rounding.
-                for &(delay, mass) in term.atoms.iter().take_while(|a| a.0 <= point.time || coincide(a.0, point.time)) {
-                    let time = if coincide(delay, point.time) { 0.0 } else { point.time - delay };
+                for &(delay, mass) in term.atoms.iter().take_while(|a| a.0 <= point.time + point.slip) {
+                    let time = if point.time - delay <= point.slip { 0.0 } else { point.time - delay };
                     shifted.push(Point { output: k * outputs + point.output, time, ..*point });
                     weights.push((i, mass));
                 }

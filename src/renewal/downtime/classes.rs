@@ -19,10 +19,10 @@ use std::sync::Arc;
 const MOST_CELLS: usize = 2_000_000;
 /// The rates in Chernoff's bounds, times the time that they are for. The exponential of the last is still a double.
 const RATES: [f64; 10] = [1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 256.0, 512.0];
-/// A law's transform is only right to this, however small it is.
+/// A transform is only right to this, however small it is. That of a law which starts late may come out as 0.
 const TRANSFORM_ROUNDING: f64 = 1e-15;
-/// A law takes only fixed values if its atoms are within this of its whole.
-const ALL_ATOMS: f64 = 1e-13;
+/// A probability within this of 1 is the whole: of a law's atoms, or of one way of ending.
+const WHOLE: f64 = 1e-13;
 
 /// One number for each of the rates.
 type ByRate = [f64; RATES.len()];
@@ -158,6 +158,32 @@ impl Classes {
         Ok(this)
     }
 
+    /// For each class that is kept, the transform at `rate` of the chance that its down stays add up to more than x.
+    /// It is built up as the sums themselves are, but in transforms.
+    pub fn exceeding_transforms(&self, rate: f64) -> Vec<f64> {
+        // The transforms of a sum's survival function and of its law.
+        let followed_by = |a: [f64; 2], b: [f64; 2]| [a[0] + a[1] * b[0], a[1] * b[1]];
+        let of_length = |length: &Length| match &length.fixed {
+            Some(atoms) => {
+                let ended: f64 = atoms.iter().map(|&(time, mass)| mass * (-rate * time).exp()).sum();
+                [atoms.iter().map(|&(time, mass)| -mass * (-rate * time).exp_m1() / rate).sum(), ended]
+            }
+            None => {
+                let ((signal, weight), moments) = (length.ending(), damped_moments(&length.timing, rate));
+                [moments[0][0], weight * moments[signal][0]]
+            }
+        };
+        let lengths: Vec<[f64; 2]> = self.lengths.iter().map(of_length).collect();
+        let [fixed, spread] = [&self.fixed, &self.spread].map(|counts| {
+            let mut sums = vec![[0.0, 1.0]];
+            for &(from, length) in &counts.origins[1..] {
+                sums.push(followed_by(sums[from], lengths[length]));
+            }
+            sums
+        });
+        self.kept.iter().map(|class| followed_by(fixed[class.0], spread[class.1])[0]).collect()
+    }
+
     /// The class after one more down stay.
     pub fn after(&mut self, (fixed, spread): Class, length: usize) -> Class {
         match self.lengths[length].fixed {
@@ -174,7 +200,7 @@ fn chernoff(transform: &ByRate) -> f64 {
 
 /// An upper bound on the transform of each signal of a timing.
 fn transforms(timing: &Timing, rate: f64) -> Vec<f64> {
-    let rounding = if let Timing::Single(_) = timing { TRANSFORM_ROUNDING } else { 0.0 };
+    let rounding = if let Timing::Exponential(_) = timing { 0.0 } else { TRANSFORM_ROUNDING };
     damped_moments(timing, rate).iter().map(|moments| moments[0].max(0.0) + rounding).collect()
 }
 
@@ -209,15 +235,17 @@ fn lengths(split: &Split, reach: f64) -> (Vec<Length>, Vec<Vec<usize>>) {
 
 fn length(timing: &Timing, signal: usize, total: f64, reach: f64) -> Length {
     let timing = match timing {
-        Timing::General(functions) if functions.signals() > 2 => {
+        // These are laws already: they have one way to end, with all of their probability.
+        Timing::Exponential(_) | Timing::Single(_) => timing.clone(),
+        Timing::General(functions) if functions.signals() == 2 && signal == 1 && total >= 1.0 - WHOLE => timing.clone(),
+        Timing::General(functions) => {
             let tails = Tails::new(functions.clone(), 1.0, super::tails::PERIODS * reach);
             let total = total.max(f64::MIN_POSITIVE);
             Timing::General(Arc::new(Ending { functions: functions.clone(), tails, signal, total }))
         }
-        _ => timing.clone(),
     };
     let atoms = timing.functions().atoms(1);
-    let is_fixed = atoms.iter().map(|atom| atom.1).sum::<f64>() >= 1.0 - ALL_ATOMS;
+    let is_fixed = atoms.iter().map(|atom| atom.1).sum::<f64>() >= 1.0 - WHOLE;
     Length { timing, fixed: is_fixed.then_some(atoms) }
 }
 

@@ -2,14 +2,13 @@
 
 use crate::distribution::atoms::convolve_atoms;
 use crate::numeric::greatest;
+use crate::numeric::same_time::{denominator, difference, slip};
 use crate::numeric::simd::{add_scaled, vectorised};
 
 /// Pairs of atoms up to which a sum is formed one pair at a time.
 const MOST_PAIRS: usize = 200_000;
 /// Cells in a grid, on which larger sums are formed. It holds two days of seconds.
 const MOST_CELLS: f64 = 180_000.0;
-/// Times that differ by this share are the same, as sums of many rounded ones may.
-const SAME_TIME: f64 = 1e-12;
 /// A step is looked for down to this share of the longest time.
 const FINEST_STEP: f64 = 1e-7;
 /// A time that has been written to a file may be off its step by this share of the longest time.
@@ -27,20 +26,6 @@ pub(super) fn common_step(times: &[f64]) -> Option<f64> {
     (longest > 0.0).then_some(longest / parts)
 }
 
-/// The least denominator, up to `most`, of a fraction within `tolerance` of x, from its continued fraction.
-fn denominator(x: f64, tolerance: f64, most: f64) -> Option<f64> {
-    let (mut before, mut denominator, mut rest) = (0.0, 1.0, x.fract());
-    while denominator <= most {
-        if (x * denominator - (x * denominator).round()).abs() <= tolerance * denominator {
-            return Some(denominator);
-        }
-        rest = 1.0 / rest;
-        (before, denominator) = (denominator, rest.floor() * denominator + before);
-        rest = rest.fract();
-    }
-    None
-}
-
 /// The law of a sum, as far as some horizon.
 #[derive(Clone)]
 pub(super) struct Comb {
@@ -50,16 +35,28 @@ pub(super) struct Comb {
     pub beyond: f64,
     /// How far moving times onto a grid may have moved the sum.
     pub blur: f64,
+    /// The durations in the sum. Each addition may round.
+    terms: f64,
 }
 
 impl Comb {
     pub fn zero() -> Self {
-        Self { atoms: vec![(0.0, 1.0)], beyond: 0.0, blur: 0.0 }
+        Self { atoms: vec![(0.0, 1.0)], beyond: 0.0, blur: 0.0, terms: 0.0 }
+    }
+
+    /// How far its atoms near a time may be from those that are meant.
+    fn slip(&self, time: f64) -> f64 {
+        slip(time) + self.terms * f64::EPSILON * time.abs()
+    }
+
+    /// The time from one of its atoms until `time`. It is 0 if they are the same moment.
+    pub fn time_from(&self, atom: f64, time: f64) -> f64 {
+        if time - atom <= self.slip(time) { 0.0 } else { difference(time, atom) }
     }
 
     /// The number of atoms that are no later than `time`.
     pub fn within(&self, time: f64) -> usize {
-        self.atoms.partition_point(|atom| atom.0 <= time + SAME_TIME * time.abs())
+        self.atoms.partition_point(|atom| atom.0 <= time + self.slip(time))
     }
 
     /// The sum with one more duration. `step` is that of all the durations that will be added, if they have one.
@@ -70,7 +67,7 @@ impl Comb {
             let passing =
                 |&(time, mass): &(f64, f64)| mass * later[law.partition_point(|next| time + next.0 <= horizon)];
             let beyond = self.beyond + self.atoms.iter().map(passing).sum::<f64>();
-            return Self { atoms: convolve_atoms(&self.atoms, law, horizon), beyond, blur: self.blur };
+            return Self { atoms: convolve_atoms(&self.atoms, law, horizon), beyond, terms: self.terms + 1.0, ..*self };
         }
         let cell = step.filter(|step| horizon / step <= MOST_CELLS).unwrap_or(horizon / MOST_CELLS);
         let cells = (horizon / cell).ceil() as usize + 1;
@@ -78,7 +75,7 @@ impl Comb {
         let moved = |atoms: &[(f64, f64)]| {
             let inside = atoms.iter().filter(|atom| place(atom.0) < cells);
             greatest(
-                inside.map(|atom| (atom.0 - place(atom.0) as f64 * cell).abs()).filter(|&by| by > SAME_TIME * horizon),
+                inside.map(|atom| (atom.0 - place(atom.0) as f64 * cell).abs()).filter(|&by| by > self.slip(horizon)),
             )
         };
         let (mut own, mut sums, mut beyond) = (vec![0.0; cells], vec![0.0; cells], self.beyond);
@@ -95,7 +92,12 @@ impl Comb {
             },
         );
         let atoms = sums.into_iter().enumerate().filter(|sum| sum.1 > 0.0).map(|(k, mass)| (k as f64 * cell, mass));
-        Self { atoms: atoms.collect(), beyond, blur: self.blur + moved(&self.atoms) + moved(law) }
+        Self {
+            atoms: atoms.collect(),
+            beyond,
+            blur: self.blur + moved(&self.atoms) + moved(law),
+            terms: self.terms + 1.0,
+        }
     }
 }
 

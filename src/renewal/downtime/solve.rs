@@ -72,7 +72,9 @@ impl Solver {
 
     fn by(&mut self, way: Way, points: &[Allowance], report: &mut Report) -> Result<Vec<Estimate>> {
         match way {
-            Way::Sum(most_classes) => takacs::solve(&self.split, points, most_classes, &self.watch, report),
+            Way::Sum(most_classes) => {
+                takacs::solve(&self.split, &|rates| self.transform_at(rates), points, most_classes, &self.watch, report)
+            }
             Way::Transform => {
                 let reduction = self.reduction.as_ref().map_err(Clone::clone)?;
                 Windows::new(&self.split, reduction, &self.watch).solve(points, &mut self.windows, report)
@@ -80,11 +82,12 @@ impl Solver {
         }
     }
 
-    /// The integral over t of exp(-rate t) times the mean of the distribution in [0, t]. That mean is the integral of
-    /// E(t - x, x) over x, so this is the double transform where both of its variables are the rate.
-    pub fn damped_mean(&self, rate: f64) -> Result<f64> {
-        let (axes, reduction) = ([Axis::point(rate); 2], self.reduction.as_ref().map_err(Clone::clone)?);
+    /// The double transform at a real rate for up time and one for down time, unless the process is too large for it.
+    pub fn transform_at(&self, rates: [f64; 2]) -> Result<Option<Estimate>> {
+        let (axes, Ok(reduction)) = (rates.map(Axis::point), &self.reduction) else { return Ok(None) };
         let kernel = Kernel::new(&self.split, &axes, &self.watch)?;
-        Ok(reduction.transform(&self.split, &kernel, &axes, &self.watch)?.columns[0][0].re[0])
+        let transform = reduction.transform(&self.split, &kernel, &axes, &self.watch)?;
+        let error = self.split.error + kernel.error * (1.0 + transform.visits);
+        Ok(Some(Estimate::relative(transform.columns[0][0].re[0], error)))
     }
 }

@@ -3,7 +3,8 @@
 use crate::error::Result;
 use crate::estimate::Target;
 use crate::numeric::mesh::Peak;
-use crate::numeric::{greatest, tidy_difference, times};
+use crate::numeric::same_time::difference;
+use crate::numeric::{greatest, times};
 use crate::renewal::timing::{AgeFunctions, Timing};
 use crate::renewal::{Branch, Exit, Process, long_run};
 use std::sync::Arc;
@@ -38,7 +39,7 @@ impl Allowance {
     /// The time that the period has on one axis, if the allowance is just used up.
     pub fn on(&self, side: Side) -> f64 {
         match side {
-            Side::Up => tidy_difference(self.period, self.down),
+            Side::Up => difference(self.period, self.down),
             Side::Down => self.down,
         }
     }

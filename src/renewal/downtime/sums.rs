@@ -4,11 +4,12 @@
 
 use super::classes::{Class, Classes};
 use super::combs::{Comb, common_step};
+use crate::distribution::LAW_ACCURACY;
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall, Target};
 use crate::limits;
 use crate::numeric::numbering::Numbering;
-use crate::numeric::{careful_sum, greatest, tidy_difference};
+use crate::numeric::{careful_sum, greatest};
 use crate::progress::Watch;
 use crate::renewal::timing::Timing;
 use crate::renewal::{self, Exit, Job, Point, Process, Report, Reward, Stay};
@@ -18,8 +19,6 @@ const MOST_VALUES: usize = 2_000_000;
 const MOST_ATOMS: usize = 20_000_000;
 /// Combs are followed this much past the greatest allowance, which leaves room for their blur.
 const OVERSHOOT: f64 = 1.01;
-/// The relative error of a law's own survival function, and of a sum of positive terms.
-const OWN_ACCURACY: f64 = 3e-14;
 
 /// A count of the laws that are not fixed, and the bits of a time that their sum may pass.
 type Question = (usize, u64);
@@ -34,12 +33,11 @@ pub(super) fn exceeding(
 ) -> Result<Vec<Vec<Estimate>>> {
     let combs = combs(classes, OVERSHOOT * greatest(allowances.iter().copied()), watch)?;
     let edges = |comb: &Comb, allowance: f64| [allowance + comb.blur, allowance - comb.blur];
-    let left = |allowance: f64, time: f64| tidy_difference(allowance, time).max(0.0).to_bits();
     let mut questions: Numbering<Question> = Numbering::default();
     for &(fixed, spread) in classes.kept.iter().filter(|class| class.1 > 0) {
         for edge in allowances.iter().flat_map(|&allowance| edges(&combs[fixed], allowance)) {
             for atom in &combs[fixed].atoms[..combs[fixed].within(edge)] {
-                questions.number((spread, left(edge, atom.0)));
+                questions.number((spread, combs[fixed].time_from(atom.0, edge).to_bits()));
             }
             limits::check("sums of outages", questions.items().len(), MOST_VALUES)?;
         }
@@ -48,10 +46,10 @@ pub(super) fn exceeding(
     let chance = |&(fixed, spread): &Class, edge: f64| {
         let comb = &combs[fixed];
         let (within, past) = comb.atoms.split_at(comb.within(edge));
-        let mut chance = Estimate::relative(comb.beyond + careful_sum(past.iter().map(|atom| atom.1)), OWN_ACCURACY);
+        let mut chance = Estimate::relative(comb.beyond + careful_sum(past.iter().map(|atom| atom.1)), LAW_ACCURACY);
         if spread > 0 {
-            let terms =
-                || within.iter().map(|&(time, mass)| answers[questions.of_known(&(spread, left(edge, time)))] * mass);
+            let answer = |time: f64| answers[questions.of_known(&(spread, comb.time_from(time, edge).to_bits()))];
+            let terms = || within.iter().map(|&(time, mass)| answer(time) * mass);
             let cause = terms().map(|term| term.cause).max().unwrap_or_default();
             let value = careful_sum(terms().map(|term| term.value));
             chance = chance + Estimate { value, error: terms().map(|term| term.error).sum(), cause };
@@ -102,7 +100,7 @@ fn of_chains(
     for k in single {
         let (law, mut values) = (&laws[origins[questions[k].0].1], [0.0; 2]);
         law.evaluate(f64::from_bits(questions[k].1), &mut values[..law.signals()]);
-        answers[k] = Estimate::relative(values[0], OWN_ACCURACY * (1.0 + values[0].max(f64::MIN_POSITIVE).ln().abs()));
+        answers[k] = Estimate::relative(values[0], LAW_ACCURACY * (1.0 + values[0].max(f64::MIN_POSITIVE).ln().abs()));
     }
     if longer.is_empty() {
         return Ok(answers);
@@ -111,8 +109,7 @@ fn of_chains(
     let mut counts: Numbering<usize> = Numbering::default();
     let mut lengths: Numbering<usize> = Numbering::default();
     counts.number(0);
-    let point =
-        |&k: &usize| Point { output: counts.number(questions[k].0), time: f64::from_bits(questions[k].1), target };
+    let point = |&k: &usize| Point::new(counts.number(questions[k].0), f64::from_bits(questions[k].1), target);
     let points: Vec<Point> = longer.iter().map(point).collect();
     let asked = counts.items().len();
     let mut process =

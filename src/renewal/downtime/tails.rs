@@ -7,7 +7,7 @@ use crate::numeric::{greatest, least, sorted_distinct};
 use crate::renewal::timing::{AgeFunctions, brought_forward};
 use std::sync::Arc;
 
-/// Tails are right up to this many periods, which is past the reach of every window and of the moment check.
+/// Tails are tabulated up to this many periods, which is past the reach of every window and of the moment check.
 pub(super) const PERIODS: f64 = 100.0;
 /// Panels grow by this ratio, so that a long tail keeps its digits on each.
 const GROWTH: f64 = 4.0;
@@ -33,14 +33,14 @@ fn beyond(functions: &dyn AgeFunctions, age: f64, weight: impl Fn(f64, &[f64], &
     integrate(f64::INFINITY, &breaks, &peaks, count, integrand).values
 }
 
-/// Each signal's integral from an age onwards, atoms included, times a factor. Past its horizon it is constant.
+/// Each signal's integral from an age onwards, atoms included, times a factor. It is quick up to its horizon.
 pub(super) struct Tails<'a> {
     functions: Arc<dyn AgeFunctions + 'a>,
     factor: f64,
     /// Panels in the root of the age, each with the integrals beyond it.
     panels: Vec<(f64, f64, Vec<f64>)>,
-    /// The integrals beyond the horizon.
-    last: Vec<f64>,
+    /// The age at which they end.
+    end: f64,
     /// For each signal, the times of its atoms, each with the mass of itself and the later ones.
     atoms: Vec<Vec<(f64, f64)>>,
     /// The relative error of quadrature.
@@ -59,8 +59,8 @@ impl<'a> Tails<'a> {
             functions.evaluate(root * root, out);
             out.iter_mut().for_each(|value| *value *= 2.0 * root);
         });
-        let last = beyond(&*functions, end, |_, values, out| out.copy_from_slice(values), count);
-        let (mut panels, mut later) = (Vec::with_capacity(mesh.panels.len()), last.clone());
+        let mut later = beyond(&*functions, end, |_, values, out| out.copy_from_slice(values), count);
+        let mut panels = Vec::with_capacity(mesh.panels.len());
         for panel in mesh.panels.iter().rev() {
             panels.push((panel.low, panel.high, later.clone()));
             later.iter_mut().enumerate().for_each(|(signal, sum)| *sum += panel.integral(signal));
@@ -73,13 +73,13 @@ impl<'a> Tails<'a> {
             atoms.sort_by(|a, b| a.0.total_cmp(&b.0));
             (1..atoms.len()).rev().for_each(|k| atoms[k - 1].1 += atoms[k].1);
         }
-        Self { functions, factor, panels, last, atoms, error: mesh.error }
+        Self { functions, factor, panels, end, atoms, error: mesh.error }
     }
 }
 
 impl AgeFunctions for Tails<'_> {
     fn signals(&self) -> usize {
-        self.last.len()
+        self.atoms.len()
     }
 
     fn phases(&self) -> usize {
@@ -90,7 +90,9 @@ impl AgeFunctions for Tails<'_> {
         let root = t.sqrt();
         let (_, high, later) = &self.panels[self.panels.partition_point(|panel| panel.0 < root).max(1) - 1];
         out.copy_from_slice(later);
-        if root < *high {
+        if t > self.end && later.iter().any(|&left| left > 0.0) {
+            out.copy_from_slice(&beyond(&*self.functions, t, |_, values, out| out.copy_from_slice(values), out.len()));
+        } else if root < *high {
             let mut values = vec![0.0; out.len()];
             for (node, weight) in nodes(root, *high).into_iter().zip(&RULE.weights) {
                 self.functions.evaluate(node * node, &mut values);

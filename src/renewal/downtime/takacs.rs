@@ -11,19 +11,19 @@ use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall, Target};
 use crate::limits;
 use crate::numeric::numbering::Numbering;
+use crate::numeric::same_time::just_before;
 use crate::numeric::{greatest, least, sorted_distinct};
 use crate::progress::Watch;
 use crate::renewal::timing::Timing;
-use crate::renewal::{self, Branch, Exit, Job, Point, Process, Report, Reward, Stay, steps};
+use crate::renewal::{self, Branch, Exit, Job, Point, Process, Report, Reward, Stay, long_run, steps};
 use std::collections::{BTreeMap, HashMap};
 
 /// The shares of the target for the up time's process, for the sums of down stays, and for each class that is left out.
 const UP_SHARE: f64 = 0.5;
 const DOWN_SHARE: f64 = 0.3;
 const CLASS_SHARE: f64 = 1e-5;
-/// The up time is read this much early: a down stay that begins just as it is reached adds nothing to the period.
-const JUST_BEFORE: f64 = 1.0 - 256.0 * f64::EPSILON;
-/// A bound on what that changes, as a share of the value.
+/// The up time is read just before it is reached, since a down stay that begins then adds nothing to the period. This is
+/// a bound on what that changes, as a share of the value.
 const SHIFT_ERROR: f64 = 2e-12;
 /// An allowance of 0 is taken as this share of the period in bounding the classes.
 const LEAST_REACH: f64 = 1e-30;
@@ -36,9 +36,19 @@ const RELATIVE: f64 = 1e-6;
 /// The relative accuracy to which errors are averaged.
 const ROUGH: f64 = 0.1;
 
+/// The check is damped at these rates, times the reach of each axis. The first sees the whole of both. The second sees
+/// only their start, but next to nothing beyond the reach, and so is sharp.
+const CHECK_DAMPINGS: [f64; 2] = [6.0, 30.0];
+/// The rounding of the check, beside the errors that its two sides give.
+const CHECK_ROUNDING: f64 = 1e-12;
+
+/// The double transform of E at a pair of real rates, unless the process is too large for it.
+pub(super) type DoubleTransform<'a> = &'a dyn Fn([f64; 2]) -> Result<Option<Estimate>>;
+
 /// An estimate for each point. It is an error if that takes more than `most_classes`.
 pub(super) fn solve(
     split: &Split,
+    double_transform: DoubleTransform,
     points: &[Allowance],
     most_classes: usize,
     watch: &Watch,
@@ -52,6 +62,12 @@ pub(super) fn solve(
     let reach = [up, down.max(LEAST_REACH * up)];
     let mut classes = Classes::new(split, reach, CLASS_SHARE * target.absolute, most_classes, watch)?;
     let up_time = UpTime::new(split, &mut classes)?;
+    for damping in CHECK_DAMPINGS {
+        let rates = reach.map(|reach| damping / reach);
+        if let Some(expected) = double_transform(rates)? {
+            report.note_mismatch(up_time.mismatch(&classes, rates, damping, expected, watch)?);
+        }
+    }
     let allowances = sorted_distinct(points.iter().map(|point| point.down).collect());
     let mut chances = sums::exceeding(&classes, &allowances, target.times(DOWN_SHARE), watch, report)?;
     // The last class holds all that are not followed.
@@ -124,6 +140,30 @@ impl UpTime {
         })
     }
 
+    /// The reward that is the weight of the present class.
+    fn reward(&self, weights: &[f64]) -> Reward {
+        let stays = self.class_of.iter().enumerate().filter(|(_, class)| weights[**class] != 0.0);
+        let addends = stays.flat_map(|(stay, &class)| self.process.occupancy(stay, weights[class])).collect();
+        Reward { addends, integrations: 0 }
+    }
+
+    /// The check of the sum. Its own double transform must be the one that is `expected` from the process itself, which
+    /// knows of no classes or lengths. They may differ by the classes' own error, and by anything beyond the reach.
+    fn mismatch(
+        &self,
+        classes: &Classes,
+        [s, r]: [f64; 2],
+        damping: f64,
+        expected: Estimate,
+        watch: &Watch,
+    ) -> Result<f64> {
+        let reward = self.reward(&[classes.exceeding_transforms(r), vec![1.0 / r]].concat());
+        let own = long_run::earnings(&self.process, &self.start, &reward.addends, &[], Some(s), watch)?;
+        // Times both rates, a double transform is a weighted mean of E.
+        let gap = (own - expected) * (s * r);
+        Ok((gap.value.abs() - gap.error - classes.error - 2.0 * (-damping).exp() - CHECK_ROUNDING).max(0.0))
+    }
+
     /// For each point, the mean at its up time of some weights of the classes.
     fn means(
         &self,
@@ -139,10 +179,9 @@ impl UpTime {
             distinct.items().iter().map(|bits| bits.iter().copied().map(f64::from_bits).collect()).collect();
         let Some(count) = weights.first().map(Vec::len) else { return Ok(Vec::new()) };
         let is_stepped = steps::has_fixed_times(&self.process);
-        let at = |point: &Allowance, output: usize, share: f64| Point {
-            output,
-            time: point.on(Side::Up) * if is_stepped { JUST_BEFORE } else { 1.0 },
-            target: point.target.times(share),
+        let at = |point: &Allowance, output: usize, share: f64| {
+            let time = point.on(Side::Up);
+            Point::new(output, if is_stepped { just_before(time) } else { time }, point.target.times(share))
         };
         let means: Vec<Estimate> = if is_stepped && count < weights.len() {
             // Each class is a march of its own, and the means are taken afterwards.
@@ -167,16 +206,12 @@ impl UpTime {
         watch: &Watch,
         report: &mut Report,
     ) -> Result<Vec<Estimate>> {
-        let reward = |weights: &Vec<f64>| {
-            let stays = self.class_of.iter().enumerate().filter(|(_, class)| weights[**class] != 0.0);
-            let addends = stays.flat_map(|(stay, &class)| self.process.occupancy(stay, weights[class])).collect();
-            Reward { addends, integrations: 0 }
-        };
         let at_once = if steps::has_fixed_times(&self.process) { MARCHES } else { weights.len() };
         let mut estimates = vec![Estimate::UNKNOWN; points.len()];
         for (batch, weights) in weights.chunks(at_once).enumerate() {
             let outputs = (0..weights.len()).map(|reward| (0, reward)).collect();
-            let job = Job { starts: vec![self.start.clone()], rewards: weights.iter().map(reward).collect(), outputs };
+            let rewards = weights.iter().map(|weights| self.reward(weights)).collect();
+            let job = Job { starts: vec![self.start.clone()], rewards, outputs };
             let members: Vec<usize> = (0..points.len()).filter(|&i| points[i].output / at_once == batch).collect();
             let own: Vec<Point> =
                 members.iter().map(|&i| Point { output: points[i].output % at_once, ..points[i] }).collect();

@@ -8,6 +8,7 @@ use super::ripples::{Ripple, Ripples};
 use super::split::{Allowance, Side, Split};
 use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::{Estimate, Shortfall, better};
+use crate::numeric::same_time::coincide;
 use crate::numeric::{greatest, least, map_by_work};
 use crate::progress::Watch;
 use crate::renewal::work::{Budget, Report};
@@ -24,8 +25,6 @@ const MOST_PAIRS: usize = 8_000_000;
 const KEPT_PAIRS: usize = 16_000_000;
 /// An allowance of 0 is read at these shares of the period, and the difference is its error.
 const ALMOST_ZERO: [f64; 2] = [1e-100, 1e-50];
-/// A time is on a lattice if it is within this share of a step from it.
-const ON_LATTICE: f64 = 1e-12;
 /// The cost of reading one pair of nodes for one point.
 const READING_COST: f64 = 2.0;
 
@@ -171,7 +170,7 @@ impl<'a> Windows<'a> {
         let read = |point: &Allowance| {
             self.watch.report("values", 0, points.len())?;
             let steps = self.ripples[1].step.map_or(0.0, |step| point.down / step);
-            let is_on_kink = steps > 0.0 && (steps - steps.round()).abs() <= ON_LATTICE * steps;
+            let is_on_kink = steps > 0.0 && coincide(steps, steps.round());
             let mut reading = window.inversion.read(point, is_on_kink);
             if let Some(later) = &window.later {
                 reading.truncation[1] = (reading.value - later.read(point, false).value).abs();

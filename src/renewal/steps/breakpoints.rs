@@ -5,7 +5,7 @@
 //! mesh: a break that is wrongly passed over shows in the panel's defect.
 
 use super::equation::{Equation, Source};
-use super::pieces::SLIP;
+use crate::numeric::same_time::{Elapsed, SAME_TIME};
 use std::cmp::{Ordering, Reverse};
 use std::collections::{BTreeMap, BinaryHeap, HashMap};
 
@@ -21,34 +21,16 @@ const MOST_INSTANT_PASSES: usize = 64;
 /// The size of the jump in each derivative.
 type Sizes = [f64; DERIVATIVES];
 
-/// A time as the sum of two doubles, so that it keeps its digits through thousands of lags.
-#[derive(Clone, Copy)]
-struct Time {
-    high: f64,
-    low: f64,
-}
-
-impl Time {
-    /// Knuth's two-sum.
-    fn plus(self, lag: f64) -> Self {
-        let sum = self.high + lag;
-        let kept = sum - self.high;
-        let low = self.low + ((self.high - (sum - kept)) + (lag - kept));
-        let high = sum + low;
-        Self { high, low: low - (high - sum) }
-    }
-}
-
 /// A break in one stay's curve.
 struct Break {
-    time: Time,
+    at: Elapsed,
     stay: usize,
     sizes: Sizes,
 }
 
 impl Ord for Break {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.time.high.total_cmp(&other.time.high)
+        self.at.time.total_cmp(&other.at.time)
     }
 }
 
@@ -137,8 +119,8 @@ impl<'a> Breakpoints<'a> {
             for (age, jump, kink) in breaks {
                 let mut sizes = Sizes::default();
                 (sizes[0], sizes[1]) = (jump.abs(), kink);
-                let time = Time { high: source.lag, low: 0.0 }.plus(age);
-                pending.push(Reverse(Break { time, stay, sizes: scaled(&sizes, source.weight) }));
+                let at = Elapsed::new(source.lag).plus(age);
+                pending.push(Reverse(Break { at, stay, sizes: scaled(&sizes, source.weight) }));
             }
         }
         Self { equation, made: pending.len(), pending, kinds: HashMap::new(), first_widths: Vec::new() }
@@ -150,15 +132,15 @@ impl<'a> Breakpoints<'a> {
 
     /// Whether a break is waiting at or before `time`.
     pub fn is_due(&self, time: f64) -> bool {
-        self.pending.peek().is_some_and(|next| next.0.time.high <= time)
+        self.pending.peek().is_some_and(|next| next.0.at.time <= time)
     }
 
     /// Takes the next time at which anything breaks, and returns it if it matters on the scale `now`. Its echoes are
     /// kept if they would matter on the scale `later`.
     pub fn take_next(&mut self, now: Scale, later: Scale) -> Option<Breakpoint> {
-        let time = self.pending.peek()?.0.time;
+        let at = self.pending.peek()?.0.at;
         let mut breaks = BTreeMap::new();
-        while self.is_due(time.high * (1.0 + SLIP)) {
+        while self.is_due(at.time * (1.0 + SAME_TIME)) {
             let Reverse(next) = self.pending.pop()?;
             add(&mut breaks, next.stay, &next.sizes);
         }
@@ -169,8 +151,8 @@ impl<'a> Breakpoints<'a> {
                 let copies = channel.table.atoms.iter().map(|&(lag, mass)| (lag, scaled(sizes, weight * mass)));
                 let kinks = channel.corners.iter().map(|&(lag, jump)| (lag, smoothed(sizes, weight * jump)));
                 for (lag, sizes) in copies.chain(kinks) {
-                    if lag > 0.0 && time.high + lag < self.equation.end && later.minds(&sizes) {
-                        self.pending.push(Reverse(Break { time: time.plus(lag), stay: channel.from, sizes }));
+                    if lag > 0.0 && at.time + lag < self.equation.end && later.minds(&sizes) {
+                        self.pending.push(Reverse(Break { at: at.plus(lag), stay: channel.from, sizes }));
                         self.made += 1;
                     }
                 }
@@ -182,7 +164,7 @@ impl<'a> Breakpoints<'a> {
         let lowest = |(&stay, sizes): (&usize, &Sizes)| (stay, sizes.iter().take_while(|&&size| size == 0.0).count());
         let kind = *self.kinds.entry(breaks.iter().map(lowest).collect()).or_insert(self.first_widths.len());
         self.first_widths.resize(self.kinds.len(), f64::INFINITY);
-        Some(Breakpoint { time: time.high, kind, first_width: self.first_widths[kind] })
+        Some(Breakpoint { time: at.time, kind, first_width: self.first_widths[kind] })
     }
 
     /// Adds what the breaks at one time cause at that same time, through atoms and corners at lag 0.

@@ -4,10 +4,11 @@
 
 use super::blocks::{BlockFactors, BlockRow, add_block};
 use super::equation::{Channel, Equation};
-use super::pieces::{Offsets, SLIP};
+use super::pieces::Offsets;
 use super::polynomial::WITH_ENDS;
 use super::rows::{Matrix, ORDER, Rows, largest};
 use crate::numeric::greatest;
+use crate::numeric::same_time::SAME_TIME;
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -24,7 +25,7 @@ pub(super) struct Reach(f64);
 
 impl Reach {
     pub fn of(equation: &Equation, start: f64, width: f64) -> Self {
-        let within = equation.atom_lags.partition_point(|&lag| lag < width - SLIP * (start + width));
+        let within = equation.atom_lags.partition_point(|&lag| lag < width - SAME_TIME * (start + width));
         Self(if within > 0 { equation.atom_lags[within - 1] } else { 0.0 })
     }
 

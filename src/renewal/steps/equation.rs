@@ -1,12 +1,12 @@
 //! The backward renewal equation in tables: its kernel, and the sources of one reward.
 
-use super::pieces::SLIP;
 use super::tables::{Table, Use, breaks_before, tabulate};
 use crate::error::Result;
 use crate::numeric::elimination::Elimination;
 use crate::numeric::mesh::Peak;
 use crate::numeric::numbering::number_of;
 use crate::numeric::ordering::elimination_order;
+use crate::numeric::same_time::SAME_TIME;
 use crate::numeric::{greatest, map_by_work, sorted_distinct};
 use crate::progress::Watch;
 use crate::renewal::{Branch, Job, Process, Reward, Signal};
@@ -289,7 +289,7 @@ impl<'a> Equation<'a> {
             let Some(&std::cmp::Reverse((first, ..))) = pending.peek() else { return Some(()) };
             let (time, mut masses) = (f64::from_bits(first), BTreeMap::<usize, f64>::new());
             while let Some(&std::cmp::Reverse((next, stay, mass))) = pending.peek()
-                && f64::from_bits(next) <= time * (1.0 + SLIP)
+                && f64::from_bits(next) <= time * (1.0 + SAME_TIME)
             {
                 *masses.entry(stay).or_default() += f64::from_bits(mass);
                 pending.pop();

@@ -3,10 +3,11 @@
 use super::breakpoints::{Breakpoint, Breakpoints, Scale};
 use super::equation::{Equation, Source};
 use super::panel::{Panel, Past};
-use super::pieces::{Pieces, SLIP};
+use super::pieces::Pieces;
 use super::rows::Rows;
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall, Target};
+use crate::numeric::same_time::SAME_TIME;
 use crate::progress::Watch;
 
 /// The most by which a panel is wider than the last that was tried. A feature just behind a panel is then still seen
@@ -27,7 +28,7 @@ const STRETCH: f64 = 1.2;
 /// Widths keep this many bits after the first, so that they recur and their systems are used again.
 const WIDTH_BITS: u32 = 2;
 /// No panel is below this share of its time, so that its nodes stay apart from its ends.
-const NARROWEST: f64 = 16.0 * SLIP;
+const NARROWEST: f64 = 4.0 * SAME_TIME;
 /// How much of the widest recent panel is remembered after each step, for judging which breaks may matter later.
 const MEMORY: f64 = 0.98;
 /// Panels past which the march stops, and pieces of all its curves together, at up to 700 bytes each.
@@ -83,7 +84,7 @@ pub(super) fn march(
     watch: &Watch,
 ) -> Result<Marched> {
     let first_edges = equation.channels.iter().filter_map(|channel| channel.table.density.edges.get(1));
-    let width = first_edges.fold(equation.end, |least, &edge| least.min(edge)).max(SLIP * earliest);
+    let width = first_edges.fold(equation.end, |least, &edge| least.min(edge)).max(SAME_TIME * earliest);
     let mut march = March {
         past: Past::new(equation, sources, target),
         breakpoints: Breakpoints::new(equation, sources),
@@ -158,7 +159,7 @@ impl March<'_> {
         let limit = now + STRETCH * width;
         while self.ahead.is_none() && self.breakpoints.is_due(limit) && self.cost() < self.budget {
             match self.breakpoints.take_next(this_panel, later_panels) {
-                Some(breakpoint) if breakpoint.time <= now * (1.0 + 2.0 * SLIP) => self.behind = Some(breakpoint),
+                Some(breakpoint) if breakpoint.time <= now * (1.0 + 2.0 * SAME_TIME) => self.behind = Some(breakpoint),
                 found => self.ahead = found,
             }
         }
@@ -209,15 +210,15 @@ impl Marched {
         self.curves[0].edges.iter().zip(&self.panels).map(|(&edge, panel)| (edge, panel.0))
     }
 
-    /// The curve from a mix of stays at time t. On a jump it is the limit from the right.
-    pub fn at(&self, mix: usize, t: f64) -> Estimate {
+    /// The curve from a mix of stays at time t. Within `slip` of a jump it is the limit from the right.
+    pub fn at(&self, mix: usize, t: f64, slip: f64) -> Estimate {
         let curve = &self.curves[mix];
-        if t * (1.0 + SLIP) >= curve.end() {
+        if t + slip >= curve.end() {
             return Estimate::UNKNOWN;
         }
-        let k = curve.find(t * (1.0 + SLIP));
+        let k = curve.find(t + slip);
         let (piece, (follows_break, own_error)) = (&curve.pieces[k], self.panels[k]);
-        let is_on_break = follows_break && t - curve.edges[k] <= SLIP * t;
+        let is_on_break = follows_break && t - curve.edges[k] <= slip;
         let z = if is_on_break { -1.0 } else { (2.0 * (t - curve.edges[k]) / curve.width(k) - 1.0).max(-1.0) };
         let estimate = Estimate::relative(piece.polynomial.at(z), 0.0);
         let accumulated = piece.error.0 + piece.error.1 * z + f64::EPSILON * piece.polynomial.variation();

@@ -12,11 +12,12 @@
 
 use super::collocation::{Collocation, Collocations, Reach, within_panel};
 use super::equation::{Equation, Source};
-use super::pieces::{Bounded, Offsets, Piece, Pieces, SLIP};
+use super::pieces::{Bounded, Offsets, Piece, Pieces};
 use super::polynomial::{Chebyshev, WITH_ENDS};
 use super::rows::{ORDER, Row, Rows, largest, total};
 use crate::estimate::Target;
 use crate::numeric::greatest;
+use crate::numeric::same_time::SAME_TIME;
 use std::rc::Rc;
 
 /// The rounding of one value of the right-hand side, in epsilons of its size. It is empirical.
@@ -135,17 +136,17 @@ impl<'a> Past<'a> {
         let (mut sum, end) = (Bounded::<Row>::default(), offsets.start + offsets.width);
         for source in &self.sources[stay] {
             let table = &source.table;
-            let is_over = offsets.start * (1.0 + SLIP) - source.lag >= table.density.end();
-            if is_over || end * (1.0 - SLIP) < source.lag {
+            let is_over = offsets.start * (1.0 + SAME_TIME) - source.lag >= table.density.end();
+            if is_over || end * (1.0 - SAME_TIME) < source.lag {
                 continue;
             }
             let mut part = table.density.lagged(simd, offsets, source.lag);
             for j in 0..offsets.count {
-                if (offsets.start - source.lag) + offsets.at[j] > table.density.end() + SLIP * end {
+                if (offsets.start - source.lag) + offsets.at[j] > table.density.end() + SAME_TIME * end {
                     (part.value[j], part.error[j]) = (0.0, 0.0);
                 }
             }
-            if offsets.at[0] == 0.0 && (offsets.start - source.lag).abs() <= SLIP * offsets.start {
+            if offsets.at[0] == 0.0 && (offsets.start - source.lag).abs() <= SAME_TIME * offsets.start {
                 (part.value[0], part.error[0]) = (table.at_zero, 0.0);
             }
             sum.add(simd, source.weight, &part);
@@ -220,7 +221,7 @@ impl<'a> Past<'a> {
     /// The size of the pieces of a stay's sources at time t. A small value at one end of a piece has their rounding.
     fn size_of_sources(&self, stay: usize, t: f64) -> f64 {
         let size = |source: &Source| {
-            let (table, age) = (&source.table.density, t * (1.0 + SLIP) - source.lag);
+            let (table, age) = (&source.table.density, t * (1.0 + SAME_TIME) - source.lag);
             let is_on = (0.0..table.end()).contains(&age);
             if is_on { source.weight.abs() * table.pieces[table.find(age)].polynomial.variation() } else { 0.0 }
         };

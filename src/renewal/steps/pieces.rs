@@ -6,6 +6,7 @@
 
 use super::polynomial::{GAUSS_NODES, GAUSS_WEIGHTS, MASSES_OF_MOMENTS, Polynomial};
 use super::rows::{ORDER, Row, Rows, total};
+use crate::numeric::same_time::SAME_TIME;
 
 /// A function's values, and bounds on their errors.
 #[derive(Clone, Copy, Default)]
@@ -57,14 +58,11 @@ pub(super) struct Offsets {
     pub count: usize,
 }
 
-/// Times that differ by less than this share of themselves are the same time, reached by different sums.
-pub(super) const SLIP: f64 = 8.0 * f64::EPSILON;
-
 impl Offsets {
     /// The ends of a panel may fall on a jump, and then belong to the side that is inside the panel.
     #[inline(always)]
     fn nudge(&self, x: f64) -> f64 {
-        let slip = SLIP * (self.start + x);
+        let slip = SAME_TIME * (self.start + x);
         if x == 0.0 {
             slip
         } else if x == self.width {

@@ -112,7 +112,7 @@ fn attempt(process: &Process, job: &Job, points: &[Point], budget: f64, watch: &
     }
     let wanted: Vec<(usize, Target)> =
         targets.iter().enumerate().filter_map(|(k, target)| Some((k, (*target)?))).collect();
-    let end = OVERSHOOT * greatest(points.iter().map(|point| point.time));
+    let end = OVERSHOOT * greatest(points.iter().filter(|point| point.time > 0.0).map(|point| point.time + point.slip));
     let budget = budget * (AT_ONCE / wanted.len() as f64).min(1.0);
     if end == 0.0 || least_cost(process, end) > budget {
         return Ok(stepped);
@@ -145,7 +145,7 @@ fn attempt(process: &Process, job: &Job, points: &[Point], budget: f64, watch: &
         let (start, reward) = job.outputs[point.output];
         if let Some(marched) = &marched[reward] {
             *estimate = marched
-                .at(equation.starts[start], point.time)
+                .at(equation.starts[start], point.time, point.slip)
                 .widened(times(left_out, sizes[reward]), Shortfall::Rounding);
         }
     }

@@ -1,11 +1,11 @@
 //! The signals of a timing as piecewise polynomials.
 
-use super::pieces::{Piece, Pieces, SLIP};
+use super::pieces::{Piece, Pieces};
 use super::polynomial::{Chebyshev, INSIDE};
 use super::rows::{ORDER, PORTABLE, Row, largest};
-use crate::distribution::atoms::coincide;
 use crate::numeric::greatest;
 use crate::numeric::mesh::seed;
+use crate::numeric::same_time::{SAME_TIME, coincide};
 use crate::numeric::simd::vectorised;
 use crate::renewal::timing::AgeFunctions;
 
@@ -19,7 +19,7 @@ const MOST_CUTS: usize = 4_000;
 /// A piece is cut at this ratio from a singularity at 0, or in the logarithm if its ends are further apart.
 const GRADING: f64 = 4.0;
 /// No piece is cut below these widths: as a share of its age, where doubles give out, and as a share of the table.
-const NARROWEST: f64 = 8.0 * SLIP;
+const NARROWEST: f64 = 2.0 * SAME_TIME;
 const NARROWEST_AT_ZERO: f64 = 1e-250;
 
 /// What a signal is tabulated for.
@@ -52,7 +52,12 @@ impl Samples {
     fn of(functions: &dyn AgeFunctions, (low, high): (f64, f64)) -> Self {
         let (mut values, mut point) = (vec![[0.0; ORDER]; functions.signals()], vec![0.0; functions.signals()]);
         for (node, share) in INSIDE.shares.iter().enumerate() {
-            functions.evaluate(low + share * (high - low), &mut point);
+            let age = low + share * (high - low);
+            functions.evaluate(age, &mut point);
+            // In the narrowest pieces, a node may round to the very age at which a density is infinite.
+            if point.iter().any(|value| value.is_infinite()) {
+                functions.evaluate(age.next_up(), &mut point);
+            }
             values.iter_mut().zip(&point).for_each(|(row, &value): (&mut Row, _)| row[node] = value);
         }
         let mut series = Vec::with_capacity(values.len());

@@ -1,0 +1,32 @@
+//! What in a valid diagram is probably not what was meant.
+
+use super::unit::{Schedule, Unit};
+use crate::error::some_names;
+use crate::machine::Gate;
+
+const MEND_AT_ONCE: &str = "for a repair that takes no time, write repair = \"deterministic(value = 0)\"";
+
+/// A warning for each kind of slip, with the components that have it.
+pub(super) fn slips(units: &[Unit], gate: &Gate) -> Vec<String> {
+    let mut is_used = vec![false; units.len()];
+    gate.components().into_iter().for_each(|i| is_used[i] = true);
+    let names = |has_slip: &dyn Fn(&Unit, bool) -> bool| {
+        let own = units.iter().zip(&is_used).filter(|(unit, is_used)| has_slip(unit, **is_used));
+        let names: Vec<&str> = own.map(|(unit, _)| unit.name.as_str()).collect();
+        (!names.is_empty()).then(|| some_names(&names))
+    };
+    let unrepaired = |key: &str, result: &str, has_key: fn(&Schedule) -> bool| {
+        let names = names(&|unit, is_used| is_used && unit.repair.is_none() && has_key(&unit.schedule))?;
+        Some(format!("there is {key} but no repair for {names}, so {result}; {MEND_AT_ONCE}"))
+    };
+    let warnings = [
+        names(&|_, is_used| !is_used)
+            .map(|names| format!("the structure leaves out {names}, which so counts for nothing")),
+        unrepaired("test_every", "a failure that a test finds is never mended", |own| {
+            matches!(own, Schedule::Tests(_))
+        }),
+        unrepaired("replace_at_age", "the first failure is for good", |own| matches!(own, Schedule::AtAge { .. })),
+        unrepaired("replace_every", "a failure lasts until the next date", |own| matches!(own, Schedule::Every { .. })),
+    ];
+    warnings.into_iter().flatten().collect()
+}

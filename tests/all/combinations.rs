@@ -1,0 +1,158 @@
+//! Models in which two features meet, with answers by hand or by Takacs's formula.
+
+use crate::support::{assert_covers, assert_mentions, model, number, run, solve};
+use laguerre::{Goal, Model, ModelFile, Options};
+
+fn one_component(keys: &str) -> String {
+    format!("model = 'blocks'\nstructure = 'a'\ncomponents.a = {{ {keys} }}\n")
+}
+
+fn up_and_down(lifetime: &str, ways_back: [&str; 2]) -> Model {
+    let back = ways_back.map(|law| format!("{{ from = 'bad', to = 'ok', after = '{law}' }}")).join(", ");
+    model(&format!(
+        "model = 'states'\ninitial = 'ok'\nstates = {{ ok = {{ up = true }}, bad = {{ up = false }} }}
+        transitions = [{{ from = 'ok', to = 'bad', after = '{lifetime}' }}, {back}]"
+    ))
+}
+
+#[test]
+fn down_time_counts_every_way_out_of_an_outage() {
+    let timed = up_and_down("exponential(rate = 0.002)", ["exponential(rate = 0.25)", "deterministic(value = 2)"]);
+    assert_covers(&solve(&timed, "downtime_exceeds(3.6)", &[720.0]), &[0.263_917_362_859_270_8], 1e-10);
+    let raced = up_and_down("uniform(min = 0, max = 12)", ["exponential(rate = 0.25)", "gamma(shape = 3, mean = 2)"]);
+    assert_covers(&solve(&raced, "downtime_exceeds(3)", &[24.0]), &[0.724_957_583_306_797_2], 1e-10);
+}
+
+#[test]
+fn a_replacement_age_that_is_never_reached_changes_no_down_time() {
+    let keys = "lifetime = 'uniform(min = 100, max = 300)', repair = 'deterministic(value = 8)', replace_at_age = 400";
+    // Five lives must end within the 688 hours that are left: the Irwin-Hall law at 0.94.
+    let five_failures = 0.94_f64.powi(5) / 120.0;
+    let at = |period: f64| solve(&model(&one_component(keys)), "downtime_exceeds(36)", &[period]);
+    assert_covers(&at(724.0), &[five_failures], 1e-14);
+}
+
+#[test]
+fn tested_units_whose_cycles_all_take_two_tests_stay_in_step() {
+    let keys = "lifetime = 'uniform(min = 4, max = 6)', repair = 'deterministic(value = 1)', test_every = 4";
+    // Each cycle of 8 has both in repair for 1, and both failed from the later of their failures on, for 5/3.
+    let pair = model(&one_component(&format!("{keys}, count = 2, needed = 1")));
+    assert_covers(&solve(&pair, "steady_unavailability", &[]), &[1.0 / 3.0], 1e-15);
+    // A unit is down from 5 at the earliest until 9. One that is a test ahead is down from 1 until 5, so never with it.
+    let apart = format!(
+        "model = 'blocks'\nstructure = 'parallel(a, b)'\ncomponents.a = {{ {keys} }}\ncomponents.b = {{ {keys}, age = 3 }}"
+    );
+    assert_covers(&solve(&model(&apart), "steady_unavailability", &[]), &[0.0], 1e-15);
+}
+
+#[test]
+fn a_search_does_not_step_over_a_service() {
+    let keys = "lifetime = 'exponential(mean = 100000)', repair = 'exponential(mean = 8)', replace_every = 720, \
+                maintenance = 'deterministic(value = 4)'";
+    assert_covers(&solve(&model(&one_component(keys)), "time_when(availability, 0.5)", &[8760.0]), &[720.0], 0.0);
+}
+
+#[test]
+fn a_search_does_not_step_over_the_pulse_of_a_narrow_law() {
+    let unit = model(&one_component(
+        "lifetime = 'truncated_normal(mu = 700, sigma = 0.1)', repair = 'gamma(mean = 3, cv = 0.1)'",
+    ));
+    // No repair has ended by the median of the first life.
+    assert_covers(&solve(&unit, "time_when(availability, 0.5)", &[87_600.0]), &[700.0], 1e-14);
+}
+
+#[test]
+fn a_unit_is_up_as_its_service_ends_in_any_unit_of_time() {
+    for unit in [1.0, 24.0, 168.0, 8760.0, std::f64::consts::PI] {
+        let (week, work) = (168.0 / unit, 10.0 / 60.0 / unit);
+        let keys = format!(
+            "lifetime = 'exponential(mean = {})', repair = 'exponential(mean = {})', replace_every = {week:?}, \
+             maintenance = 'deterministic(value = {work})'",
+            500.0 / unit,
+            2.0 / unit
+        );
+        let ends: Vec<f64> = (1..=52).map(|k| (168.0 * f64::from(k) + 10.0 / 60.0) / unit).collect();
+        assert_covers(&solve(&model(&one_component(&keys)), "availability", &ends), &[1.0; 52], 0.0);
+    }
+}
+
+#[test]
+fn a_tie_goes_to_the_first_transition_however_the_times_round() {
+    let text = "model = 'states'\ninitial = 'a'\nstates = { a = { up = true }, b = { up = false }, c = { up = true } }
+        transitions = [{ from = 'a', to = 'b', after = 'deterministic(value = 0.1 + 0.2)' },
+                       { from = 'a', to = 'c', after = 'deterministic(value = 0.3)' }]";
+    assert_covers(&solve(&model(text), "unavailability", &[0.3, 1.0]), &[1.0, 1.0], 0.0);
+}
+
+#[test]
+fn an_optimum_is_found_among_the_jumps_of_a_total_cost() {
+    let keys = "lifetime = 'weibull(shape = 2, scale = 1000)', repair = 'deterministic(value = 0)', \
+                replace_every = 'interval', failure_cost = 50000, maintenance_cost = 100";
+    let file: ModelFile = (one_component(keys) + "parameters.interval = 100").parse().unwrap();
+    let goal = Goal::minimize("cost").at_time(8760.0).over("interval", 10.0, 190.0).unwrap();
+    let optimum = goal.solve(&file, &Options::default()).unwrap();
+    // With k equal periods the last service is just saved. The renewal function of this law is x^2 - x^4 / 3 + O(x^6).
+    let cost = |k: f64| 100.0 * (k - 1.0) + 50_000.0 * k * ((8.76 / k).powi(2) - (8.76 / k).powi(4) / 3.0);
+    let best = (47..876).map(f64::from).min_by(|a, b| cost(*a).total_cmp(&cost(*b))).unwrap();
+    assert!((optimum.parameters[0].value - 8760.0 / best).abs() < 1e-6, "{:?}", optimum.parameters);
+    assert!((optimum.value.value.unwrap() / cost(best) - 1.0).abs() < 1e-6);
+}
+
+#[test]
+fn planned_work_of_no_length_is_down_for_an_instant_only_if_it_can_take_time() {
+    let serviced = |work: &str| {
+        model(&one_component(&format!(
+            "lifetime = 'deterministic(value = 99)', replace_at_age = 5, maintenance = '{work}'"
+        )))
+    };
+    let (never, sometimes) = (serviced("deterministic(value = 0)"), serviced("empirical(values = [0, 1])"));
+    assert_covers(&solve(&never, "interval_reliability(4)", &[3.0]), &[1.0], 0.0);
+    assert_covers(&solve(&sometimes, "interval_reliability(4)", &[3.0]), &[0.0], 0.0);
+    assert_covers(&solve(&sometimes, "availability", &[5.0]), &[0.5], 0.0);
+    assert_eq!(number(&sometimes, "mttf"), f64::INFINITY);
+}
+
+#[test]
+fn probable_slips_are_warned_of_and_the_model_still_solves() {
+    let left_out = one_component("lifetime = 'exponential(mean = 9)', repair = 'exponential(mean = 1)'")
+        + "components.spare = { lifetime = 'exponential(mean = 9)' }";
+    let unreached = "model = 'states'\ninitial = 'a'\nstates = { a = { up = true }, lost = { up = false } }";
+    let unmended = one_component("lifetime = 'exponential(mean = 9)', test_every = 3");
+    let folder = tempfile::tempdir().unwrap();
+    for (text, words, availability) in [
+        (&left_out[..], &["warning", "m.toml", "leaves out `spare`"][..], 0.9),
+        (unreached, &["warning", "`lost`"], 1.0),
+        (&unmended, &["warning", "test_every but no repair for `a`"], 0.0),
+    ] {
+        std::fs::write(folder.path().join("m.toml"), text).unwrap();
+        let result = run(folder.path(), &["solve", "m.toml", "-m", "steady_availability", "--format", "json"]);
+        assert_mentions(&result.err, words);
+        assert_eq!(result.status, 0);
+        assert!(
+            (result.json()["measures"]["steady_availability"]["value"].as_f64().unwrap() - availability).abs() < 1e-14
+        );
+    }
+}
+
+#[test]
+fn no_built_in_example_has_a_slip() {
+    for (name, _) in laguerre::catalog::EXAMPLES {
+        assert_eq!(ModelFile::example(name).unwrap().model().unwrap().warnings(), [] as [String; 0], "{name}");
+    }
+}
+
+#[test]
+fn a_growth_model_has_the_levels_that_a_late_starting_lifetime_reaches() {
+    let growth = model(
+        "model = 'tokuno-yamada'\nlifetime = 'uniform(min = 10, max = 11)'
+        other_failures = { lifetime = 'uniform(min = 100, max = 200)' }",
+    );
+    assert_covers(&solve(&growth, "corrected_faults", &[25.0, 35.0]), &[2.0, 3.0], 1e-15);
+}
+
+#[test]
+fn a_discounted_cost_covers_what_lies_past_its_last_date() {
+    let serviced =
+        model(&one_component("lifetime = 'exponential(rate = 1)', replace_every = 6, maintenance_cost = 100"));
+    assert_covers(&solve(&serviced, "discounted_cost(0.5)", &[]), &[100.0 / 3.0_f64.exp_m1()], 1e-15);
+}
