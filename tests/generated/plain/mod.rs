@@ -1,0 +1,8 @@
+//! A plain simulator, written from the manual. It reads the drawn description, and uses nothing of the crate.
+
+mod blocks;
+pub mod history;
+pub mod measures;
+mod sample;
+mod states;
+pub mod tally;
