@@ -1,6 +1,6 @@
 //! Integrates a curve numerically, where no solver can give its integral directly.
 
-use super::{Curve, Evaluator};
+use super::{Breaks, Curve, Evaluator};
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall, Target};
 use crate::numeric::mesh::{NODES, nodes};
@@ -28,6 +28,7 @@ const MOST_PIECES: usize = 300_000;
 struct Sampler<'a> {
     evaluator: &'a Evaluator<'a>,
     curve: &'a Curve,
+    breaks: &'a Breaks,
     target: Target,
     /// Why a value missed the target, if one did.
     cause: Option<Shortfall>,
@@ -42,7 +43,9 @@ impl Sampler<'_> {
             if !self.target.is_met_by(&estimate) {
                 self.cause = self.cause.max(Some(estimate.cause));
             }
-            if !estimate.value.is_finite() && self.first_not_finite.is_none_or(|first| t < first.0) {
+            // A density may be infinite at the very moment at which its law starts, and still have an integral.
+            let counts = !estimate.value.is_finite() && !self.breaks.has_breakpoint_at(t);
+            if counts && self.first_not_finite.is_none_or(|first| t < first.0) {
                 self.first_not_finite = Some((t, estimate));
             }
             samples.push((if estimate.value.is_finite() { estimate.value } else { 0.0 }, estimate.error));
@@ -92,7 +95,8 @@ impl Evaluator<'_> {
             from: first,
             most_pieces: (edges.len() + MORE_PIECES + PIECES_PER_BREAK * breaks.breakpoints.len()).min(MOST_PIECES),
         };
-        let mut sampler = Sampler { evaluator: self, curve: of, target, cause: None, first_not_finite: None };
+        let mut sampler =
+            Sampler { evaluator: self, curve: of, breaks: &breaks, target, cause: None, first_not_finite: None };
         let panels = edges.array_windows().map(|&[low, high]| (low, high)).collect();
         let is_singular = |time: f64| breaks.has_breakpoint_at(time);
         let fit = Piecewise::fit_to(panels, accuracy, is_singular, |times| Ok(vec![sampler.sample(times)?]))?;

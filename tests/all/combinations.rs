@@ -156,3 +156,24 @@ fn a_discounted_cost_covers_what_lies_past_its_last_date() {
         model(&one_component("lifetime = 'exponential(rate = 1)', replace_every = 6, maintenance_cost = 100"));
     assert_covers(&solve(&serviced, "discounted_cost(0.5)", &[]), &[100.0 / 3.0_f64.exp_m1()], 1e-15);
 }
+
+#[test]
+fn a_stay_of_just_the_age_asked_for_is_no_older() {
+    let unit = model(
+        "model = 'sumita-shanthikumar'\nmax_errors = 1\ninitial = 1\nafter_repair = { '0' = 1 }
+        lifetime = 'empirical(values = [2.5, 7.5])'\nrepair = 'deterministic(value = 2)'",
+    );
+    assert_covers(&solve(&unit, "probability(age_at_most = 1)", &[1.0, 3.5, 3.6]), &[1.0, 0.5, 0.0], 1e-15);
+}
+
+#[test]
+fn a_density_that_is_infinite_as_a_repair_ends_gives_finitely_many_failures() {
+    let tested = "lifetime = 'weibull(shape = 0.8, scale = 6)', repair = 'deterministic(value = 2)', test_every = 4";
+    let alone = solve(&model(&one_component(tested)), "failures", &[16.0]);
+    // Beside a component that has failed for good by 1e-9, it is the system.
+    let pair = format!(
+        "model = 'blocks'\nstructure = 'parallel(a, b)'\ncomponents.a = {{ {tested} }}
+        components.b = {{ lifetime = 'uniform(min = 0, max = 1e-9)' }}"
+    );
+    assert_covers(&solve(&model(&pair), "failures", &[16.0]), &[alone[0].value.unwrap()], 1e-10);
+}

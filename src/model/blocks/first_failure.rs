@@ -64,7 +64,12 @@ impl Parts<'_> {
                 Some(self.probability(false, self.until_failure()))
             }
             Question::Hazard if diagram.fails_with_its_components() => {
-                Some(self.failure_rate(self.until_failure()).over(reliability(), POSITIVE))
+                // One life has its law's hazard, even where the chance of reaching it underflows.
+                let is_one_life = |only: &&Curves| !only.unit.is_replaced();
+                Some(match self.only().filter(is_one_life) {
+                    Some(only) => only.first.curve(question, self.evaluator.engine),
+                    None => self.failure_rate(self.until_failure()).over(reliability(), POSITIVE),
+                })
             }
             Question::IntervalReliability(x) => {
                 let has_calendar = diagram.units.iter().any(|unit| unit.calendar().is_some());

@@ -12,8 +12,12 @@ use crate::model::{Condition, Family, Measure, Measures};
 use crate::numeric::greatest;
 use std::sync::Arc;
 
+/// A share of the last time that is well past the slip of any time, and whose square is below rounding.
+const BESIDE: f64 = 1e-12;
+
 struct Prepared<'a> {
     model: &'a General,
+    horizon: f64,
     system: System,
     evaluator: &'a Evaluator<'a>,
 }
@@ -31,13 +35,13 @@ impl Family for General {
         self.typical_span()
     }
 
-    fn prepare<'a>(&'a self, evaluator: &'a Evaluator, _: f64, _: &[Measure]) -> Result<Box<dyn Measures + 'a>> {
+    fn prepare<'a>(&'a self, evaluator: &'a Evaluator, horizon: f64, _: &[Measure]) -> Result<Box<dyn Measures + 'a>> {
         let (start, slack) = self.present(evaluator).map_err(|error| match error.kind() {
             ErrorKind::Unsupported | ErrorKind::Cancelled => error,
             _ => error.at_key("observed"),
         })?;
         let system = System::new(Machine { slack, ..self.machine(None)? }, start);
-        Ok(Box::new(Prepared { model: self, system, evaluator }))
+        Ok(Box::new(Prepared { model: self, system, evaluator, horizon }))
     }
 }
 
@@ -101,15 +105,21 @@ impl Prepared<'_> {
         });
         let system = System::new(machine, self.system.start.clone());
         let Some(age) = condition.age_at_most else { return Ok(system.probability(weights)) };
-        // Those that are older were in the same stay at t - age, and have not moved since.
-        let older = Quantity::Residual { weights: weights.clone(), until: Until::Move, horizon: Horizon::Beyond(age) };
-        Ok(Formula::sum(
-            vec![
-                (1.0, system.probability(weights)),
-                (-1.0, system.formula(older, PROBABILITY).read(Reading::Lagged(age))),
-            ],
-            PROBABILITY,
-        ))
+        // Those that are at least so old were in the same stay at t - age, and have not moved since.
+        let as_old_as = |age: f64| {
+            let (weights, horizon) = (weights.clone(), Horizon::Beyond(age));
+            let unmoved = Quantity::Residual { weights, until: Until::Move, horizon };
+            system.formula(unmoved, PROBABILITY).read(Reading::Lagged(age))
+        };
+        let mut terms = vec![(1.0, system.probability(weights.clone()))];
+        if system.machine.states.iter().flat_map(|state| &state.edges).any(|edge| edge.law.has_atoms()) {
+            // A stay may be of just that age, so those that are older are a limit, which two points give.
+            let step = BESIDE * self.horizon.max(age);
+            terms.extend([(-2.0, as_old_as(age + step)), (1.0, as_old_as(age + 2.0 * step))]);
+        } else {
+            terms.push((-1.0, as_old_as(age)));
+        }
+        Ok(Formula::sum(terms, PROBABILITY))
     }
 
     /// (2.11).
