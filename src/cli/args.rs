@@ -116,6 +116,9 @@ pub struct Source {
     /// For a chain: the label of the up states, or !LABEL for that of the down ones
     #[arg(long, value_name = "LABEL")]
     pub up: Option<String>,
+    /// For a .drn chain: the reward model that `reward` is [default: the first]
+    #[arg(long, value_name = "NAME")]
+    pub reward: Option<String>,
     /// How to write the result
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     pub format: Format,
@@ -306,17 +309,20 @@ pub struct Fit {
     /// How to write the result
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     pub format: Format,
+    /// Print the records as they were understood, and fit nothing
+    #[arg(long, conflicts_with_all = ["output", "plot"])]
+    pub show: bool,
     /// Times to failure
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub lifetime: Option<String>,
     /// Times to repair; with --start, the lengths of the outages
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub repair: Option<String>,
-    /// 1 where the duration ended, and 0 where it is censored
-    #[arg(long, value_name = "COL", conflicts_with = "censored", help_heading = COLUMNS)]
+    /// 1 where the duration ended, and 0 where it is censored; or the value that marks a failure
+    #[arg(long, value_name = "COL[=VALUE]", help_heading = COLUMNS)]
     pub failed: Option<String>,
-    /// 1 where the duration is censored
-    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    /// 1 where the duration is censored, or the value that marks that; with --failed, both are numbers of units
+    #[arg(long, value_name = "COL[=VALUE]", help_heading = COLUMNS)]
     pub censored: Option<String>,
     /// The age at which observation began
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
@@ -333,7 +339,7 @@ pub struct Fit {
     /// The machine of each row: each has its own history, and the durations are pooled
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub asset: Option<String>,
-    /// Keep the rows with COL=VALUE, or with COL!=VALUE (repeatable)
+    /// Keep the rows with COL=VALUE; also !=, <, <=, > and >= (repeatable)
     #[arg(long = "where", value_name = "COL=VALUE", help_heading = ROWS)]
     pub filters: Vec<String>,
     /// The start of the period observed
@@ -351,6 +357,21 @@ pub struct Fit {
     /// When each outage ended
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub end: Option<String>,
+    /// The state of each row, in a log of changes or of spans
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub state: Option<String>,
+    /// A state that means up; all others then mean down (repeatable)
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true, help_heading = COLUMNS)]
+    pub up: Vec<String>,
+    /// When each life began
+    #[arg(long, value_name = "COL", requires = "removed", help_heading = COLUMNS)]
+    pub installed: Option<String>,
+    /// When it ended; a blank is censored at --to, or else at the last date
+    #[arg(long, value_name = "COL", requires = "installed", help_heading = COLUMNS)]
+    pub removed: Option<String>,
+    /// A column that has no role, whatever it seems to say (repeatable)
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub ignore: Vec<String>,
     /// second, minute, hour, day, week, month or year [default for timestamps: hour]
     #[arg(long, help_heading = SPELLING)]
     pub unit: Option<Unit>,

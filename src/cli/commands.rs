@@ -4,7 +4,7 @@ use super::args::{Cli, Command, Downtime, Fit, Listing, Moments, Optimize, Query
 use super::files::{self, Picture};
 use super::outcome::{Outcome, Result};
 use super::request::{assignment, bounds};
-use crate::fit::{Columns, FitOptions, History};
+use crate::fit::{Columns, FitOptions, History, Records};
 use crate::output::{self, Estimates, Format, ImageFormat, Plot, PlotOptions};
 use crate::{Comparison, Goal, ModelFile, Objective, Period, Sweep, parse_values};
 use clap::CommandFactory;
@@ -179,6 +179,8 @@ fn fit(arguments: Fit) -> Result<Outcome> {
     (columns.count, columns.lower, columns.upper) = (arguments.count, arguments.lower, arguments.upper);
     (columns.asset, columns.filters, columns.no_merge) = (arguments.asset, arguments.filters, arguments.no_merge);
     (columns.from, columns.to) = (arguments.from, arguments.to);
+    (columns.state, columns.up, columns.ignored) = (arguments.state, arguments.up, arguments.ignore);
+    (columns.installed, columns.removed) = (arguments.installed, arguments.removed);
     let layout = &mut columns.layout;
     (layout.delimiter, layout.decimal, layout.sheet) = (arguments.delimiter, arguments.decimal, arguments.sheet);
     (layout.date_order, layout.time_zone) = (arguments.date_order, arguments.time_zone);
@@ -187,6 +189,11 @@ fn fit(arguments: Fit) -> Result<Outcome> {
     let options = arguments.family.map_or(options, |family| options.family(family));
     let options = arguments.repair_family.map_or(options, |family| options.repair_family(family));
 
+    if arguments.show {
+        let records = Records::read(&arguments.data, &columns)?;
+        let (notes, slips) = (records.notes.clone(), records.warnings.clone());
+        return Ok(Outcome { slips, ..Outcome::of(records, arguments.format, notes) });
+    }
     let history = History::read(&arguments.data, &columns)?;
     let in_file = |error: crate::Error| format!("{}: {error}", arguments.data.display());
     let fitted = history.fit(&options).map_err(in_file)?;
@@ -199,6 +206,6 @@ fn fit(arguments: Fit) -> Result<Outcome> {
         written.push((path, estimates.plot().render(kind)?));
     }
     files::write(written, &arguments.data)?;
-    let notes = estimates.notes();
-    Ok(Outcome::of(estimates, arguments.format, notes))
+    let (notes, slips) = (estimates.notes(), estimates.history.warnings.clone());
+    Ok(Outcome { slips, ..Outcome::of(estimates, arguments.format, notes) })
 }

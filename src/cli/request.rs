@@ -32,7 +32,12 @@ impl Source {
             .is_some_and(|extension| ["tra", "drn"].iter().any(|e| extension.eq_ignore_ascii_case(e)));
         let is_bare = name != "-" && !name.contains(['.', '/', '\\']) && !self.model.exists();
         let mut file = match &self.up {
-            up if is_chain => ModelFile::open_chain(&self.model, up.as_deref().unwrap_or_default())?,
+            up if is_chain => {
+                ModelFile::open_chain_with(&self.model, up.as_deref().unwrap_or_default(), self.reward.as_deref())?
+            }
+            _ if self.reward.is_some() => {
+                return Err("--reward names a reward model of a .drn chain, and this model is not one".into());
+            }
             Some(_) => return Err("--up names the up states of a .tra or .drn chain, and this model is not one".into()),
             None if is_bare => {
                 ModelFile::example(&name).map_err(|error| format!("there is no file `{name}`, and it is an {error}"))?

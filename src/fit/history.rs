@@ -28,6 +28,8 @@ pub struct History {
     pub unit: Option<Unit>,
     /// What was merged, skipped or assumed in reading it.
     pub notes: Vec<String>,
+    /// Reasons to think that it was not read as it was meant. Each names the option for the other reading.
+    pub warnings: Vec<String>,
 }
 
 impl History {

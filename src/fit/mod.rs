@@ -22,5 +22,5 @@ pub use crate::table::unit::Unit;
 pub use crate::table::{DateOrder, Decimal, Layout};
 pub use estimate::{Family, Fit, FitOptions, Fitted, Parameter, Ranking, Trend};
 pub use history::{History, Observed};
-pub use read::Columns;
+pub use read::{Columns, Field, Records};
 pub use sample::Sample;

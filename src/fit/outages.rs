@@ -61,7 +61,7 @@ impl History {
     }
 }
 
-fn last_time<'a>(outages: impl Iterator<Item = &'a Outage>) -> f64 {
+pub(super) fn last_time<'a>(outages: impl Iterator<Item = &'a Outage>) -> f64 {
     outages.map(|outage| outage.end.unwrap_or(outage.start)).fold(f64::NEG_INFINITY, f64::max)
 }
 
@@ -200,7 +200,7 @@ pub(super) fn pooled(mut logs: Vec<Log>, per_unit: f64) -> Result<History> {
         availability: 1.0 - tally.downtime / tally.watched,
     };
     let [lifetimes, repairs] = samples.map(Some);
-    Ok(History { lifetimes, repairs, observed: Some(observed), unit: None, notes: tally.notes() })
+    Ok(History { lifetimes, repairs, observed: Some(observed), notes: tally.notes(), ..History::default() })
 }
 
 /// The lengths of `tickets` that may overlap, as repairs. Only those that are opened within the period count.

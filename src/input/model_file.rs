@@ -60,7 +60,12 @@ impl ModelFile {
     /// Reads a Markov chain in PRISM's or Storm's format: a `.drn` file, or a `.tra` file with its `.lab` and any `.srew`
     /// beside it. The states with the label `up` are up; with `!` before it, the others are.
     pub fn open_chain(path: impl AsRef<Path>, up: &str) -> Result<Self> {
-        let source = Source::Chain(Arc::new(chain::open(path.as_ref(), up)?));
+        Self::open_chain_with(path, up, None)
+    }
+
+    /// The same, with the name of the `.drn` file's reward model that is the `reward`. By default it is the first.
+    pub fn open_chain_with(path: impl AsRef<Path>, up: &str, reward: Option<&str>) -> Result<Self> {
+        let source = Source::Chain(Arc::new(chain::open(path.as_ref(), up, reward)?));
         Ok(Self {
             name: text::display_name(path.as_ref()),
             source,

@@ -185,7 +185,8 @@ impl States {
             clock_names: clocks.iter().map(|clock| clock.0.to_owned()).collect(),
             ..Machine::default()
         };
-        let model = StateSpace::model(machine, start, self.states.iter().map(|state| state.2).collect(), Vec::new());
+        let model =
+            StateSpace::model(machine, start, Ok(self.states.iter().map(|state| state.2).collect()), Vec::new());
         Ok(model.warning_of(self.unreached(&numbers)))
     }
 
@@ -226,13 +227,19 @@ fn register<'a>(clocks: &mut Vec<(&'a str, &'a Law)>, name: &'a str, law: &'a La
 #[derive(Clone)]
 pub(crate) struct StateSpace {
     pub system: System,
-    rewards: Weights,
+    /// Or why they cannot be given.
+    rewards: Result<Weights>,
     /// Names for sets of states, as an explicit chain has.
     labels: Vec<(String, Vec<usize>)>,
 }
 
 impl StateSpace {
-    pub fn model(machine: Machine, start: Branch, rewards: Weights, labels: Vec<(String, Vec<usize>)>) -> Model {
+    pub fn model(
+        machine: Machine,
+        start: Branch,
+        rewards: Result<Weights>,
+        labels: Vec<(String, Vec<usize>)>,
+    ) -> Model {
         Model::of(Self { system: System::new(machine, start), rewards, labels })
     }
 
@@ -297,6 +304,7 @@ impl Measures for Prepared<'_> {
             }
             Measure::Cost => system.cost(),
             Measure::Reward => {
+                let rewards = rewards.as_ref().map_err(Error::clone)?;
                 let range = rewards
                     .iter()
                     .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &r| (low.min(r), high.max(r)));

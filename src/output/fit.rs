@@ -230,6 +230,7 @@ impl Tabular for Estimates {
         }
         json["time_unit"] = json!(self.history.unit.map(|unit| unit.name()));
         json["notes"] = json!(self.notes());
+        json["warnings"] = json!(self.history.warnings);
         json
     }
 }

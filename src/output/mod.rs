@@ -26,6 +26,7 @@ mod optimum;
 mod papers;
 mod plot;
 mod rankings;
+mod records;
 mod render;
 mod report;
 mod solve;

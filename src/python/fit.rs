@@ -1,10 +1,10 @@
-//! Fitting, from a file or from the bytes of one.
+//! Fitting, from a file or from typed columns.
 
 use super::call::Call;
 use super::outcome::Outcome;
-use crate::fit::{Columns, FitOptions, History};
+use crate::fit::{Columns, FitOptions, Records};
 use crate::output::Estimates;
-use crate::table::Table;
+use crate::table::{Cell, Layout, Table};
 use crate::{Error, Result};
 use pyo3::prelude::*;
 use std::collections::HashMap;
@@ -12,26 +12,29 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 /// The flags of the command, by their names with underscores. Those that are not given are left out.
-struct Flags(HashMap<String, String>);
+struct Flags(HashMap<String, Vec<String>>);
 
 impl Flags {
     fn text(&self, name: &str) -> Option<String> {
-        self.0.get(name).cloned()
+        self.0.get(name)?.first().cloned()
+    }
+
+    fn all(&self, name: &str) -> Vec<String> {
+        self.0.get(name).cloned().unwrap_or_default()
     }
 
     fn parsed<T: std::str::FromStr<Err: std::fmt::Display>>(&self, name: &str) -> Result<Option<T>> {
-        self.0
-            .get(name)
-            .map(|text| text.parse().map_err(|error| Error::invalid(format!("{name}: {error}"))))
-            .transpose()
+        self.text(name).map(|text| text.parse().map_err(|error| Error::invalid(format!("{name}: {error}")))).transpose()
     }
 
-    fn columns(&self, filters: Vec<String>) -> Result<Columns> {
+    fn columns(&self) -> Result<Columns> {
         let [lifetime, repair, failed, censored, entry, count] =
             ["lifetime", "repair", "failed", "censored", "entry", "count"].map(|name| self.text(name));
         let [lower, upper, start, end, asset, from, to] =
             ["lower", "upper", "start", "end", "asset", "since", "until"].map(|name| self.text(name));
-        let mut layout = crate::table::Layout::default();
+        let [state, installed, removed] = ["state", "installed", "removed"].map(|name| self.text(name));
+        let [filters, up, ignored] = ["where", "up", "ignore"].map(|name| self.all(name));
+        let mut layout = Layout::default();
         (layout.delimiter, layout.decimal, layout.sheet) =
             (self.parsed("delimiter")?, self.parsed("decimal")?, self.text("sheet"));
         (layout.date_order, layout.time_zone) = (self.parsed("date_order")?, self.text("time_zone"));
@@ -47,6 +50,11 @@ impl Flags {
             upper,
             start,
             end,
+            state,
+            up,
+            installed,
+            removed,
+            ignored,
             asset,
             filters,
             from,
@@ -66,30 +74,74 @@ impl Flags {
     }
 }
 
-/// Fits the table at `path`, or the one in `content` that goes by that name. It also gives the text of the model, or
-/// else why there is none.
+/// A cell as the package hands it over. A duration is its seconds, alone in a tuple.
+#[derive(FromPyObject)]
+enum Typed {
+    Truth(bool),
+    Number(f64),
+    Text(String),
+    Seconds((f64,)),
+}
+
+fn cell(typed: Option<Typed>) -> Cell {
+    match typed {
+        None => Cell::Empty,
+        Some(Typed::Truth(truth)) => Cell::Truth(truth),
+        Some(Typed::Number(number)) if number.is_finite() => Cell::Number(number),
+        Some(Typed::Number(number)) => Cell::of(&number.to_string()),
+        Some(Typed::Text(text)) => Cell::of(&text),
+        Some(Typed::Seconds((seconds,))) => Cell::Seconds(seconds),
+    }
+}
+
+/// A file, or columns with their labels.
+#[derive(FromPyObject)]
+pub(super) struct Source(PathBuf, Option<Vec<(String, Vec<Option<Typed>>)>>);
+
+impl Source {
+    fn open(self, layout: &Layout) -> Result<Table> {
+        let Some(columns) = self.1 else { return Table::read(&self.0, layout) };
+        let typed = columns.into_iter().map(|(label, cells)| (label, cells.into_iter().map(cell).collect()));
+        Table::of_columns(self.0.display().to_string(), typed.collect(), layout)
+    }
+}
+
+/// Fits a table. It also gives the text of the model, or else why there is none, and the doubts about the reading.
 #[pyfunction]
 pub(super) fn fit(
     py: Python,
     call: Call,
-    path: PathBuf,
-    content: Option<Vec<u8>>,
-    flags: HashMap<String, String>,
-    filters: Vec<String>,
-) -> PyResult<(Outcome, Option<String>, String)> {
+    source: Source,
+    flags: HashMap<String, Vec<String>>,
+) -> PyResult<(Outcome, Option<String>, String, Vec<String>)> {
     let flags = Flags(flags);
-    let (columns, options) = (flags.columns(filters)?, flags.options()?);
+    let (columns, options) = (flags.columns()?, flags.options()?);
     let estimates = Arc::new(call.run(py, &[], move |_| {
-        let name = path.display().to_string();
-        let history = match content {
-            Some(bytes) => History::read_with(&columns, |layout| Table::parse(name.clone(), bytes, layout))?,
-            None => History::read(&path, &columns)?,
-        };
+        let name = source.0.display().to_string();
+        let history = columns.read(|layout| source.open(layout), &mut Records::unwanted())?;
         let fitted = history.fit(&options).map_err(|error| error.in_file(&name))?;
         Ok(Estimates::new(history, fitted))
     })?);
     let (model, outcome) =
         (estimates.fitted.model_file(), Outcome::new(estimates.clone(), estimates.notes(), Vec::new()));
-    let refusal = model.as_ref().err().map_or_else(String::new, Error::to_string);
-    Ok((outcome.drawn(move |_| Ok(estimates.plot())), model.ok(), refusal))
+    let (refusal, doubts) =
+        (model.as_ref().err().map_or_else(String::new, Error::to_string), estimates.history.warnings.clone());
+    Ok((outcome.drawn(move |_| Ok(estimates.plot())), model.ok(), refusal, doubts))
+}
+
+/// The records of a table as they were understood, and the doubts about the reading.
+#[pyfunction]
+pub(super) fn records(
+    py: Python,
+    call: Call,
+    source: Source,
+    flags: HashMap<String, Vec<String>>,
+) -> PyResult<(Outcome, Vec<String>)> {
+    let columns = Flags(flags).columns()?;
+    let records = call.run(py, &[], move |_| {
+        let mut records = Records::wanted();
+        columns.read(|layout| source.open(layout), &mut records).map(|_| records)
+    })?;
+    let (notes, doubts) = (records.notes.clone(), records.warnings.clone());
+    Ok((Outcome::new(Arc::new(records), notes, Vec::new()), doubts))
 }

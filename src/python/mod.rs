@@ -60,6 +60,7 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(catalog, module)?)?;
     module.add_function(wrap_pyfunction!(parse_values, module)?)?;
     module.add_function(wrap_pyfunction!(fit::fit, module)?)?;
+    module.add_function(wrap_pyfunction!(fit::records, module)?)?;
     module.add_function(wrap_pyfunction!(transform::convolve, module)?)?;
     module.add_function(wrap_pyfunction!(transform::invert, module)?)
 }

@@ -91,8 +91,8 @@ impl Model {
     }
 
     #[staticmethod]
-    fn chain(py: Python, call: Call, path: PathBuf, up: String) -> PyResult<Self> {
-        Self::checked(py, &call, Vec::new(), move || ModelFile::open_chain(path, &up))
+    fn chain(py: Python, call: Call, path: PathBuf, up: String, reward: Option<String>) -> PyResult<Self> {
+        Self::checked(py, &call, Vec::new(), move || ModelFile::open_chain_with(path, &up, reward.as_deref()))
     }
 
     /// The text of a model file, in whatever encoding, or of a built-in example.

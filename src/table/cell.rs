@@ -1,18 +1,21 @@
 //! Cells and rows, and how messages name them.
 
 use super::unit::Unit;
+use super::{duration, number, timestamp};
 use std::borrow::Cow;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Cell {
     Empty,
     Text(Box<str>),
-    /// A workbook's number, which has no spelling to interpret.
+    /// The values of a workbook or a data frame, which have no spelling to interpret.
     Number(f64),
+    Truth(bool),
+    Seconds(f64),
 }
 
 impl Cell {
-    pub(super) fn of(text: &str) -> Self {
+    pub fn of(text: &str) -> Self {
         // A spreadsheet keeps a value as text with a leading apostrophe, or by writing it as ="value".
         let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}');
         let text = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(text);
@@ -27,13 +30,16 @@ impl Cell {
 
     /// Whether the cell is blank, or says that it has no value.
     pub fn is_missing(&self) -> bool {
-        const MARKS: [&str; 10] = ["na", "n/a", "#n/a", "nan", "nat", "null", "none", "-", "\u{2013}", "\u{2014}"];
-        *self == Self::Empty || self.is_one_of(&MARKS) || self.is_unknown()
+        const MARKS: [&str; 15] = [
+            "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "-", "\u{2013}", "\u{2014}", "*", "?", "??",
+            "???",
+        ];
+        *self == Self::Empty || self.is_one_of(&MARKS)
     }
 
     /// Whether it says that there is a value, which was not recorded.
     pub fn is_unknown(&self) -> bool {
-        self.is_one_of(&["?", "??", "???"])
+        self.is_one_of(&["?", "??", "???", "unknown"])
     }
 
     /// Whether it says of an outage that it has not ended.
@@ -41,16 +47,57 @@ impl Cell {
         self.is_one_of(&["open", "ongoing", "unresolved", "active", "now"])
     }
 
+    /// Whether it stands for no number, date or duration, for any of those reasons.
+    pub fn has_no_value(&self) -> bool {
+        self.is_missing() || self.is_unknown() || self.is_open()
+    }
+
+    /// Its value, if that is a whole number in plain digits.
+    pub fn whole(&self) -> Option<i64> {
+        match self {
+            Self::Number(number) => (number.fract() == 0.0).then_some(*number as i64),
+            _ => self.text().strip_suffix(".0").unwrap_or(self.text()).parse().ok(),
+        }
+    }
+
+    /// Its value in seconds, if it is a duration with its units.
+    pub fn seconds(&self) -> Option<f64> {
+        if let Self::Seconds(seconds) = self { Some(*seconds) } else { duration::seconds(self.text()) }
+    }
+
+    pub(super) fn kind(&self) -> Option<Kind> {
+        Some(match self {
+            Self::Number(_) => Kind::Number,
+            Self::Seconds(_) => Kind::Duration,
+            _ if self.has_no_value() => return None,
+            _ if number::spelling(self.text()).is_some() => Kind::Number,
+            _ if timestamp::is_one(self.text()) => Kind::Timestamp,
+            _ if duration::seconds(self.text()).is_some() => Kind::Duration,
+            _ => Kind::Text,
+        })
+    }
+
+    /// Whether it is a number, a date or a duration.
+    pub(super) fn is_value(&self) -> bool {
+        self.kind().is_some_and(|kind| kind != Kind::Text)
+    }
+
     fn is_one_of(&self, marks: &[&str]) -> bool {
         marks.iter().any(|mark| self.text().eq_ignore_ascii_case(mark))
     }
 
-    /// Its text, or its number in digits.
+    /// Its text, or its value in writing.
     pub fn shown(&self) -> Cow<'_, str> {
-        if let Self::Number(number) = self { number.to_string().into() } else { self.text().into() }
+        match self {
+            Self::Number(number) => number.to_string().into(),
+            Self::Truth(truth) => truth.to_string().into(),
+            Self::Seconds(seconds) => format!("{seconds} s").into(),
+            _ => self.text().into(),
+        }
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Row {
     pub line: usize,
     pub(super) cells: Vec<Cell>,
@@ -65,6 +112,15 @@ impl Row {
     pub(super) fn is_units(&self) -> bool {
         let is_unit = |cell: &Cell| cell.text().starts_with(['(', '[']) || Unit::find(cell.text()).is_some();
         self.cells.iter().all(|cell| cell.is_missing() || is_unit(cell))
+    }
+
+    pub(super) fn has_value(&self) -> bool {
+        self.cells.iter().any(Cell::is_value)
+    }
+
+    /// The number of its cells, up to the last that is not empty.
+    pub(super) fn extent(&self) -> usize {
+        self.cells.iter().rposition(|cell| *cell != Cell::Empty).map_or(0, |last| last + 1)
     }
 
     pub(super) fn filled(&self) -> usize {
@@ -85,6 +141,21 @@ pub(crate) enum Kind {
 /// A name without its letter case, spaces and punctuation.
 pub(crate) fn simplified(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The words of a heading, as in `downtime_start` or `StartedAt`.
+pub(crate) fn words(heading: &str) -> Vec<String> {
+    let mut after_lower = false;
+    let spaced = heading.chars().flat_map(|c| {
+        let breaks = std::mem::replace(&mut after_lower, c.is_lowercase()) && c.is_uppercase();
+        breaks.then_some(' ').into_iter().chain(c.to_lowercase())
+    });
+    let spaced: String = spaced.collect();
+    spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(String::from).collect()
+}
+
+pub(crate) fn has_word(heading: &str, names: &[&str]) -> bool {
+    words(heading).iter().any(|word| names.contains(&word.as_str()))
 }
 
 /// Some line numbers in words.

@@ -1,19 +1,27 @@
 //! A table, and its columns by name and kind.
 
-use super::{Cell, Kind, Layout, Row, simplified};
+use super::{Kind, Layout, Row, simplified};
 use crate::error::{Error, Result, shorten, unknown};
 use std::cell::RefCell;
+use std::collections::HashSet;
 
+/// The columns that a message lists.
+const LABELS_LISTED: usize = 8;
+
+#[derive(Default)]
 pub(crate) struct Table {
     pub(super) name: String,
     pub(super) layout: Layout,
     /// The rows that name the columns, the main one first.
     pub(super) headers: Vec<Row>,
     pub rows: Vec<Row>,
+    /// The rows that a filter has left out. They still show how numbers and dates are written.
+    pub set_aside: Vec<Row>,
     pub kinds: Vec<Kind>,
+    /// By line and column, the cells that are merged with the one above, and so repeat it.
+    pub(super) merged: HashSet<(usize, usize)>,
     pub(super) notes: RefCell<Vec<String>>,
-    /// The columns that have been read.
-    pub(super) used: RefCell<Vec<usize>>,
+    pub(super) warnings: RefCell<Vec<String>>,
 }
 
 impl Table {
@@ -22,24 +30,40 @@ impl Table {
     }
 
     pub fn note(&self, note: String) {
-        self.notes.borrow_mut().push(note);
+        let mut notes = self.notes.borrow_mut();
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
     }
 
     pub fn notes(&self) -> Vec<String> {
         self.notes.borrow().clone()
     }
 
-    pub fn mark_used(&self, columns: impl IntoIterator<Item = usize>) {
-        self.used.borrow_mut().extend(columns);
+    /// Records a reason to think that the reading is not the one that was meant.
+    pub fn warn(&self, warning: String) {
+        self.warnings.borrow_mut().push(warning);
     }
 
-    pub fn unused(&self) -> Vec<usize> {
-        (0..self.kinds.len()).filter(|column| !self.used.borrow().contains(column)).collect()
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.borrow().clone()
     }
 
-    /// The column that an option names, if it was given.
-    pub fn named(&self, name: &Option<String>) -> Result<Option<usize>> {
-        name.as_deref().map(|name| self.column(name)).transpose()
+    pub fn columns(&self) -> std::ops::Range<usize> {
+        0..self.kinds.len()
+    }
+
+    /// The cells of a column that are not missing.
+    pub fn cells(&self, column: usize) -> impl Iterator<Item = &super::Cell> + Clone {
+        self.rows.iter().map(move |row| row.cell(column)).filter(|cell| !cell.is_missing())
+    }
+
+    pub(super) fn all_rows(&self) -> impl Iterator<Item = &Row> + Clone {
+        self.rows.iter().chain(&self.set_aside)
+    }
+
+    pub fn is_merged(&self, row: &Row, column: usize) -> bool {
+        self.merged.contains(&(row.line, column))
     }
 
     /// The column's heading, which is empty if it has none.
@@ -101,38 +125,9 @@ impl Table {
         }
     }
 
-    /// The columns of numbers, less any that only number the rows.
-    pub fn numeric_columns(&self) -> Vec<usize> {
-        let numeric: Vec<usize> = (0..self.kinds.len()).filter(|&c| self.kinds[c] == Kind::Number).collect();
-        let counts_rows = |c: usize| {
-            let counts_from = |first: usize| {
-                self.rows
-                    .iter()
-                    .zip(first..)
-                    .all(|(row, k)| *row.cell(c) == Cell::Number(k as f64) || row.cell(c).text().parse() == Ok(k))
-            };
-            let name = simplified(self.heading(c));
-            let names_durations = ["time", "life", "duration", "hours", "days"].iter().any(|word| name.contains(word));
-            ["id", "index", "row", "rownames", "no", "fn"].contains(&name.as_str())
-                || (c == 0 && !names_durations && self.rows.len() > 2 && (counts_from(0) || counts_from(1)))
-        };
-        numeric.iter().copied().filter(|&c| numeric.len() == 1 || !counts_rows(c)).collect()
-    }
-
-    /// The one column of numbers. If there are several, the error points to `option`.
-    pub fn only_numeric_column(&self, option: &str) -> Result<usize> {
-        match self.numeric_columns()[..] {
-            [column] => Ok(column),
-            [] if self.kinds.len() == 1 && self.kinds[0] != Kind::Timestamp => Ok(0),
-            [] => Err(Error::invalid(format!("no column holds numbers; name one with {option}"))),
-            ref several => {
-                let labels: Vec<String> = several.iter().take(8).map(|&c| self.label(c)).collect();
-                Err(Error::invalid(format!(
-                    "several columns hold numbers ({}); choose with {option}",
-                    labels.join(", ")
-                )))
-            }
-        }
+    /// Some columns as a message names them.
+    pub fn labels(&self, columns: &[usize]) -> String {
+        columns.iter().take(LABELS_LISTED).map(|&column| self.label(column)).collect::<Vec<_>>().join(", ")
     }
 
     /// An error about one cell.

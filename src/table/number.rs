@@ -13,6 +13,15 @@ pub(super) fn spelling(text: &str) -> Option<[Option<f64>; 2]> {
     both.iter().any(Option::is_some).then_some(both)
 }
 
+pub(super) fn with_mark(text: &str, mark: Decimal) -> Option<f64> {
+    spelling(text)?[usize::from(mark == Decimal::Comma)]
+}
+
+/// A cell's number, with whichever mark fits it.
+pub(super) fn roughly(cell: &Cell) -> Option<f64> {
+    if let Cell::Number(number) = cell { Some(*number) } else { spelling(cell.text())?.into_iter().flatten().next() }
+}
+
 fn read(text: &str, mark: char, other: char) -> Option<f64> {
     if text.bytes().all(|b| b.is_ascii_digit() || (b == b'.' && mark == '.')) {
         return text.parse().ok().filter(|x: &f64| x.is_finite());
@@ -34,8 +43,7 @@ impl Table {
     /// The decimal mark that some cell of these columns can only be read with.
     fn evidence(&self, columns: &[usize]) -> Option<Decimal> {
         let cells = self
-            .rows
-            .iter()
+            .all_rows()
             .flat_map(|row| columns.iter().map(|&c| row.cell(c).text()))
             .filter(|text| text.contains(['.', ',']));
         cells.filter_map(spelling).find_map(|both| match both {
@@ -53,10 +61,10 @@ impl Table {
     fn number(&self, row: &Row, column: usize, decimal: Option<Decimal>) -> Result<Option<f64>> {
         let text = match row.cell(column) {
             Cell::Number(number) => return Ok(Some(*number)),
-            cell if cell.is_missing() => return Ok(None),
+            cell if cell.is_missing() || cell.is_unknown() => return Ok(None),
             cell => cell.text(),
         };
-        let quoted = || shorten(text, 40);
+        let quoted = || shorten(&row.cell(column).shown(), 40);
         match (spelling(text), decimal) {
             (Some([Some(x), _]), Some(Decimal::Point)) | (Some([_, Some(x)]), Some(Decimal::Comma)) => Ok(Some(x)),
             // Where commas do not mark decimals, 1.234 is what it looks like.
@@ -93,7 +101,7 @@ impl Table {
 
     /// A column's numbers, none negative. Missing ones are noted.
     pub fn durations(&self, column: usize) -> Result<Vec<Option<f64>>> {
-        let numbers = self.numbers(column)?;
+        let numbers = self.once_each(column, self.numbers(column)?);
         if let Some((row, Some(x))) = self.rows.iter().zip(&numbers).find(|cell| cell.1.is_some_and(|x| x < 0.0)) {
             return Err(self.fault(row, column, format_args!("{} is negative, and a duration cannot be", show(*x))));
         }
@@ -114,6 +122,14 @@ impl Table {
         Ok(numbers)
     }
 
+    /// Leaves out the repeats of a merged cell, which is one duration however many rows it spans.
+    pub fn once_each(&self, column: usize, mut values: Vec<Option<f64>>) -> Vec<Option<f64>> {
+        for (row, value) in self.rows.iter().zip(&mut values) {
+            value.take_if(|_| self.is_merged(row, column));
+        }
+        values
+    }
+
     pub fn note_missing(&self, column: usize, values: &[Option<f64>]) {
         let missing: Vec<usize> =
             self.rows.iter().zip(values).filter(|cell| cell.1.is_none()).map(|cell| cell.0.line).collect();
@@ -126,7 +142,7 @@ impl Table {
     pub fn numbers_or_infinity(&self, column: usize) -> Result<Vec<Option<f64>>> {
         let decimal = self.decimal(column);
         let is_infinite = |cell: &Cell| {
-            ["inf", "infinity", "\u{221e}", "*"].iter().any(|mark| cell.text().eq_ignore_ascii_case(mark))
+            ["inf", "-inf", "infinity", "\u{221e}"].iter().any(|mark| cell.text().eq_ignore_ascii_case(mark))
         };
         let read = |row: &Row| match row.cell(column) {
             cell if cell.is_open() || is_infinite(cell) => Ok(None),

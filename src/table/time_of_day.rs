@@ -1,6 +1,5 @@
 //! Columns that hold the times of day of a column of dates.
 
-use super::clock::TimeOfDay;
 use super::timestamp::{Written, written};
 use super::{Cell, Kind, Row, Table};
 use crate::error::{Result, shorten};
@@ -60,8 +59,7 @@ impl TimeStyle {
 impl Table {
     /// How a column writes times of day, if it can be read as such. Any column of small numbers can.
     pub fn time_style(&self, column: usize) -> Option<TimeStyle> {
-        let cells =
-            || self.rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_missing() && !cell.is_open());
+        let cells = || self.rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.has_no_value());
         let first = cells().next()?;
         if self.kinds[column] != Kind::Number {
             return TimeStyle::Spelt.read(first).map(|_| TimeStyle::Spelt);
@@ -70,9 +68,9 @@ impl Table {
         styles.into_iter().find(|style| cells().all(|cell| style.read(cell).is_some()))
     }
 
-    pub fn time_of_day(&self, row: &Row, column: usize, style: TimeStyle) -> Result<TimeOfDay> {
+    pub(super) fn time_of_day(&self, row: &Row, column: usize, style: TimeStyle) -> Result<Written> {
         let cell = row.cell(column);
-        style.read(cell).filter(|_| !cell.is_missing()).map(TimeOfDay).ok_or_else(|| {
+        style.read(cell).filter(|_| !cell.is_missing()).ok_or_else(|| {
             self.fault(
                 row,
                 column,

@@ -104,6 +104,7 @@ fn is_abbreviation(word: &str) -> bool {
 }
 
 fn unbracketed(text: &str) -> Option<Written> {
+    let original = text;
     let text = (text.len() <= 60).then(|| names::folded(text))?.replace("a.m.", "am").replace("p.m.", "pm");
     let tokens = tokens(&text);
     let (mut stamp, mut numbers, mut month, mut has_time, mut rest) =
@@ -137,6 +138,8 @@ fn unbracketed(text: &str) -> Option<Written> {
             {
                 stamp.abbreviation = Some((*token).to_owned());
             }
+            // Capitals after an offset only name it.
+            _ if stamp.offset.is_some() && is_abbreviation(token) && original.contains(&token.to_uppercase()) => {}
             _ => return None,
         }
         rest = after;

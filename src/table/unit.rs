@@ -16,14 +16,19 @@ const UNITS: [(&str, &[&str], f64); 8] = [
     ("minute", &["min", "mins"], 60.0),
     ("hour", &["h", "hr", "hrs"], 3_600.0),
     ("day", &["d"], 86_400.0),
-    ("week", &["wk"], 604_800.0),
-    ("month", &[], 2_629_800.0),
+    ("week", &["wk", "wks"], 604_800.0),
+    ("month", &["mo", "mos", "mth", "mths"], 2_629_800.0),
     ("year", &["y", "yr", "yrs"], 31_557_600.0),
 ];
 
 impl Unit {
     /// The default for timestamps.
     pub const HOUR: Self = Self { name: "hour", seconds: 3_600.0 };
+
+    pub(crate) const MINUTE: Self = Self { name: "minute", seconds: 60.0 };
+    pub(crate) const DAY: Self = Self { name: "day", seconds: 86_400.0 };
+    pub(crate) const WEEK: Self = Self { name: "week", seconds: 604_800.0 };
+    pub(crate) const MONTH: Self = Self { name: "month", seconds: 2_629_800.0 };
 
     pub(crate) fn find(word: &str) -> Option<Self> {
         let word = word.trim().to_lowercase();

@@ -3,10 +3,36 @@
 use super::{Cell, Layout, Row, duration};
 use crate::error::{Error, Result, unknown};
 use crate::limits;
-use calamine::{Data, Reader, SheetVisible, Sheets};
+use calamine::{Data, Dimensions, Reader, SheetVisible, Sheets};
+use std::collections::HashSet;
 use std::io::Cursor;
 
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
+
+/// The day numbers that are dates. A cell with a smaller one is a time that has run past 24 hours, not a date in 1900.
+const DATES: std::ops::Range<f64> = 1e3..3e6;
+
+#[derive(Default)]
+pub(super) struct Sheet {
+    pub rows: Vec<Row>,
+    /// By line and column, the cells that repeat the one that they are merged with.
+    pub merged: HashSet<(usize, usize)>,
+}
+
+impl Sheet {
+    /// Repeats a merged cell down the rows that it spans. Across columns it stays one cell, as a title must.
+    fn fill_down(&mut self, region: Dimensions, margin: usize) {
+        let (top, bottom) = (region.start.0 as usize + 1, region.end.0 as usize + 1);
+        let Some(column) = (region.start.1 as usize).checked_sub(margin) else { return };
+        let Ok(first) = self.rows.binary_search_by_key(&top, |row| row.line) else { return };
+        let cell = self.rows[first].cell(column).clone();
+        for row in self.rows[first + 1..].iter_mut().take_while(|row| row.line <= bottom && cell != Cell::Empty) {
+            row.cells.resize(row.cells.len().max(column + 1), Cell::Empty);
+            row.cells[column] = cell.clone();
+            self.merged.insert((row.line, column));
+        }
+    }
+}
 
 /// Whether the bytes begin as a ZIP archive or an old Excel file does.
 pub(super) fn is_one(bytes: &[u8]) -> bool {
@@ -25,9 +51,10 @@ fn by_the_clock(seconds: f64) -> Cell {
 fn cell(data: Data) -> Cell {
     match data {
         Data::Empty => Cell::Empty,
+        Data::Bool(truth) => Cell::Truth(truth),
         Data::Int(n) => Cell::Number(n as f64),
         Data::Float(x) if x.is_finite() => Cell::Number(x),
-        Data::DateTime(date) if date.is_datetime() && (1.0..3e6).contains(&date.as_f64()) => {
+        Data::DateTime(date) if date.is_datetime() && DATES.contains(&date.as_f64()) => {
             let (year, month, day, hour, minute, second, milli) = date.to_ymd_hms_milli();
             Cell::of(&format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}"))
         }
@@ -39,7 +66,7 @@ fn cell(data: Data) -> Cell {
 }
 
 /// One sheet's rows. An xlsx is read cell by cell, since one stray cell in a far corner would make a whole range huge.
-fn sheet(workbook: &mut Workbook, name: &str) -> Result<Vec<Row>> {
+fn read(workbook: &mut Workbook, name: &str) -> Result<Sheet> {
     let (mut rows, mut count): (Vec<Row>, usize) = (Vec::new(), 0);
     let mut put = |row: usize, column: usize, cell: Cell| {
         if cell == Cell::Empty {
@@ -57,7 +84,7 @@ fn sheet(workbook: &mut Workbook, name: &str) -> Result<Vec<Row>> {
         Ok::<(), Error>(())
     };
     if let Sheets::Xlsx(xlsx) = workbook {
-        let Ok(mut reader) = xlsx.worksheet_cells_reader(name) else { return Ok(Vec::new()) };
+        let Ok(mut reader) = xlsx.worksheet_cells_reader(name) else { return Ok(Sheet::default()) };
         while let Some(next) = reader.next_cell().map_err(damaged)? {
             put(next.get_position().0 as usize, next.get_position().1 as usize, cell(next.get_value().clone().into()))?;
         }
@@ -72,16 +99,26 @@ fn sheet(workbook: &mut Workbook, name: &str) -> Result<Vec<Row>> {
     let margin =
         rows.iter().filter_map(|row| row.cells.iter().position(|cell| *cell != Cell::Empty)).min().unwrap_or(0);
     rows.iter_mut().for_each(|row| drop(row.cells.drain(..margin)));
-    Ok(rows)
+    let regions = match workbook {
+        Sheets::Xlsx(xlsx) => xlsx.merge_cells_by_sheet_name(name).map_err(damaged)?,
+        Sheets::Xls(xls) => xls.merge_cells_by_sheet_name(name).map_err(damaged)?,
+        _ => Vec::new(),
+    };
+    let mut sheet = Sheet { rows, ..Sheet::default() };
+    for region in regions {
+        sheet.fill_down(region, margin);
+        limits::check("cells", count + sheet.merged.len(), limits::CELLS)?;
+    }
+    Ok(sheet)
 }
 
-pub(super) fn rows(bytes: &[u8], layout: &Layout, notes: &mut Vec<String>) -> Result<Vec<Row>> {
+pub(super) fn sheet(bytes: &[u8], layout: &Layout, notes: &mut Vec<String>) -> Result<Sheet> {
     let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
     let names = workbook.sheet_names();
     if let Some(wanted) = &layout.sheet {
         let by_position = || names.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
         let name = names.iter().find(|name| name.to_lowercase() == wanted.to_lowercase()).or_else(by_position);
-        return sheet(&mut workbook, name.ok_or_else(|| unknown("sheet", wanted, &names))?);
+        return read(&mut workbook, name.ok_or_else(|| unknown("sheet", wanted, &names))?);
     }
     let has_digits = |row: &&Row| {
         row.cells
@@ -98,9 +135,10 @@ pub(super) fn rows(bytes: &[u8], layout: &Layout, notes: &mut Vec<String>) -> Re
             notes.push(format!("passed over the hidden sheet `{name}`; --sheet would read it"));
             continue;
         }
-        let rows = sheet(&mut workbook, name)?;
+        let sheet = read(&mut workbook, name)?;
         tables.extend(
-            (names.len() == 1 || rows.iter().filter(has_digits).nth(1).is_some()).then_some((name.as_str(), rows)),
+            (names.len() == 1 || sheet.rows.iter().filter(has_digits).nth(1).is_some())
+                .then_some((name.as_str(), sheet)),
         );
     }
     if tables.len() > 1 {
@@ -116,5 +154,5 @@ pub(super) fn rows(bytes: &[u8], layout: &Layout, notes: &mut Vec<String>) -> Re
             .filter(|_| names.len() > 1)
             .map(|table| format!("read the sheet `{}`; --sheet chooses another", table.0)),
     );
-    Ok(tables.pop().map_or_else(Vec::new, |table| table.1))
+    Ok(tables.pop().map_or_else(Sheet::default, |table| table.1))
 }

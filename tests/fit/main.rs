@@ -3,11 +3,15 @@
 #![cfg(feature = "cli")]
 
 mod command;
+#[allow(dead_code, reason = "the generated models use the rest")]
+#[path = "../generated/dice.rs"]
+mod dice;
 mod field_data;
 mod growth;
 mod laws;
 mod logs;
 mod models;
 mod records;
+mod round_trip;
 mod support;
 mod tables;

@@ -1,33 +1,50 @@
 //! What the headings of columns say.
 
-use crate::fit::Unit;
-use crate::table::{Table, simplified};
+use crate::table::{Table, has_word, simplified, words};
 
+/// The first so many words of [`START`] and [`END`] are as clear above numbers as above dates.
+pub(super) const CLEAR_WORDS: usize = 5;
 pub(super) const START: &[&str] =
     &["start", "started", "starts", "begin", "began", "from", "opened", "down", "failed", "created"];
 pub(super) const END: &[&str] =
     &["end", "ended", "ends", "finish", "finished", "to", "until", "closed", "resolved", "restored", "recovered", "up"];
-pub(super) const LIFETIME: &[&str] =
-    &["lifetime", "lifetimes", "life", "uptime", "up", "ttf", "tbf", "timetofailure", "timebetweenfailures"];
-pub(super) const REPAIR: &[&str] =
-    &["repair", "repairs", "repairtime", "downtime", "down", "ttr", "outage", "restoration", "timetorepair"];
-pub(super) const FAILED: &[&str] = &["failed", "event", "status", "failure", "observed", "isfailed"];
-pub(super) const CENSORED: &[&str] =
-    &["censored", "suspended", "iscensored", "rightcensored", "censor", "censoring", "cens"];
-pub(super) const ENTRY: &[&str] = &["entry", "entryage", "entrytime"];
-pub(super) const COUNT: &[&str] = &[
-    "count",
-    "counts",
-    "quantity",
-    "qty",
-    "frequency",
-    "freq",
-    "numberofunits",
-    "numberinstate",
-    "unitcount",
-    "noofunits",
+pub(super) const INSTALLED: &[&str] =
+    &["install", "installed", "installation", "commissioned", "commissioning", "fitted", "deployed", "purchased"];
+pub(super) const FAILED: &[&str] = &["failed", "failure", "fail", "observed", "isfailed"];
+/// These may be about anything, and mark failures only if their cells say so.
+pub(super) const OUTCOME: &[&str] = &["status", "event", "state"];
+pub(super) const CENSORED: &[&str] = &["censored", "suspended", "suspension", "iscensored", "rightcensored"];
+/// Some tools have 1 under these for a censored duration, and others for a failure.
+pub(super) const CENSOR: &[&str] = &["censor", "censoring", "cens"];
+/// Over the numbers of units that failed, and that were suspended.
+pub(super) const FAILURES: &[&str] = &["failed", "failure", "failures", "fails", "nfail"];
+pub(super) const SUSPENSIONS: &[&str] = &["censored", "suspended", "suspension", "suspensions", "susp", "ncens"];
+/// Words that add nothing to those.
+const FILLERS: &[&str] = &[
+    "is",
+    "has",
+    "was",
+    "flag",
+    "indicator",
+    "right",
+    "observed",
+    "occurred",
+    "number",
+    "no",
+    "num",
+    "n",
+    "of",
     "units",
+    "count",
+    "qty",
 ];
+pub(super) const ENTRY: &[&str] = &["entry", "entryage", "entrytime"];
+pub(super) const COUNT: &[&str] = &["count", "counts", "numberofunits", "numberinstate", "unitcount", "noofunits"];
+/// These nearly always count units too, but may count spare parts.
+pub(super) const QUANTITY: &[&str] = &["quantity", "qty"];
+/// These count units in some files, and measure something in others.
+pub(super) const FREQUENCY: &[&str] = &["frequency", "freq", "units"];
+pub(super) const UNIT: &[&str] = &["unit", "units", "uom", "timeunit"];
 pub(super) const LOWER: &[&str] = &["lower", "lowerbound", "lowerlimit"];
 pub(super) const UPPER: &[&str] = &["upper", "upperbound", "upperlimit"];
 #[rustfmt::skip]
@@ -46,55 +63,8 @@ pub(super) const TIME_OF_DAY: &[&str] =
 pub(super) const PERIOD: &[&str] = &["week", "month", "day", "year", "quarter", "period", "interval", "sprint", "wk"];
 pub(super) const EVENTS: &[&str] =
     &["failures", "faults", "defects", "bugs", "errors", "incidents", "crashes", "events"];
-/// Words that make a heading one of durations, whatever else it has.
-const LENGTH: &[&str] = &["time", "times", "duration", "between", "age", "ages"];
-
-/// The words of a heading, as in `downtime_start` or `StartedAt`.
-pub(super) fn words(heading: &str) -> Vec<String> {
-    let mut after_lower = false;
-    let spaced = heading.chars().flat_map(|c| {
-        let breaks = std::mem::replace(&mut after_lower, c.is_lowercase()) && c.is_uppercase();
-        breaks.then_some(' ').into_iter().chain(c.to_lowercase())
-    });
-    spaced
-        .collect::<String>()
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .map(String::from)
-        .collect()
-}
-
-pub(super) fn has_word(heading: &str, names: &[&str]) -> bool {
-    words(heading).iter().any(|word| names.contains(&word.as_str()))
-}
-
-fn says_durations(table: &Table, column: usize) -> bool {
-    [LIFETIME, REPAIR, LENGTH].iter().any(|names| has_word(table.heading(column), names))
-}
-
-pub(super) fn may_be_durations(table: &Table, column: usize) -> bool {
-    let is_length = [LIFETIME, REPAIR, &["age", "duration"]].iter().any(|names| has_word(table.heading(column), names));
-    is_length || unit_of(table, column).is_some_and(|unit| unit.seconds() >= Unit::HOUR.seconds())
-}
-
-/// The factor in a heading such as `Uptime (1000 h)`.
-pub(super) fn multiplier(table: &Table, column: usize) -> Option<f64> {
-    let bracketed = table.heading(column).split_once(['(', '[']).map_or("", |parts| parts.1);
-    let text = format!("{bracketed} {}", table.unit_text(column)).to_lowercase();
-    let digits: String = text.chars().filter(|&c| c.is_ascii_digit() || "/=".contains(c)).collect();
-    let is_power = digits.strip_prefix("100").is_some_and(|rest| rest.bytes().all(|b| b == b'0'));
-    let in_digits = digits.parse().ok().filter(|_| is_power);
-    in_digits.or(text.contains("thousand").then_some(1e3))
-}
-
-/// Whether a column holds whole numbers that count something: by its own heading, or by that of periods beside it.
-pub(super) fn says_counts(table: &Table, column: usize) -> bool {
-    let is_period = |other: usize| other != column && PERIOD.contains(&simplified(table.heading(other)).as_str());
-    let is_said = [EVENTS, COUNT].iter().any(|names| has_word(table.heading(column), names));
-    let is_whole = || table.numbers(column).is_ok_and(|all| all.iter().flatten().all(|x| x.fract() == 0.0));
-    let has_unit = unit_of(table, column).is_some() && !has_word(table.heading(column), &["per"]);
-    (is_said || (0..table.kinds.len()).any(is_period)) && !says_durations(table, column) && !has_unit && is_whole()
-}
+/// Over the lengths of outages.
+pub(super) const LENGTH: &[&str] = &["duration", "downtime", "down", "repair", "elapsed", "length"];
 
 /// The one column among `columns` whose heading is one of `names`, or failing that has one as a word.
 pub(super) fn obvious(table: &Table, columns: &[usize], names: &[&str], by_word: bool) -> Option<usize> {
@@ -110,14 +80,12 @@ pub(super) fn obvious(table: &Table, columns: &[usize], names: &[&str], by_word:
         .or_else(|| only(&|heading| by_word && has_word(heading, names)))
 }
 
-/// The unit that a column's heading names, or the row of units under it.
-pub(super) fn unit_of(table: &Table, column: usize) -> Option<Unit> {
-    let in_heading = |word: &String| Unit::find(word).filter(|_| word.len() > 1 || word == "h");
-    let heading = table.heading(column);
-    // One letter is only a unit where nothing else could be meant: in a row of units, in brackets, or last after a
-    // word for a duration.
-    Unit::find(&simplified(table.unit_text(column)))
-        .or_else(|| Unit::find(&simplified(heading.split_once(['(', '['])?.1)))
-        .or_else(|| words(heading).iter().rev().find_map(in_heading))
-        .or_else(|| Unit::find(words(heading).last()?).filter(|_| says_durations(table, column)))
+/// Whether a heading has one of `names` and no other word that matters, as `is_failed` has and `not failed` has not.
+pub(super) fn says_only(table: &Table, column: usize, names: &[&str]) -> bool {
+    let words = words(table.heading(column));
+    // `No. failed` is a number, but `no failure` the opposite of one.
+    let is_denial =
+        words.first().is_some_and(|first| first == "no") && words.last().is_some_and(|last| last == "failure");
+    let is_known = |word: &String| names.contains(&word.as_str()) || FILLERS.contains(&word.as_str());
+    has_word(table.heading(column), names) && words.iter().all(is_known) && !is_denial
 }

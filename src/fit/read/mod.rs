@@ -1,24 +1,31 @@
-//! Reads histories from tables.
+//! Reads histories from tables, in four steps.
 //!
-//! | File | Job |
-//! | --- | --- |
-//! | `options`, `filter` | What the caller says, and the rows that it keeps. |
-//! | `columns` | Which kind of data the table holds. |
-//! | `durations`, `sfrat`, `incidents`, `changes` | One kind each. |
-//! | `headings`, `flags`, `units`, `times` | What headings and cells mean. |
-//! | `unused` | The columns that are left. |
+//! | Step | Where | What happens |
+//! | --- | --- | --- |
+//! | 1 | `roles` | Each column gets its role, from the whole table. Nothing else guesses. |
+//! | 2 | `filter` | The rows that the caller wants are kept. |
+//! | 3 | `durations`, `lives`, `spans`, `changes`, `tallies` | The rows become a history, and `records` lists them. |
+//! | 4 | `sense`, `unused` | The reading is held against the columns that are left, and against what is plausible. |
+//!
+//! `headings`, `censoring`, `states`, `units` and `times` say what headings and cells mean.
 
+mod censoring;
 mod changes;
-mod columns;
 mod durations;
 mod filter;
-mod flags;
 mod headings;
-mod incidents;
+mod lives;
 mod options;
-mod sfrat;
+mod records;
+mod roles;
+mod sense;
+mod spans;
+mod states;
+mod steps;
+mod tallies;
 mod times;
 mod units;
 mod unused;
 
 pub use options::Columns;
+pub use records::{Field, Records};

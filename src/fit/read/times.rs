@@ -1,11 +1,11 @@
 //! The times of a log, and the period that it covers.
 
-use super::Columns;
-use super::headings::{END, START, TIME_OF_DAY, has_word, obvious};
+use super::{Columns, Field};
 use crate::error::{Error, Result};
 use crate::fit::Unit;
 use crate::fit::outages::Period;
-use crate::table::{Clock, Kind, Table, TimeStyle, is_compact_date};
+use crate::table::{Clock, Instant, Kind, Moment, Table, is_compact_date};
+use jiff::Timestamp;
 use std::collections::HashMap;
 
 /// Microseconds from the first timestamp are exact in a double for 285 years.
@@ -21,64 +21,34 @@ pub(super) struct Times {
     /// The ticks in a second, unless the times are plain numbers.
     pub per_second: Option<f64>,
     pub period: Period,
-}
-
-/// The columns that hold the times of day, where `dated` hold only the dates.
-fn times_of_day(table: &Table, dated: &[usize]) -> Result<Vec<Option<(usize, TimeStyle)>>> {
-    let free: Vec<usize> = table.unused().into_iter().filter(|&c| table.kinds[c] != Kind::Timestamp).collect();
-    let has_no_times = |column: usize| {
-        table.rows.iter().all(|row| !row.cell(column).text().replace("00:00:00", "").replace("00:00", "").contains(':'))
-    };
-    // Numbers are times of day only if their heading says so, and the dates have none.
-    let says_time = |c: usize| has_word(table.heading(c), TIME_OF_DAY) && dated.iter().all(|&d| has_no_times(d));
-    let is_clock = |&c: &usize| {
-        let is_length = has_word(table.heading(c), &["duration", "downtime", "down", "repair", "elapsed", "length"]);
-        if table.kinds[c] == Kind::Number {
-            says_time(c) && !is_length
-        } else {
-            !is_length && table.time_style(c).is_some()
-        }
-    };
-    let clocks: Vec<usize> = free.into_iter().filter(is_clock).collect();
-    let beside: Vec<_> = dated.iter().map(|c| clocks.contains(&(c + 1)).then_some(c + 1)).collect();
-    let named: Vec<_> = dated.iter().zip([START, END]).map(|(_, names)| obvious(table, &clocks, names, true)).collect();
-    let Some(found) = [named, beside].into_iter().find(|found| found.iter().all(Option::is_some)) else {
-        return Ok(vec![None; dated.len()]);
-    };
-    let with_style = |column: usize| {
-        let style = table.time_style(column).ok_or_else(|| {
-            Error::invalid(format!(
-                "{} is headed as times of day, but is not written like 23:30, 2330 or 23.30",
-                table.label(column)
-            ))
-        })?;
-        table.note(format!(
-            "dates without a time of day take it from {}, written like {}",
-            table.label(column),
-            style.example()
-        ));
-        table.mark_used([column]);
-        Ok(Some((column, style)))
-    };
-    found.into_iter().flatten().map(with_style).collect()
+    /// The nanoseconds from 1970 to tick 0.
+    origin: i128,
 }
 
 impl Times {
     /// Reads timestamps, counts since 1970, or plain numbers, whichever the first column holds.
-    pub fn read(table: &Table, dated: &[usize], options: &Columns) -> Result<Self> {
-        table.mark_used(dated.iter().copied());
-        let mut starts = table.rows.iter().map(|row| row.cell(dated[0])).filter(|cell| !cell.is_missing());
-        let are_numbers = table.kinds[dated[0]] == Kind::Number && !starts.all(is_compact_date);
-        let times =
-            if are_numbers { Self::of_numbers(table, dated, options) } else { Self::of_dates(table, dated, options) }?;
+    pub fn read(table: &Table, moments: &[Moment], options: &Columns) -> Result<Self> {
+        let first = moments[0].column;
+        let are_numbers = table.kinds[first] == Kind::Number && !table.cells(first).all(is_compact_date);
+        let times = if are_numbers {
+            Self::of_numbers(table, moments, options)
+        } else {
+            Self::of_dates(table, moments, options)
+        }?;
         if times.period.from.zip(times.period.to).is_some_and(|(from, to)| from >= to) {
             return Err(Error::invalid("--to must be after --from"));
         }
         Ok(times)
     }
 
-    fn of_numbers(table: &Table, dated: &[usize], options: &Columns) -> Result<Self> {
-        let columns = dated.iter().map(|&c| table.numbers_or_infinity(c)).collect::<Result<Vec<_>>>()?;
+    fn of_numbers(table: &Table, moments: &[Moment], options: &Columns) -> Result<Self> {
+        let mut columns =
+            moments.iter().map(|own| table.numbers_or_infinity(own.column)).collect::<Result<Vec<_>>>()?;
+        if let [starts, ends] = &mut columns[..] {
+            for (start, end) in starts.iter().zip(ends) {
+                end.take_if(|end| *end == -1.0 && start.is_some_and(|start| start >= 0.0));
+            }
+        }
         let epoch = [("seconds", 1.0), ("milliseconds", 1e3), ("microseconds", 1e6), ("nanoseconds", 1e9)]
             .into_iter()
             .find(|scale| columns[0].iter().flatten().all(|t| EPOCH_SECONDS.contains(&(t / scale.1))));
@@ -94,33 +64,51 @@ impl Times {
             (_, Some((_, per_second))) => Ok(Clock::new(table, &[])?.given(option, text)? as f64 * (per_second / 1e9)),
             _ => Err(Error::invalid(format!("{option} must be a number, as the log's times are"))),
         })?;
-        Ok(Self { columns, repeated: HashMap::new(), per_second: epoch.map(|scale| scale.1), period })
+        Ok(Self { columns, repeated: HashMap::new(), per_second: epoch.map(|scale| scale.1), period, origin: 0 })
     }
 
-    fn of_dates(table: &Table, dated: &[usize], options: &Columns) -> Result<Self> {
-        let (mut clock, mut origin) = (Clock::new(table, dated)?, None);
+    fn of_dates(table: &Table, moments: &[Moment], options: &Columns) -> Result<Self> {
+        let (mut clock, mut origin) = (Clock::new(table, moments)?, None);
         let mut ticks = |instant: i128| ((instant - *origin.get_or_insert(instant)) / 1_000) as f64;
-        let (mut columns, mut repeated) = (Vec::new(), HashMap::new());
-        for (&column, time) in dated.iter().zip(times_of_day(table, dated)?) {
-            let mut times = Vec::with_capacity(table.rows.len());
-            for row in &table.rows {
-                let time_of_day = || time.map(|(column, style)| table.time_of_day(row, column, style)).transpose();
-                let instant = clock.read(row, column, time_of_day)?;
-                if let Some(instant) = instant.filter(|instant| instant.second != instant.first) {
-                    repeated.insert((columns.len(), times.len()), ticks(instant.second));
+        let (mut columns, mut repeated) = (vec![Vec::new(); moments.len()], HashMap::new());
+        for (k, row) in table.rows.iter().enumerate() {
+            let mut start: Option<Instant> = None;
+            for (c, &moment) in moments.iter().enumerate() {
+                let shares_the_date = c > 0 && moment.column == moments[0].column;
+                let is_open = shares_the_date && row.cell(moment.finest()).has_no_value();
+                let mut instant = if is_open { None } else { clock.read(row, moment, 0)? };
+                // With one date for both, an end that comes before its start is on the next day.
+                if shares_the_date && start.zip(instant).is_some_and(|(start, end)| end.second < start.first) {
+                    instant = clock.read(row, moment, 1)?;
                 }
-                times.push(instant.map(|instant| ticks(instant.first)));
+                if let Some(instant) = instant.filter(|instant| instant.second != instant.first) {
+                    repeated.insert((c, k), ticks(instant.second));
+                }
+                columns[c].push(instant.map(|instant| ticks(instant.first)));
+                start = instant;
             }
-            columns.push(times);
         }
         let period = period(options, |option, text| clock.given(option, text).map(&mut ticks))?;
         clock.finish();
-        Ok(Self { columns, repeated, per_second: Some(TICKS_PER_SECOND), period })
+        Ok(Self { columns, repeated, per_second: Some(TICKS_PER_SECOND), period, origin: origin.unwrap_or(0) })
+    }
+
+    /// The end of a row's span. One may begin before the clocks go back, and end after.
+    pub fn end(&self, row: usize) -> Option<f64> {
+        let is_early = |&end: &f64| self.columns[0][row].is_some_and(|start| end < start);
+        self.columns[1][row].map(|end| self.repeated.get(&(1, row)).copied().filter(|_| is_early(&end)).unwrap_or(end))
     }
 
     /// The ticks in the `unit` of the result, which for dates is by default the hour.
     pub fn per_unit(&self, unit: &mut Option<Unit>) -> f64 {
         self.per_second.map_or(1.0, |per_second| per_second * unit.get_or_insert(Unit::HOUR).seconds())
+    }
+
+    pub fn shown(&self, ticks: Option<f64>) -> Field {
+        let Some((ticks, per_second)) = ticks.zip(self.per_second) else { return ticks.into() };
+        let since_origin = ((ticks * (1e6 / per_second)).round() as i128).saturating_mul(1_000);
+        let written = |time: Timestamp| Field::Text(time.strftime("%F %T%.f").to_string());
+        Timestamp::from_nanosecond(self.origin.saturating_add(since_origin)).map_or(ticks.into(), written)
     }
 }
 
@@ -130,9 +118,8 @@ fn period(options: &Columns, mut read: impl FnMut(&str, &str) -> Result<f64>) ->
 }
 
 /// The numbers of the rows of each asset. With no column of assets, there is one.
-pub(super) fn rows_by_asset(table: &Table, options: &Columns) -> Result<Vec<Vec<usize>>> {
-    let Some(column) = table.named(&options.asset)? else { return Ok(vec![(0..table.rows.len()).collect()]) };
-    table.mark_used([column]);
+pub(super) fn rows_by_asset(table: &Table, asset: Option<usize>) -> Result<Vec<Vec<usize>>> {
+    let Some(column) = asset else { return Ok(vec![(0..table.rows.len()).collect()]) };
     let (mut numbers, mut groups) = (HashMap::new(), Vec::<Vec<usize>>::new());
     for (k, row) in table.rows.iter().enumerate() {
         if row.cell(column).is_missing() {

@@ -4,7 +4,7 @@
 //! by one `action NAME [REWARDS]`, and that by lines of `TARGET : RATE`.
 
 use super::parts::{Chain, not_continuous, rate, reward, state};
-use crate::error::{Error, Result, shorten};
+use crate::error::{Error, Result, shorten, unknown};
 use crate::limits;
 use std::collections::HashMap;
 
@@ -17,7 +17,10 @@ struct Reader<'a> {
     section: &'a str,
     is_ctmc: bool,
     count: Option<usize>,
-    reward_models: Vec<&'a str>,
+    /// The line that names the reward models, the one that is wanted, and its place once the first rewards show it.
+    reward_models: &'a str,
+    wanted: Option<&'a str>,
+    chosen: Option<usize>,
     placeholders: HashMap<&'a str, &'a str>,
     labels: HashMap<&'a str, usize>,
     exit_rates: Vec<Option<f64>>,
@@ -47,6 +50,40 @@ impl<'a> Reader<'a> {
         self.placeholders.get(word).unwrap_or(&word)
     }
 
+    /// The place of the wanted reward model among `count`.
+    fn choose(&mut self, count: usize) -> Result<usize> {
+        let mut names: Vec<&str> = self.reward_models.split_whitespace().collect();
+        // Storm writes a blank after each name, so that is all that shows of a model with none.
+        if names.len() < count {
+            names = self.reward_models.split(' ').take(count).collect();
+        }
+        let chosen = match self.wanted {
+            Some(wanted) if names.len() != count => {
+                return Err(Error::invalid(format!(
+                    "the {count} rewards do not each have a name, so `{wanted}` cannot be told"
+                )));
+            }
+            Some(wanted) => {
+                names.iter().position(|name| *name == wanted).ok_or_else(|| unknown("reward model", wanted, &names))?
+            }
+            None => 0,
+        };
+        let shown = |name: &&str| if name.is_empty() { "with no name".to_owned() } else { (*name).to_owned() };
+        let own = shown(&names.remove(chosen));
+        let others: Vec<String> = names.iter().map(shown).collect();
+        let choice =
+            if others.is_empty() { String::new() } else { format!(", and not {}; see --reward", others.join(", ")) };
+        self.chain.notes.push(format!("`reward` is the reward model {own}{choice}"));
+        Ok(*self.chosen.insert(chosen))
+    }
+
+    fn reward_among(&mut self, rewards: &[&'a str]) -> Result<f64> {
+        let chosen = self.chosen.map_or_else(|| self.choose(rewards.len()), Ok)?;
+        reward(
+            self.value(rewards.get(chosen).ok_or_else(|| Error::invalid("there are fewer rewards here than before"))?),
+        )
+    }
+
     fn line(&mut self, line: &'a str) -> Result<()> {
         if let Some(heading) = line.strip_prefix('@') {
             let (section, value) = heading.split_once(':').unwrap_or((heading, ""));
@@ -59,7 +96,7 @@ impl<'a> Reader<'a> {
             ("type", (kind, _)) => return Err(not_continuous(&shorten(kind, 20))),
             ("parameters", _) => return Err(Error::invalid("the chain has parameters; export it with their values")),
             ("placeholders", _) => self.placeholders.extend(line.split_once(':').map(|(k, v)| (k.trim(), v.trim()))),
-            ("reward_models", _) => self.reward_models.extend(line.split_whitespace()),
+            ("reward_models", _) => self.reward_models = line,
             ("nr_states", (count, _)) => {
                 let count = count.parse().map_err(|_| Error::invalid("expected the number of states"))?;
                 self.count = limits::check("states", count, limits::STATES).map(|()| Some(count))?;
@@ -71,8 +108,7 @@ impl<'a> Reader<'a> {
                     return Err(not_continuous("MDP").context("this state has a second action"));
                 }
                 let rewards = bracketed(next_word(rest).1).0;
-                self.has_action_rewards |=
-                    rewards.first().is_some_and(|&word| reward(self.value(word)).is_ok_and(|r| r != 0.0));
+                self.has_action_rewards |= !rewards.is_empty() && self.reward_among(&rewards)? != 0.0;
             }
             ("model", _) => self.transition(line)?,
             _ => {}
@@ -90,15 +126,17 @@ impl<'a> Reader<'a> {
         self.actions = 0;
         while !rest.trim().is_empty() {
             let (rewards, after_rewards) = bracketed(rest);
-            if let Some(&first) = rewards.first() {
-                let value = reward(self.value(first))?;
+            if !rewards.is_empty() {
+                let value = self.reward_among(&rewards)?;
                 let all = self.chain.rewards.get_or_insert_default();
                 all.resize(expected, 0.0);
                 all.push(value);
             }
             let word;
             (word, rest) = next_word(after_rewards);
-            if let Some(exit_rate) = word.strip_prefix('!') {
+            // Any other word that begins so is the label of a negated formula.
+            let is_rate = |word: &&str| self.exit_rates[expected].is_none() && !word.starts_with(['(', '"']);
+            if let Some(exit_rate) = word.strip_prefix('!').filter(is_rate) {
                 self.exit_rates[expected] = Some(rate(self.value(exit_rate))?);
             } else if !word.is_empty() {
                 let label = *self.labels.entry(word).or_insert(self.chain.labels.len());
@@ -136,20 +174,23 @@ impl<'a> Reader<'a> {
             }
         }
         self.chain.rewards.iter_mut().for_each(|rewards| rewards.resize(found, 0.0));
-        if let [first, others @ ..] = &self.reward_models[..] {
-            let others = if others.is_empty() { String::new() } else { format!(", and not {}", others.join(", ")) };
-            self.chain.notes.push(format!("`reward` is the reward model {first}{others}"));
+        if let Some(wanted) = self.wanted.filter(|_| self.chosen.is_none()) {
+            return Err(Error::invalid(format!("the chain has no rewards, and so none called `{wanted}`")));
         }
+        let has_state_rewards = self.chain.rewards.iter().flatten().any(|&own| own != 0.0);
+        self.chain.has_only_action_rewards = self.has_action_rewards && !has_state_rewards;
         self.chain.notes.extend(self.has_action_rewards.then(|| "the rewards of actions are not used".to_owned()));
         Ok(self.chain)
     }
 }
 
-pub(super) fn read(text: &str) -> Result<Chain> {
-    let mut reader = Reader::default();
+pub(super) fn read<'a>(text: &'a str, reward: Option<&'a str>) -> Result<Chain> {
+    let mut reader = Reader { wanted: reward, ..Reader::default() };
     for (number, line) in (1..).zip(text.lines()) {
-        let content = line.split("//").next().unwrap_or_default().trim();
-        if !content.is_empty() {
+        let content = line.split("//").next().unwrap_or_default();
+        let keeps_blanks = reader.section == "reward_models" && !content.trim_start().starts_with('@');
+        let content = if keeps_blanks { content } else { content.trim() };
+        if !content.trim().is_empty() {
             reader.line(content).map_err(|error| error.quoting(number, line.trim()))?;
         }
     }

@@ -2,7 +2,7 @@
 
 use super::parts::Chain;
 use super::{drn, explicit};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::Model;
 use crate::table::text::{display_name, read_text};
@@ -45,6 +45,7 @@ fn explicit(path: &Path, files: &mut Vec<PathBuf>) -> Result<Chain> {
         chain.notes.push(format!("read the rewards of the states from {}", of_rewards.display()));
         files.push(of_rewards);
     }
+    chain.has_only_action_rewards = chain.rewards.is_none() && beside(path, "trew").is_some();
     // PRISM numbers the files of several reward structures.
     let first_of_several = path.with_file_name(format!("{}1.srew", path.file_stem().unwrap_or_default().display()));
     let others = [beside(path, "trew"), beside(path, "rew"), Some(first_of_several).filter(|path| path.exists())];
@@ -61,9 +62,14 @@ fn explicit(path: &Path, files: &mut Vec<PathBuf>) -> Result<Chain> {
 }
 
 /// A `.drn` file, or else a file of transitions with the others beside it.
-pub(in crate::input) fn open(path: &Path, up: &str) -> Result<Opened> {
+pub(in crate::input) fn open(path: &Path, up: &str, reward: Option<&str>) -> Result<Opened> {
     let (is_drn, mut files) = (path.extension().is_some_and(|e| e.eq_ignore_ascii_case("drn")), Vec::new());
-    let mut chain = if is_drn { parse(path, drn::read) } else { explicit(path, &mut files) }?;
+    if reward.is_some() && !is_drn {
+        return Err(Error::invalid(
+            "--reward is for a .drn file; this chain's rewards are those in the .srew file beside it",
+        ));
+    }
+    let mut chain = if is_drn { parse(path, |text| drn::read(text, reward)) } else { explicit(path, &mut files) }?;
     files.push(path.to_owned());
     let notes = std::mem::take(&mut chain.notes);
     let model = chain.model(up).map_err(|error| error.in_file(&display_name(&files[0])))?;

@@ -16,14 +16,18 @@ pub(super) struct Chain {
     pub labels: Labels,
     /// The reward of each state, if the files give any.
     pub rewards: Option<Vec<f64>>,
+    /// Whether they give rewards for actions, and none for states.
+    pub has_only_action_rewards: bool,
     pub notes: Vec<String>,
 }
 
 impl Chain {
     pub fn model(self, up: &str) -> Result<Model> {
-        let Self { rows, labels, rewards, .. } = self;
+        let Self { rows, labels, rewards, has_only_action_rewards, .. } = self;
         let find = |name: &str| labels.iter().find(|label| label.0 == name).map(|label| &label.1);
-        let (name, labelled_are_up) = up.strip_prefix('!').map_or((up, true), |name| (name, false));
+        // Storm names the states of a negated formula by that formula, so a label may itself begin with `!`.
+        let negated = up.strip_prefix('!').filter(|_| find(up).is_none());
+        let (name, labelled_are_up) = negated.map_or((up, true), |name| (name, false));
         let names = || labels.iter().map(|label| label.0.as_str());
         if up.is_empty() {
             return Err(Error::invalid(format!(
@@ -57,6 +61,10 @@ impl Chain {
             }
         }
         let rewards = rewards.unwrap_or_else(|| states.iter().map(|state| f64::from(state.up)).collect()).into();
+        let rewards = match has_only_action_rewards {
+            true => Err(Error::invalid("this chain's reward lies only on its actions, and `reward` is that of states")),
+            false => Ok(rewards),
+        };
         Ok(StateSpace::model(Machine { states, ..Machine::default() }, start, rewards, labels))
     }
 }

@@ -1,24 +1,21 @@
 """Estimates a model from data."""
 
-import csv
-import io
-import itertools
 import os
-from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 
-from . import _core
+from . import _core, _frame
 from ._call import Call
-from ._errors import LaguerreError
+from ._errors import InputWarning, LaguerreError, warn
 from ._load import loads
 from ._model import Model
 from ._result import Result
 from ._solution import write_whole
 
-COLUMNS = ("lifetime", "repair", "failed", "censored", "entry", "count", "lower", "upper", "start", "end", "asset")
+COLUMNS = ("lifetime", "repair", "failed", "censored", "entry", "count", "lower", "upper", "start", "end", "asset", "state", "installed", "removed")
+LISTS = ("where", "up", "ignore")
 SETTINGS = ("family", "repair_family", "perfect_debugging", "background_rate", "since", "until", "unit")
 LAYOUT = ("date_order", "time_zone", "decimal", "delimiter", "sheet")
 
@@ -51,74 +48,74 @@ class Fit(Result):
         return "\n".join([super().__repr__(), *(f"note: {note}" for note in self.notes)])
 
 
-def fit(data: Any = None, *, where: str | Iterable[str] = (), merge: bool = True, **options: Any) -> Fit:
+@overload
+def fit(data: Any = None, *, show: Literal[False] = False, **options: Any) -> Fit: ...
+@overload
+def fit(data: Any = None, *, show: Literal[True], **options: Any) -> Result: ...
+def fit(data: Any = None, *, merge: bool = True, show: bool = False, **options: Any) -> Result:
     """Fit laws to a file, a DataFrame, a dict of columns, or an array of lifetimes.
 
     The options are the command's flags, with underscores, and `since` and `until` for `--from` and `--to`. A column,
-    such as `failed` or `repair`, is given by its name in the table, or else as an array.
+    such as `failed` or `repair`, is given by its name in the table, or else as an array. `where`, `up` and `ignore`
+    take one value or a list. With `show`, nothing is fitted, and the result is the records as they were understood.
 
     >>> fitted = fit([120, 340, 500, 90, 450], failed=[1, 1, 0, 1, 0], family="exponential")
     >>> round(fitted.model.solve("mttf")["mttf"].value, 6)
     500.0
     """
-    for name in options.keys() - {*COLUMNS, *SETTINGS, *LAYOUT}:
+    for name in options.keys() - {*COLUMNS, *LISTS, *SETTINGS, *LAYOUT}:
         raise TypeError(f"unexpected keyword argument {name!r}")
     given = {name: value for name, value in options.items() if value is not None}
     arrays = {name: given[name] for name in COLUMNS if name in given and not np.isscalar(given[name])}
-    flags = {name: name if name in arrays else str(value) for name, value in given.items()}
-    flags |= {} if merge else {"no_merge": ""}
-    filters = [where] if isinstance(where, str) else list(where)
+    flags = {name: [name] if name in arrays else _texts(name, value) for name, value in given.items()}
+    flags |= {} if merge else {"no_merge": []}
     if isinstance(data, str | os.PathLike):
         if arrays:
             raise LaguerreError(f"with a file, {next(iter(arrays))} is the name of one of its columns")
-        return Fit(*_core.fit(Call(), data, None, flags, filters))
-    if hasattr(data, "columns") or isinstance(data, Mapping):
-        columns = _columns(data)
+        path, typed = data, None
     else:
-        columns = {} if data is None else {"lifetime": data}
-        flags |= {name: name for name in columns}
-    content = _csv(columns | arrays).encode()
-    fitted = Fit(*_core.fit(Call(), "the data", content, flags | {"delimiter": ",", "decimal": "point"}, filters))
-    for name, column in (columns | arrays).items():
-        if name in flags and (missing := list(map(_cell, column)).count("")):
-            fitted.notes.append(f"{missing} of the values of {name} are missing, and are read as blank cells")
-    return fitted
+        path, typed = "the data", _typed(data, arrays, flags)
+    if show:
+        outcome, doubts = _core.records(Call(), (path, typed), flags)
+        result = Result(outcome)
+    else:
+        outcome, text, refusal, doubts = _core.fit(Call(), (path, typed), flags)
+        result = Fit(outcome, text, refusal)
+    for name, cells in typed or []:
+        if name in flags and (missing := cells.count(None)):
+            result.notes.append(f"{missing} of the values of {name} are missing, and are read as blank cells")
+    warn(doubts, InputWarning)
+    return result
 
 
-def _columns(table: Any) -> dict[str, Any]:
-    if isinstance(table, Mapping):
-        return {str(name): column for name, column in table.items()}
-    index = getattr(table, "index", None)
-    if index is not None and (index.name is not None or index.dtype.kind == "M"):
-        table = table.reset_index()
-    return {str(name): table[name] for name in table.columns}
+def _texts(name: str, value: Any) -> list[str]:
+    is_list = name in LISTS and np.iterable(value) and not isinstance(value, str)
+    return [str(item) for item in (value if is_list else [value])]
 
 
-def _csv(columns: dict[str, Any]) -> str:
-    """The table as text, so that it is read by the same rules as a file."""
+def _are_states(series: Any) -> bool:
+    return all(value is None or isinstance(value, str) or value in (0, 1) for value in _frame.cells("the data", series))
+
+
+def _typed(data: Any, arrays: dict[str, Any], flags: dict[str, list[str]]) -> list[tuple[str, list[_frame.Cell]]]:
+    """The labelled cells of the data and of the arrays beside them. A bare array is named in the flags."""
+    columns: _frame.Columns = []
+    if _frame.is_table(data):
+        columns = _frame.columns_of(data)
+    elif data is not None:
+        # On an index of times, a series may be a log of states.
+        has_times = _frame.is_series(data) and data.index.dtype.kind in "mM"
+        role = "state" if has_times and ("up" in flags or _are_states(data)) else "lifetime"
+        label = str(data.name) if role == "state" and data.name is not None else role
+        columns = [*_frame.index_columns(data, [label]), (label, data)]
+        flags[role] = [label]
+    columns = [column for column in columns if column[0] not in arrays] + list(arrays.items())
     if not columns:
         raise LaguerreError("there are no data to fit")
-    for name, column in columns.items():
-        if np.ndim(column) != 1:
-            raise LaguerreError(f"{name} must be a flat list, but has the shape {np.shape(column)}")
-    # Only the repairs may be more or fewer than the rest.
-    lengths = {name: len(column) for name, column in columns.items() if name != "repair"}
-    if len(set(lengths.values())) > 1:
-        raise LaguerreError(f"the columns differ in length: {lengths}")
-    series = [column for name, column in columns.items() if name != "repair" and hasattr(column, "reindex")]
-    if not all(column.index.equals(series[0].index) for column in series):
-        raise LaguerreError("the columns are paired by position, but their indexes differ; put them in one DataFrame")
-    text = io.StringIO()
-    cells = [map(_cell, column) for column in columns.values()]
-    csv.writer(text).writerows([list(columns), *itertools.zip_longest(*cells, fillvalue="")])
-    return text.getvalue()
-
-
-def _cell(value: Any) -> str:
-    if value is None or str(value) in ("nan", "NaT", "<NA>"):
-        return ""
-    if isinstance(value, bool | np.bool_):
-        return str(int(value))
-    if isinstance(value, np.timedelta64):
-        return f"PT{value / np.timedelta64(1, 's'):.6f}S"
-    return f"PT{value.total_seconds():.6f}S" if hasattr(value, "total_seconds") else str(value)
+    typed = [(label, _frame.cells(label, column)) for label, column in columns]
+    # Repairs may be more or fewer than lifetimes, unless something ties each to a row.
+    others = {label for label, _ in columns} - {"repair"}
+    are_apart = "where" not in flags and "start" not in flags and bool(others - {"failed", "censored", "entry"})
+    are_apart = are_apart and not others & {"start", "count", "asset"}
+    _frame.require_pairs([column for column in columns if not (are_apart and column[0] == "repair")])
+    return typed

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._errors import LaguerreError
+from ._frame import plain
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Law:
         return _core.Law(self.text, dict(self.tables))
 
     def _evaluate(self, function: str, points: ArrayLike) -> NDArray[np.float64]:
-        array = np.asarray(points, dtype=np.float64)
+        array = np.asarray(plain(function, points), dtype=np.float64)
         return np.reshape(self._built().evaluate(function, array.reshape(-1).tolist()), array.shape)
 
     def mean(self) -> float:
@@ -84,6 +85,7 @@ def written(name: str, *terms: Law, **arguments: Any) -> Law:
         if isinstance(value, str):
             has_text = True
             return value
+        value = plain(name, value)
         if np.iterable(value):
             return f"[{', '.join(map(text, value))}]"
         if math.isnan(value):

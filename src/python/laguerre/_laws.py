@@ -7,10 +7,12 @@ import os
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _scipy
 from ._errors import LaguerreError
+from ._frame import plain
 from ._law import Law, written
 
 Number: TypeAlias = float | str
@@ -116,6 +118,9 @@ def empirical(
     >>> empirical([1, 2, 6]).mean()
     3.0
     """
+    values = plain("empirical", values)
+    if np.asarray(values).dtype.kind == "b":
+        raise LaguerreError("empirical: the values are true and false, which are no durations")
     words = {"file": None if file is None else os.fspath(file), "column": column, "sheet": sheet, "decimal": decimal}
     quoted = {key: f'"{word}"' if "'" in word else f"'{word}'" for key, word in words.items() if word is not None}
     return written("empirical", values=values, **quoted)

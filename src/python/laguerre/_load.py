@@ -48,8 +48,10 @@ def repairable(lifetime: Any, repair: Any, *, time_unit: str | None = None, **pa
     )
 
 
-def load(source: str | os.PathLike[str] | Mapping[str, Any], /, *, up: str | None = None, **parameters: float) -> Model:
+def load(source: str | os.PathLike[str] | Mapping[str, Any], /, *, up: str | None = None, **parameters: Any) -> Model:
     """A model from a file, a built-in example's name, a dict, or a `.tra` or `.drn` chain whose up states are `up`.
+
+    For a chain, `reward` names one of its reward models.
 
     >>> load("two-state", mu=4).parameters["mu"]
     4.0
@@ -61,7 +63,8 @@ def load(source: str | os.PathLike[str] | Mapping[str, Any], /, *, up: str | Non
         return from_dict(source, **parameters)
     name = os.fspath(source)
     if is_chain:
-        return _opened(Chain(name, up or ""), parameters)
+        reward = parameters.pop("reward", None)
+        return _opened(Chain(name, up or "", reward=reward), parameters)
     is_example = isinstance(source, str) and not set(name) & set("./\\") and not os.path.exists(name)
     return _opened(Text(name, _core.Model.read(name, is_example), str(Path(name).absolute().parent)), parameters)
 

@@ -34,15 +34,16 @@ class Chain:
     name: str
     up: str
     contents: Mapping[str, bytes] = field(default_factory=dict)
+    reward: str | None = None
 
     def open(self, settings: Mapping[str, float]) -> tuple[_core.Model, "Chain"]:
         """The model, and this source with its files."""
         if settings:
             raise LaguerreError(f"{self.name}: a chain has no parameters, so {next(iter(settings))!r} cannot be set")
         if not self.contents:
-            core = _core.Model.chain(Call(), self.name, self.up)
+            core = _core.Model.chain(Call(), self.name, self.up, self.reward)
             return core, replace(self, contents={Path(path).name: Path(path).read_bytes() for path in core.paths()})
         with tempfile.TemporaryDirectory() as folder:
             for name, content in self.contents.items():
                 (Path(folder) / name).write_bytes(content)
-            return _core.Model.chain(Call(), Path(folder) / Path(self.name).name, self.up), self
+            return _core.Model.chain(Call(), Path(folder) / Path(self.name).name, self.up, self.reward), self

@@ -10,6 +10,7 @@ import numpy as np
 
 from . import _scipy
 from ._errors import LaguerreError
+from ._frame import plain
 from ._law import Law
 from ._laws import law
 
@@ -34,6 +35,7 @@ def document(model: Mapping[str, Any]) -> tuple[str, dict[str, object]]:
             return _text(os.fspath(item))
         if isinstance(item, bool | np.bool_):
             return "true" if item else "false"
+        item = item if isinstance(item, Mapping) else plain(path, item)
         if isinstance(item, int | np.integer):
             return str(item)
         if isinstance(item, float | np.floating) and not math.isnan(item):

@@ -14,6 +14,8 @@ const NEGLIGIBLE: f64 = 1e-18;
 const RAREST: f64 = 1e-9;
 /// Panels close in on a fixed time by this ratio so many times, since the next clock may be singular at its start.
 const CLOSING: (f64, i32) = (6.0, 2);
+/// In a panel narrower than this share of its place, a node could be the same moment as the panel's end.
+const NARROWEST: f64 = 1e-11;
 /// Panels past which a law is too narrow, too long in the tail or too full of fixed times.
 const MOST_PANELS: usize = 160;
 
@@ -123,7 +125,9 @@ impl Grid {
         }
         let beyond = |age: f64| setting.chance_beyond(laws, scale, age);
         let first = [setting.graded_edges(laws, scale)?, setting.edges_at_fixed_times(laws)?].concat();
-        let mut pending: Vec<[f64; 2]> = sorted_distinct(first).array_windows().rev().copied().collect();
+        let mut falling: Vec<f64> = sorted_distinct(first).into_iter().rev().collect();
+        falling.dedup_by(|lower, kept| *kept - *lower < NARROWEST * *kept);
+        let mut pending: Vec<[f64; 2]> = falling.array_windows().map(|&[high, low]| [low, high]).collect();
         let (smooth, mut edges) = (is_smooth(laws), vec![0.0]);
         while let Some([low, high]) = pending.pop().filter(|panel| beyond(panel[0]) > NEGLIGIBLE) {
             let mut peaks = laws.iter().flat_map(|law| law.peaks()).filter(|peak| peak.spread > 0.0);

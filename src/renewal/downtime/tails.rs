@@ -3,6 +3,7 @@
 use crate::error::Result;
 use crate::numeric::mesh::{Mesh, Peak, RULE, integrate, nodes, seed};
 use crate::numeric::piecewise::Piecewise;
+use crate::numeric::same_time::is_by;
 use crate::numeric::{greatest, least, sorted_distinct};
 use crate::renewal::timing::{AgeFunctions, brought_forward};
 use std::sync::Arc;
@@ -100,7 +101,7 @@ impl AgeFunctions for Tails<'_> {
             }
         }
         for (sum, atoms) in out.iter_mut().zip(&self.atoms) {
-            let in_atoms = atoms.get(atoms.partition_point(|atom| atom.0 <= t)).map_or(0.0, |atom| atom.1);
+            let in_atoms = atoms.get(atoms.partition_point(|atom| is_by(atom.0, t))).map_or(0.0, |atom| atom.1);
             *sum = (*sum + in_atoms) * self.factor;
         }
     }
