@@ -11,6 +11,7 @@ pub(crate) enum Cell {
     /// The values of a workbook or a data frame, which have no spelling to interpret.
     Number(f64),
     Truth(bool),
+    #[cfg_attr(not(feature = "python"), expect(dead_code, reason = "only data frames have them"))]
     Seconds(f64),
 }
 

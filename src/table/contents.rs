@@ -88,7 +88,9 @@ impl Table {
             let seconds = |cell: &Cell| Some(cell.shown().parse::<f64>().ok()? / per_second);
             self.cells(column).all(|cell| seconds(cell).is_some_and(|seconds| EPOCH_SECONDS.contains(&seconds)))
         };
-        (has_word(self.heading(column), MOMENT) && PER_SECOND.iter().any(in_epoch))
+        let is_explained = self.says_durations(column) || self.counts_units(column) || self.is_headed_as_names(column);
+        let may_be_moments = has_word(self.heading(column), MOMENT) || (self.kinds.len() > 1 && !is_explained);
+        (may_be_moments && PER_SECOND.iter().any(in_epoch))
             || (!self.counts_units(column) && self.cells(column).all(is_compact_date))
     }
 

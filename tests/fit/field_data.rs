@@ -43,14 +43,14 @@ fn a_row_may_stand_for_many_units() {
     assert_close(&[rate(&with(Some("n")))], &[2.0 / 5200.0], 1e-14);
     assert_noted(&with(None), "`n` is not used; each row counts once, unless --count");
     assert_refused("hours,count\n100,2.5\n300,1\n", Some(2), "whole number");
-    assert_refused("hours,count\n100,1e12\n300,1\n", None, "limit");
+    assert_refused("hours,count\n100,1e12\n300,1\n", Some(2), "limit");
 }
 
 #[test]
 fn every_column_is_used_or_named() {
     let history = read("hours,site,mode,installed\n100,north,seal,x\n300,south,seal,y\n");
     assert_noted(&history, "column `site`, column `mode`, column `installed` are not used; --where");
-    assert_refused("duration,state\n9,up\n1,down\n7,up\n", None, "--where");
+    assert_refused("duration,state\n9,up\n1,down\n7,up\n", Some(3), "--where");
 }
 
 #[test]

@@ -36,7 +36,7 @@ pub(super) fn read(table: &Table, roles: &Lives, options: &Columns, records: &mu
         };
         for (failed, count) in all {
             if failed && removal.is_none() && !matches!(roles.outcome, Outcome::AllEnded) {
-                return Err(table.fault(row, removed, "the unit has failed, but the date is missing"));
+                return Err(table.fault(row, removed, "the unit has failed, but the date is missing; name the right marks with --failed, or give --ignore"));
             }
             let (time, entry) = ((end - start) / per_unit, (from - start) / per_unit);
             let record = Record { time, upper: None, ended: failed && removal == Some(end), entry, count };

@@ -4,7 +4,7 @@
 
 use super::Columns;
 use super::censoring::{mentions_censoring, says_unfailed, truth};
-use super::headings::{ASSET, CENSOR, CENSORED, FAILED, LENGTH, OUTCOME, STATE};
+use super::headings::{ASSET, CENSOR, CENSORED, COUNT, FAILED, FREQUENCY, LENGTH, OUTCOME, QUANTITY, STATE, says_only};
 use super::roles::{Changes, Durations, End, Outcome, Reading, Roles, Spans};
 use super::states::{by_word, has_both, of_span, plainly};
 use super::times::Times;
@@ -31,7 +31,7 @@ fn against_durations(table: &Table, roles: &Durations, column: usize) -> Result<
     let is_headed = has_word(table.heading(column), STATE);
     if are_states && has_both(table, column, if is_headed { of_span } else { plainly }) {
         let why = "says that some rows are up times and some down times: choose one kind with --where, or mark failures \
-                   with --failed COL=VALUE";
+                   with --failed COL=VALUE, or read a log with --start and --state";
         return contradiction(table, column, |row| by_word(row.cell(column)) == Some(false), why);
     }
     let Outcome::Flag(flag) = &roles.outcome else { return Ok(()) };
@@ -138,6 +138,16 @@ fn doubt_outcomes(table: &Table, column: usize) {
     }
 }
 
+fn doubt_counts(table: &Table, column: usize) {
+    let is_headed = [COUNT, FREQUENCY, QUANTITY].iter().any(|names| says_only(table, column, names));
+    if is_headed && table.cells(column).all(|cell| cell.whole().is_some()) {
+        let label = table.label(column);
+        table.warn(format!(
+            "each row is taken as one unit; if {label} counts them, give --count, and otherwise --ignore"
+        ));
+    }
+}
+
 fn mean(sample: &Option<Sample>) -> Option<f64> {
     let durations = sample.as_ref()?.durations();
     let count = durations.len() as f64;
@@ -173,8 +183,13 @@ pub(super) fn doubt(table: &Table, roles: &Roles, options: &Columns, history: &H
     for &column in roles.unused.iter().filter(|column| !roles.filtered.contains(column)) {
         match &roles.reading {
             Reading::Spans(own) => doubt_spans(table, own, column, options),
-            Reading::Durations(Durations { outcome: Outcome::AllEnded, upper: None, .. }) => {
-                doubt_outcomes(table, column)
+            Reading::Durations(own) => {
+                if matches!(own, Durations { outcome: Outcome::AllEnded, upper: None, .. }) {
+                    doubt_outcomes(table, column);
+                }
+                if own.count.is_none() {
+                    doubt_counts(table, column);
+                }
             }
             _ => {}
         }

@@ -10,14 +10,16 @@ const REPAIRS: &[&str] = &["repair", "TTR", "Downtime", "repair time"];
 
 /// Adds a column of durations of about `mean`, all ended.
 fn column(sheet: &mut Sheet, dice: &mut Dice, heading: &str, rows: usize, mean: f64, is_spelt: bool) -> Durations {
-    let mut draw = |per_unit: f64| -> Vec<f64> { (0..rows).map(|_| (mean * per_unit * dice.exponential()).ceil()).collect() };
+    let mut draw =
+        |per_unit: f64| -> Vec<f64> { (0..rows).map(|_| (mean * per_unit * dice.exponential()).ceil()).collect() };
     let values: Vec<f64> = if is_spelt {
         let (minutes, style) = (draw(60.0), dice.below(LENGTH_STYLES));
         sheet.add(heading, minutes.iter().map(|&minutes| length(style, minutes as i64)));
         minutes.iter().map(|&minutes| hours(minutes as i64)).collect()
     } else {
         let per_unit = [1.0, 10.0, 100.0][rows % 3];
-        let (values, has_thousands): (Vec<f64>, _) = (draw(per_unit).iter().map(|x| x / per_unit).collect(), dice.chance(0.3));
+        let (values, has_thousands): (Vec<f64>, _) =
+            (draw(per_unit).iter().map(|x| x / per_unit).collect(), dice.chance(0.3));
         sheet.add(heading, values.iter().map(|&value| sheet.number(value, has_thousands)).collect::<Vec<_>>());
         values
     };
@@ -69,7 +71,11 @@ pub fn plain(sheet: &mut Sheet, dice: &mut Dice) -> Truth {
     if dice.chance(0.3) {
         let (heading, rows) = (dice.pick(REPAIRS), 4 + dice.below(20));
         sheet.answer("--repair", heading);
-        return Truth { repairs: column(sheet, dice, heading, rows, 4.0, is_in_hours), is_in_hours, ..Truth::default() };
+        return Truth {
+            repairs: column(sheet, dice, heading, rows, 4.0, is_in_hours),
+            is_in_hours,
+            ..Truth::default()
+        };
     }
     let mut lifetimes = lifetimes(sheet, dice, is_in_hours);
     if dice.chance(0.8) {
@@ -82,8 +88,10 @@ pub fn plain(sheet: &mut Sheet, dice: &mut Dice) -> Truth {
 pub fn grouped(sheet: &mut Sheet, dice: &mut Dice) -> Truth {
     let mut rows = lifetimes(sheet, dice, false);
     let mut count = |sheet: &mut Sheet, flag, headings: &[&str], least: usize| {
-        let (heading, counts): (_, Vec<usize>) =
-            (dice.pick(headings), (0..rows.len()).map(|row| if row == 0 { 4 } else { least + dice.below(9) }).collect());
+        let (heading, counts): (_, Vec<usize>) = (
+            dice.pick(headings),
+            (0..rows.len()).map(|row| if row == 0 { 4 } else { least + dice.below(9) }).collect(),
+        );
         sheet.add(heading, &counts);
         sheet.answer(flag, heading);
         counts
@@ -98,7 +106,10 @@ pub fn grouped(sheet: &mut Sheet, dice: &mut Dice) -> Truth {
         censor(sheet, dice, &mut rows);
         counts
     };
-    Truth { lifetimes: rows.into_iter().zip(counts).flat_map(|(row, count)| vec![row; count]).collect(), ..Truth::default() }
+    Truth {
+        lifetimes: rows.into_iter().zip(counts).flat_map(|(row, count)| vec![row; count]).collect(),
+        ..Truth::default()
+    }
 }
 
 /// A row for each lifetime, with the repair after it.

@@ -17,7 +17,8 @@ fn changes(dice: &mut Dice) -> Vec<i64> {
 }
 
 fn truth(changes: &[i64]) -> Truth {
-    let every_other = |first: usize| changes.windows(2).skip(first).step_by(2).map(|w| (hours(w[1] - w[0]), true)).collect();
+    let every_other =
+        |first: usize| changes.windows(2).skip(first).step_by(2).map(|w| (hours(w[1] - w[0]), true)).collect();
     Truth { lifetimes: every_other(1), repairs: every_other(0), is_in_hours: true }
 }
 
@@ -52,8 +53,13 @@ pub fn outages(sheet: &mut Sheet, dice: &mut Dice) -> Truth {
     let (changes, clock) = (changes(dice), Clock::new(sheet, dice));
     let (has_states, mut truth) = (dice.chance(0.2), truth(&changes));
     let spans: Vec<&[i64]> = changes.windows(2).step_by(if has_states { 1 } else { 2 }).collect();
-    let [start, end] =
-        dice.pick(&[["start", "end"], ["Opened", "Resolved"], ["From", "To"], ["Start", "Est. end"], ["began_at", "ended_at"]]);
+    let [start, end] = dice.pick(&[
+        ["start", "end"],
+        ["Opened", "Resolved"],
+        ["From", "To"],
+        ["Start", "Est. end"],
+        ["began_at", "ended_at"],
+    ]);
     let start = clock.write(sheet, dice, start, &known(spans.iter().map(|span| span[0])), "");
     sheet.answer("--start", &start);
     let (style, mut ends) = (dice.below(LENGTH_STYLES), known(spans.iter().map(|span| span[1])));
@@ -61,13 +67,17 @@ pub fn outages(sheet: &mut Sheet, dice: &mut Dice) -> Truth {
     if dice.chance(0.2) {
         sheet.add("duration", lengths);
         sheet.answer("--repair", "duration");
+        // Unaided, times and states are a log of changes, which leaves the last length unknown.
+        if has_states {
+            sheet.given.extend([("--start", start), ("--repair", "duration".to_owned())]);
+        }
     } else {
         if dice.chance(0.2) {
             sheet.add("duration", lengths);
         } else if dice.chance(0.3) {
             // The log ends as this outage begins, so nothing is known of its length.
             *ends.last_mut().unwrap() = None;
-            *truth.repairs.last_mut().unwrap() = (0.0, false);
+            truth.repairs.pop();
         }
         let open = dice.pick(&["", "*", "-1", "ongoing", "NULL", "Unknown"]);
         let end = clock.write(sheet, dice, end, &ends, open);
@@ -88,9 +98,7 @@ pub fn states(sheet: &mut Sheet, dice: &mut Dice) -> Truth {
     if dice.chance(0.2) {
         sheet.add("ping", changes.iter().map(|time| 20 + time % 300));
     }
-    let mut truth = truth(&changes);
-    truth.lifetimes.push((0.0, false));
-    truth
+    truth(&changes)
 }
 
 /// A row for each unit, with the dates of its life.
@@ -99,7 +107,8 @@ pub fn lives(sheet: &mut Sheet, dice: &mut Dice) -> Truth {
     let starts: Vec<i64> = (0..rows).map(|_| EPOCH + dice.below(200_000) as i64).collect();
     let ends: Vec<i64> = starts.iter().map(|start| start + 200_000 + dice.below(400_000) as i64).collect();
     let (ended, has_marks) = (fates(dice, rows), dice.chance(0.5));
-    let removals: Vec<Option<i64>> = ends.iter().zip(&ended).map(|(&end, &ended)| (ended || has_marks).then_some(end)).collect();
+    let removals: Vec<Option<i64>> =
+        ends.iter().zip(&ended).map(|(&end, &ended)| (ended || has_marks).then_some(end)).collect();
     let now = removals.iter().flatten().max().copied().unwrap();
     let [from, to] = dice.pick(&[["installed", "removed"], ["Commissioned", "Replaced"]]);
     for (flag, name, times) in [("--installed", from, &known(starts.iter().copied())), ("--removed", to, &removals)] {

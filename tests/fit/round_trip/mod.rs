@@ -34,6 +34,8 @@ impl Truth {
             let [mut read, mut written]: [Durations; 2] =
                 [sample.iter().flat_map(Sample::durations).collect(), written.clone()];
             for all in [&mut read, &mut written] {
+                // A duration that is censored as it begins says nothing.
+                all.retain(|duration| *duration != (0.0, false));
                 all.sort_by(|a, b| a.1.cmp(&b.1).then(a.0.total_cmp(&b.0)));
             }
             let is_same = |(a, b): (&(f64, bool), &(f64, bool))| a.1 == b.1 && (a.0 - b.0).abs() <= ROUNDING * b.0;

@@ -57,7 +57,15 @@ impl Sheet {
         if has_thousands && whole > 3 && whole < text.len() {
             text.insert(whole - 3, ',');
         }
-        let swapped = |c: char| if c == '.' { ',' } else if c == ',' { '.' } else { c };
+        let swapped = |c: char| {
+            if c == '.' {
+                ','
+            } else if c == ',' {
+                '.'
+            } else {
+                c
+            }
+        };
         if self.has_decimal_commas { text.chars().map(swapped).collect() } else { text }
     }
 
@@ -128,8 +136,11 @@ impl Sheet {
         let columns = || self.groups.iter().flatten();
         let mut rows: Vec<Vec<String>> = vec![columns().map(|column| column.0.clone()).collect()];
         rows.extend(order.iter().map(|&row| columns().map(|column| column.1[row].clone()).collect()));
-        let numbering = [("ticket", "", 4101, 3), ("id", "", 1, 1), ("No.", "", 1, 1), ("Key", "INC-", 70, 2), ("", "", 0, 1)];
-        for (heading, prefix, first, longest_step) in numbering.into_iter().filter(|_| dice.chance(0.12)).collect::<Vec<_>>() {
+        let numbering =
+            [("ticket", "", 4101, 3), ("id", "", 1, 1), ("No.", "", 1, 1), ("Key", "INC-", 70, 2), ("", "", 0, 1)];
+        for (heading, prefix, first, longest_step) in
+            numbering.into_iter().filter(|_| dice.chance(0.12)).collect::<Vec<_>>()
+        {
             let mut number = first;
             rows[0].insert(0, heading.to_owned());
             for row in &mut rows[1..] {

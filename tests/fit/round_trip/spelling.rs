@@ -73,7 +73,11 @@ impl Clock {
             let mut one = |minutes: i64| {
                 let offset = if self.zone == Zone::InCells { dice.pick(&offsets).0 } else { own };
                 let zone = TimeZone::fixed(Offset::from_seconds(60 * offset).unwrap());
-                Timestamp::from_second(60 * minutes).unwrap().to_zoned(zone).strftime(format.trim()).to_string()
+                Timestamp::from_second(60 * minutes)
+                    .unwrap()
+                    .to_zoned_datetime(zone)
+                    .strftime(format.trim())
+                    .to_string()
             };
             times.iter().map(|time| time.map_or(open.to_owned(), &mut one)).collect()
         };

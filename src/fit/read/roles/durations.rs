@@ -5,10 +5,14 @@ use crate::error::{Error, Result};
 use crate::fit::Unit;
 use crate::fit::read::censoring::{Flag, has_letters, is_mark, says_unfailed, truth};
 use crate::fit::read::headings::{
-    CENSOR, CENSORED, COUNT, ENTRY, FAILED, FAILURES, FREQUENCY, LOWER, OUTCOME, QUANTITY, SUSPENSIONS, UNIT, UPPER,
-    obvious, says_only,
+    CENSOR, CENSORED, COUNT, ENTRY, FAILED, FAILURES, FREQUENCY, LOWER, OUTCOME, QUANTITY, STATE, SUSPENSIONS, UNIT,
+    UPPER, obvious, says_only,
 };
-use crate::table::{Contents, Kind, LIFETIME, REPAIR};
+use crate::table::{Contents, Kind, LIFETIME, REPAIR, has_word};
+
+/// Grouped data nearly always have a group of at most so many units. A few larger values over and over, such as 50 and 60,
+/// are more likely settings.
+const LIKELY_COUNT: i64 = 20;
 
 /// How a row says what became of its units.
 #[derive(Clone, Default)]
@@ -100,6 +104,15 @@ impl Pool<'_> {
                 table.label(column)
             ));
         }
+        let is_explained = [FAILED, OUTCOME, STATE, CENSORED, CENSOR, &["f", "type", "code"]]
+            .iter()
+            .any(|names| has_word(table.heading(column), names));
+        if has_letters(table, column) && !is_explained && !table.heading(column).is_empty() {
+            table.warn(format!(
+                "F in {} is taken as failed, and the other letter as censored; confirm that with --failed, or give --ignore",
+                table.label(column)
+            ));
+        }
         self.take(Some(column), if ended_if_true { "failures" } else { "censoring" });
         Ok(Outcome::Flag(Flag::new(table, column, ended_if_true)))
     }
@@ -152,6 +165,10 @@ impl Pool<'_> {
                  durations are named with --lifetime",
             )),
             ([], _) => Err(table.no_durations("--lifetime or --repair")),
+            (several, _) if has_dates => Err(table.several_numbers(
+                several,
+                "--lifetime or --repair, and add --start if the repairs are a log of outages",
+            )),
             (several, _) => Err(table.several_numbers(several, "--lifetime or --repair")),
         }
     }
@@ -170,17 +187,17 @@ impl Pool<'_> {
         let (table, named) = (self.table, self.named("--count"));
         let Some(column) = self.headed_count().filter(|_| named.is_none()) else { return Ok(named) };
         let has_two_meanings = |names: &[&str]| obvious(table, &[column], names, false).is_some();
-        if self.unexplained().iter().any(|&other| other != column) {
-            let doubt = format!(
-                "{} may count the units that each row stands for, or measure something else; say which with --count or --ignore",
-                table.label(column)
-            );
-            if has_two_meanings(FREQUENCY) {
-                return Err(Error::invalid(doubt));
-            }
-            if has_two_meanings(QUANTITY) {
-                table.warn(format!("it is taken as a count, but {doubt}"));
-            }
+        let is_last = self.unexplained().iter().all(|&other| other == column);
+        let are_settings = table.codes(column).is_some_and(|codes| codes.iter().all(|&code| code > LIKELY_COUNT));
+        let doubt = format!(
+            "{} may count the units that each row stands for, or measure something else; say which with --count or --ignore",
+            table.label(column)
+        );
+        if has_two_meanings(FREQUENCY) && !is_last {
+            return Err(Error::invalid(doubt));
+        }
+        if (has_two_meanings(FREQUENCY) && are_settings) || (has_two_meanings(QUANTITY) && !is_last) {
+            table.warn(format!("{doubt}; it is taken as a count"));
         }
         Ok(self.take(Some(column), "counts of units"))
     }

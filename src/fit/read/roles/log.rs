@@ -165,10 +165,22 @@ impl Pool<'_> {
         self.moments([time]).map(|[time]| Some(Changes { time, states }))
     }
 
+    /// Numbers count as dates only in a table that has no others.
+    fn holds_dates(&self, column: usize) -> bool {
+        match self.table.kinds.contains(&Kind::Timestamp) {
+            true => self.table.kinds[column] == Kind::Timestamp,
+            false => self.contents[column] == Contents::Dates,
+        }
+    }
+
+    fn dated(&self) -> Vec<usize> {
+        self.those(|column| self.holds_dates(column))
+    }
+
     /// The columns of the starts and the ends, as far as they are named or obvious.
     fn ends(&self, dated: &[usize]) -> [Option<usize>; 2] {
         let (table, [start, end]) = (self.table, ["--start", "--end"].map(|flag| self.named(flag)));
-        let all_dates = table.kinds.iter().filter(|kind| **kind == Kind::Timestamp).count();
+        let all_dates = table.columns().filter(|&column| self.holds_dates(column)).count();
         let [from, to] = [START, END].map(|names| match all_dates {
             0 => obvious(table, &self.of_kind(Kind::Number), &names[..CLEAR_WORDS], true),
             // Numbers beside one column of dates are times of day, which only a whole heading says otherwise of.
@@ -177,8 +189,7 @@ impl Pool<'_> {
             _ => obvious(table, dated, names, true),
         });
         let (from, to) = (start.or(from), end.or(to));
-        let is_pair =
-            dated.len() + [start, end].iter().flatten().filter(|&&c| table.kinds[c] == Kind::Timestamp).count() == 2;
+        let is_pair = dated.len() + [start, end].iter().flatten().filter(|&&c| self.holds_dates(c)).count() == 2;
         let other = |taken: Option<usize>| dated.iter().copied().find(|&column| is_pair && Some(column) != taken);
         let from = from.or_else(|| other(to));
         [from, to.or_else(|| other(from))]
@@ -214,14 +225,13 @@ impl Pool<'_> {
         if length.is_some() {
             return Err(Error::invalid("in a log, --repair is the length of each outage, and goes with --start alone"));
         }
-        let dated = self.of_kind(Kind::Timestamp);
+        let dated = self.dated();
         let ends = self.ends(&dated);
         let pair = ends[0].zip(ends[1]).filter(|(from, to)| from != to);
         let is_guessed = |column: usize| end != Some(column) && !has_word(self.table.heading(column), END);
         let may_be_changes = pair.is_none_or(|(_, to)| is_guessed(to) && start.is_some());
         if may_be_changes && end.is_none() && (dated.len() < 2 || start.is_some()) {
-            let in_numbers = self.those(|column| self.contents[column] == Contents::Dates).first().copied();
-            if let Some(changes) = self.changes(start.or(dated.first().copied()).or(in_numbers))? {
+            if let Some(changes) = self.changes(start.or(dated.first().copied()))? {
                 return Ok(Some(Reading::Changes(changes)));
             }
         }
