@@ -52,3 +52,32 @@ fn a_long_chain_stays_sparse() {
     let model = open(format!("20001 40000\n{steps}").as_bytes(), b"0=\"init\" 1=\"up\"\n0: 0 1\n").unwrap();
     assert_covers(&solve(&model, "availability", &[2.0]), &[(-2.0_f64).exp_m1().exp()], 2e-16);
 }
+
+/// Two states, with the line that names the reward models, and the rewards of the first state and of its action.
+fn storm(names: &str, of_state: &str, of_action: &str, up: &str, reward: Option<&str>) -> laguerre::Result<Model> {
+    let folder = tempfile::tempdir().unwrap();
+    let text = format!(
+        "@type: CTMC\n@reward_models\n{names}\n@nr_states\n2\n@model\nstate 0 !1 [{of_state}] init !\"failed\"\n\
+         action 0 [{of_action}]\n1 : 1\nstate 1 !1 [0, 0] failed\naction 0 [0, 0]\n0 : 1\n"
+    );
+    std::fs::write(folder.path().join("chain.drn"), text).unwrap();
+    ModelFile::open_chain_with(folder.path().join("chain.drn"), up, reward)?.model()
+}
+
+#[test]
+fn a_reward_model_is_chosen_by_its_own_name() {
+    // The first has no name, and shows only as a blank.
+    for (wanted, reward) in [(None, 3.0), (Some("power"), 7.0)] {
+        let model = storm(" power ", "3, 7", "0, 0", "!failed", wanted).unwrap();
+        assert_covers(&solve(&model, "reward", &[0.0]), &[reward], 0.0);
+    }
+    assert_mentions(&storm("a b", "3, 7", "0, 0", "!failed", Some("c")).unwrap_err().to_string(), &["reward model", "`c`"]);
+}
+
+#[test]
+fn a_reward_on_actions_alone_is_refused() {
+    let model = storm("a b", "0, 7", "5, 0", "!\"failed\"", None).unwrap();
+    assert_covers(&solve(&model, "availability", &[1.0]), &[0.5 + 0.5 * (-2.0_f64).exp()], 2e-16);
+    let refusal = model.solve(&["reward".parse().unwrap()], &[1.0], &Default::default()).unwrap_err();
+    assert_mentions(&refusal.to_string(), &["actions"]);
+}

@@ -14,7 +14,22 @@ from ._model import Model
 from ._result import Result
 from ._solution import write_whole
 
-COLUMNS = ("lifetime", "repair", "failed", "censored", "entry", "count", "lower", "upper", "start", "end", "asset", "state", "installed", "removed")
+COLUMNS = (
+    "lifetime",
+    "repair",
+    "failed",
+    "censored",
+    "entry",
+    "count",
+    "lower",
+    "upper",
+    "start",
+    "end",
+    "asset",
+    "state",
+    "installed",
+    "removed",
+)
 LISTS = ("where", "up", "ignore")
 SETTINGS = ("family", "repair_family", "perfect_debugging", "background_rate", "since", "until", "unit")
 LAYOUT = ("date_order", "time_zone", "decimal", "delimiter", "sheet")

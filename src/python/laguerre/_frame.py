@@ -1,4 +1,4 @@
-"""Tables as Python holds them. They are typed already: no label is data, and no row is a title, a total or a comment."""
+"""Tables as Python holds them. They are typed already: no label is data, and no row is a title or a total."""
 
 import datetime
 import math
@@ -22,7 +22,8 @@ def is_series(column: Any) -> bool:
 
 
 def is_table(data: Any) -> bool:
-    return hasattr(data, "columns") or isinstance(data, Mapping) or bool(getattr(getattr(data, "dtype", None), "names", None))
+    has_fields = bool(getattr(getattr(data, "dtype", None), "names", None))
+    return has_fields or hasattr(data, "columns") or isinstance(data, Mapping)
 
 
 def _label(label: Any) -> str:
@@ -31,12 +32,15 @@ def _label(label: Any) -> str:
 
 def index_columns(data: Any, taken: list[str]) -> Columns:
     """The levels of an index that say something: those with a name, and those of times."""
-    if not hasattr(data, "iloc"):
-        return []
-    levels = (data.index.get_level_values(k) for k in range(data.index.nlevels))
-    told = [level for level in levels if level.name is not None or level.dtype.kind in "mM" or hasattr(level, "to_timestamp")]
-    named = [("time" if level.name is None else _label(level.name), level) for level in told]
-    return [(label if label not in taken else f"{label} index", level) for label, level in named if not (label in taken and level.name is not None)]
+    columns: Columns = []
+    for k in range(data.index.nlevels if hasattr(data, "iloc") else 0):
+        level = data.index.get_level_values(k)
+        if level.name is not None:
+            # An index that was made from a column, which was kept, only repeats it.
+            columns += [] if _label(level.name) in taken else [(_label(level.name), level)]
+        elif level.dtype.kind in "mM" or hasattr(level, "to_timestamp"):
+            columns.append(("time index" if "time" in taken else "time", level))
+    return columns
 
 
 def columns_of(table: Any) -> Columns:
@@ -88,15 +92,16 @@ def cells(label: str, column: Any) -> list[Cell]:
 
 
 def plain(name: str, values: Any) -> Any:
-    """Values that are to be plain numbers. A table of one column is that column, and a timedelta has no unit to be in."""
+    """Values that are to be plain numbers. A table of one column is that column, and a timedelta is refused."""
     if is_table(values):
-        columns = [column for _, column in columns_of(values) if not hasattr(values, "iloc") or is_series(column)]
+        columns = [column for _, column in columns_of(values) if is_series(column) or not hasattr(values, "iloc")]
         if isinstance(values, Mapping) or len(columns) != 1:
             raise LaguerreError(f"{name}: give one column of this table")
         values = columns[0]
     kind = getattr(getattr(values, "dtype", None), "kind", "")
     items = values if isinstance(values, list | tuple) else [values]
-    if kind in ("m", "M") or any(isinstance(item, np.timedelta64 | np.datetime64 | datetime.timedelta) for item in items):
+    times = np.timedelta64 | np.datetime64 | datetime.timedelta
+    if kind in ("m", "M") or any(isinstance(item, times) for item in items):
         raise LaguerreError(
             f"{name}: times must be plain numbers in the model's unit; divide by it, as by np.timedelta64(1, 'h')"
         )
