@@ -27,6 +27,7 @@ pub(crate) mod text;
 mod time_of_day;
 mod timestamp;
 mod trial;
+mod typing;
 pub(crate) mod unit;
 mod workbook;
 mod zones;

@@ -71,7 +71,10 @@ fn a_reward_model_is_chosen_by_its_own_name() {
         let model = storm(" power ", "3, 7", "0, 0", "!failed", wanted).unwrap();
         assert_covers(&solve(&model, "reward", &[0.0]), &[reward], 0.0);
     }
-    assert_mentions(&storm("a b", "3, 7", "0, 0", "!failed", Some("c")).unwrap_err().to_string(), &["reward model", "`c`"]);
+    assert_mentions(
+        &storm("a b", "3, 7", "0, 0", "!failed", Some("c")).unwrap_err().to_string(),
+        &["reward model", "`c`"],
+    );
 }
 
 #[test]

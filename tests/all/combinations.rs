@@ -175,5 +175,7 @@ fn a_density_that_is_infinite_as_a_repair_ends_gives_finitely_many_failures() {
         "model = 'blocks'\nstructure = 'parallel(a, b)'\ncomponents.a = {{ {tested} }}
         components.b = {{ lifetime = 'uniform(min = 0, max = 1e-9)' }}"
     );
-    assert_covers(&solve(&model(&pair), "failures", &[16.0]), &[alone[0].value.unwrap()], 1e-10);
+    let (in_pair, alone) = (solve(&model(&pair), "failures", &[16.0])[0], alone[0]);
+    assert!(in_pair.error < 1e-9, "{in_pair:?}");
+    assert!((in_pair.value.unwrap() - alone.value.unwrap()).abs() <= in_pair.error + alone.error);
 }

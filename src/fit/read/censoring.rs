@@ -1,6 +1,7 @@
 //! Columns that say whether a duration ended.
 
 use super::filter::equals;
+use super::filter::truth;
 use crate::error::{Error, Result, shorten};
 use crate::table::{Cell, Row, Table, simplified, words};
 use std::collections::BTreeSet;
@@ -26,14 +27,6 @@ const DOUBTFUL: [&str; 10] = ["pm", "left", "interval", "removed", "retired", "w
 const ENDED: [&str; 4] = ["failed", "failure", "fail", "event"];
 /// The modes that a note lists.
 const MODES_LISTED: usize = 12;
-
-pub(super) fn truth(cell: &Cell) -> Option<bool> {
-    match cell.shown().to_lowercase().as_str() {
-        "1" | "1.0" | "1,0" | "1.00" | "1,00" | "true" | "t" | "yes" | "y" | "wahr" | "vrai" => Some(true),
-        "0" | "0.0" | "0,0" | "0.00" | "0,00" | "false" | "f" | "no" | "n" | "falsch" | "faux" => Some(false),
-        _ => None,
-    }
-}
 
 fn is_letter(cell: &Cell, letter: &str) -> bool {
     cell.text().eq_ignore_ascii_case(letter)

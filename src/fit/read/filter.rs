@@ -1,7 +1,6 @@
 //! Keeps some of a table's rows.
 
 use super::Columns;
-use super::censoring::truth;
 use crate::error::{Error, Result, shorten, unknown};
 use crate::fit::Unit;
 use crate::table::{Cell, Clock, Kind, Moment, Table};
@@ -29,6 +28,14 @@ enum Test {
     Unequal,
     /// The cell stands to the value in one of these ways.
     Ordered(&'static [Ordering]),
+}
+
+pub(super) fn truth(cell: &Cell) -> Option<bool> {
+    match cell.shown().to_lowercase().as_str() {
+        "1" | "1.0" | "1,0" | "1.00" | "1,00" | "true" | "t" | "yes" | "y" | "wahr" | "vrai" => Some(true),
+        "0" | "0.0" | "0,0" | "0.00" | "0,00" | "false" | "f" | "no" | "n" | "falsch" | "faux" => Some(false),
+        _ => None,
+    }
 }
 
 /// Whether a cell has a value that the caller has typed: in any letter case, as the same number, or as the same truth.

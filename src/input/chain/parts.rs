@@ -36,7 +36,8 @@ impl Chain {
             )));
         }
         let mut states = vec![State::new(!labelled_are_up, Vec::new()); rows.len()];
-        find(name.trim_matches('"'))
+        find(name)
+            .or_else(|| find(name.trim_matches('"')))
             .ok_or_else(|| unknown("label", name, names()))?
             .iter()
             .for_each(|&state| states[state].up = labelled_are_up);

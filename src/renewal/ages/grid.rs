@@ -129,7 +129,9 @@ impl Grid {
         falling.dedup_by(|lower, kept| *kept - *lower < NARROWEST * *kept);
         let mut pending: Vec<[f64; 2]> = falling.array_windows().map(|&[high, low]| [low, high]).collect();
         let (smooth, mut edges) = (is_smooth(laws), vec![0.0]);
-        while let Some([low, high]) = pending.pop().filter(|panel| beyond(panel[0]) > NEGLIGIBLE) {
+        // A panel that begins a rounding before the end of a bounded law holds no age.
+        let is_reached = |panel: &[f64; 2]| beyond(panel[0] * (1.0 + NARROWEST)) > NEGLIGIBLE;
+        while let Some([low, high]) = pending.pop().filter(is_reached) {
             let mut peaks = laws.iter().flat_map(|law| law.peaks()).filter(|peak| peak.spread > 0.0);
             let is_too_wide = peaks.any(|peak| high - low > SPREADS * peak.spread.max(low - peak.centre));
             // A bounded law falls to 0 with no harm.
