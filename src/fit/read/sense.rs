@@ -3,7 +3,8 @@
 //! A plain contradiction is refused. A doubt is a warning that names the flag for the other reading.
 
 use super::Columns;
-use super::censoring::{mentions_censoring, says_unfailed, truth};
+use super::censoring::{mentions_censoring, says_unfailed};
+use super::filter::truth;
 use super::headings::{ASSET, CENSOR, CENSORED, COUNT, FAILED, FREQUENCY, LENGTH, OUTCOME, QUANTITY, STATE, says_only};
 use super::roles::{Changes, Durations, End, Outcome, Reading, Roles, Spans};
 use super::states::{by_word, has_both, of_span, plainly};

@@ -1,7 +1,7 @@
 //! Columns that say whether a machine is up.
 
-use super::censoring::truth;
 use super::filter::equals;
+use super::filter::truth;
 use crate::error::{Error, Result, shorten};
 use crate::table::{Cell, Row, Table, simplified};
 use std::collections::BTreeSet;

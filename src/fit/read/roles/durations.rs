@@ -3,7 +3,8 @@
 use super::pool::Pool;
 use crate::error::{Error, Result};
 use crate::fit::Unit;
-use crate::fit::read::censoring::{Flag, has_letters, is_mark, says_unfailed, truth};
+use crate::fit::read::censoring::{Flag, has_letters, is_mark, says_unfailed};
+use crate::fit::read::filter::truth;
 use crate::fit::read::headings::{
     CENSOR, CENSORED, COUNT, ENTRY, FAILED, FAILURES, FREQUENCY, LOWER, OUTCOME, QUANTITY, STATE, SUSPENSIONS, UNIT,
     UPPER, obvious, says_only,

@@ -5,7 +5,7 @@ use super::durations::Outcome;
 use super::pool::Pool;
 use crate::error::{Error, Result};
 use crate::fit::Unit;
-use crate::fit::read::censoring::truth;
+use crate::fit::read::filter::truth;
 use crate::fit::read::headings::{
     CLEAR_WORDS, COUNT, DOWN_FLAG, END, FREQUENCY, INSTALLED, LENGTH, MOMENT, START, STATE, TIME_OF_DAY, UP_FLAG,
     obvious,
