@@ -35,7 +35,6 @@ mod analysis;
 #[doc(hidden)]
 pub mod cli;
 mod distribution;
-mod engine;
 mod error;
 mod estimate;
 pub mod fit;
@@ -46,10 +45,12 @@ mod model;
 mod numeric;
 #[cfg(feature = "output")]
 pub mod output;
+mod plan;
+mod process;
 mod progress;
 #[cfg(feature = "python")]
 mod python;
-mod renewal;
+mod solver;
 mod table;
 pub mod transform;
 
@@ -62,13 +63,14 @@ pub use distribution::{Distribution, Law, Random};
 pub use error::{Error, ErrorKind, Result};
 pub use estimate::Shortfall;
 pub use input::{ModelFile, catalog, parse_values};
+pub use machine::assembly::Importance;
 pub use model::sumita_shanthikumar::tables::{MomentComparison, MomentTables};
 pub use model::{
-    Blocks, ByLevel, Component, Condition, Importance, Measure, Mode, Model, States, Structure, SumitaShanthikumar,
-    TokunoYamada, Transition,
+    Blocks, ByLevel, Component, Condition, Measure, Mode, Model, States, Structure, SumitaShanthikumar, TokunoYamada,
+    Transition,
 };
 pub use progress::Progress;
-pub use renewal::Work;
+pub use solver::Work;
 /// The versions of these crates that the public interface uses.
 pub use {ndarray, num_complex};
 

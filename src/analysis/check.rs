@@ -1,10 +1,10 @@
 //! Every method that applies, side by side.
 
 use super::{Method, Options, Parametric, Sweep, Value};
-use crate::engine::Simulation;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Measure, Model};
 use crate::progress::Watch;
+use crate::solver::Simulation;
 
 /// Events past which a check leaves simulation out rather than keep its user waiting.
 const EVENTS: usize = 300_000_000;

@@ -1,11 +1,11 @@
 //! The times at which curves must be solved to be drawn as they are.
 
-use crate::engine::Laguerre;
 use crate::error::{ErrorKind, Result};
 use crate::machine::Evaluator;
 use crate::model::{Measure, Model};
 use crate::numeric::{greatest, least, sorted_distinct};
 use crate::progress::Watch;
+use crate::solver::Laguerre;
 
 /// Jumps and kinks are looked for to this tolerance, which is finer than any picture.
 const TOLERANCE: f64 = 1e-5;

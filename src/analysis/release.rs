@@ -3,13 +3,13 @@
 //! The theorems find the best number of failures from the convexity of the cost. Here every number is tried, which
 //! gives the same answers and holds for any laws.
 
-use crate::engine::Laguerre;
 use crate::error::{Error, Result, non_negative, positive, show};
 use crate::limits;
 use crate::machine::Until;
 use crate::model::tokuno_yamada::levels::{Level, Spread};
 use crate::model::{Model, TokunoYamada};
 use crate::numeric::times;
+use crate::solver::Laguerre;
 
 /// What a release should achieve: a reliability, the least cost, or the least cost at a reliability.
 ///

@@ -1,14 +1,14 @@
 //! Solving a model, and the result.
 
 use super::{Method, Options};
-use crate::engine::{Cheaper, Laguerre, Simulation, Uniformization};
 use crate::error::{Error, ErrorKind, Result, non_negative, positive};
 use crate::estimate::{Estimate, Shortfall, Target};
 use crate::limits;
 use crate::machine::{Engine, Evaluator, allowed};
 use crate::model::{Measure, Model};
+use crate::plan::Cheaper;
 use crate::progress::Watch;
-use crate::renewal::Work;
+use crate::solver::{Laguerre, Simulation, Uniformization, Work};
 
 /// The least and greatest positive time, which leave room for the products of times and rates.
 const TIME_RANGE: std::ops::RangeInclusive<f64> = 1e-100..=1e100;

@@ -4,7 +4,8 @@ use super::catalog::MEASURES;
 use super::expression::{Argument, Arguments, Expr, parse};
 use super::scope::Scope;
 use crate::error::{Error, Result, shorten, unknown, whole};
-use crate::model::{Condition, Importance, Measure, Mode};
+use crate::machine::assembly::Importance;
+use crate::model::{Condition, Measure, Mode};
 
 /// The measures that take no arguments.
 const PLAIN: &[Measure] = &[

@@ -3,8 +3,7 @@
 //! A [`Machine`] is states and transitions that race. A measure is a [`Formula`] in linear [`Quantity`]s of one, which
 //! any [`Engine`] can compute, and the [`Evaluator`] carries the errors through.
 
-mod assembly;
-mod bank;
+pub(crate) mod assembly;
 mod calendar;
 mod costs;
 mod curve;
@@ -28,10 +27,8 @@ mod survey;
 mod system;
 
 pub(crate) use crate::numeric::breaks::Breaks;
-pub(crate) use crate::renewal::downtime::Allowance;
-pub(crate) use crate::renewal::{Branch, Point};
-pub(crate) use assembly::{Assembly, Gate, Part};
-pub(crate) use bank::{Bank, Staffing};
+pub(crate) use crate::process::{Branch, Point};
+pub(crate) use assembly::{Assembly, Bank, Gate, Part, Staffing};
 pub(crate) use calendar::Calendar;
 pub(crate) use curve::{Curve, Downtime, Joint, Risk};
 pub(crate) use downtime::Distribution;
@@ -44,6 +41,6 @@ pub(crate) use quantity::{Earnings, Event, Horizon, Quantity, Wanted};
 pub(crate) use question::{Figure, Question};
 pub(crate) use reading::Reading;
 pub(crate) use routes::Routes;
-pub(crate) use solver::{Exceeding, Periods, Request, Solver};
+pub(crate) use solver::{Allowance, Exceeding, Periods, Request, Solver};
 pub(crate) use states::{Edge, Machine, Slack, State, Turn, Until, Weights, branch, surely};
 pub(crate) use system::System;

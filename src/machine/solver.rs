@@ -1,8 +1,8 @@
 //! What is asked of a machine, and the trait that answers.
 
-use super::{Allowance, Branch, Breaks, Earnings, Machine, Point, Until, Wanted};
+use super::{Branch, Breaks, Earnings, Machine, Point, Until, Wanted};
 use crate::error::{Error, Result};
-use crate::estimate::Estimate;
+use crate::estimate::{Estimate, Target};
 
 /// Values wanted of one machine. Each output is a start and a quantity, by their numbers.
 #[derive(Clone)]
@@ -44,6 +44,14 @@ pub(crate) struct Periods<'a> {
     /// Whether they start at a random moment of the long run that follows that start.
     pub steady: bool,
     pub longest: f64,
+}
+
+/// One value that is wanted: the chance of more than `down` of down time in a period.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Allowance {
+    pub period: f64,
+    pub down: f64,
+    pub target: Target,
 }
 
 /// Gives the chance of more down time than each point allows. Each point's period is longer than its allowance.

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall};
 use crate::numeric::graph::reachable;
 use crate::numeric::mesh::integrate;
-use crate::renewal::Branch;
+use crate::process::Branch;
 use std::sync::Arc;
 
 /// A number for each state.

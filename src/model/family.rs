@@ -1,11 +1,11 @@
 //! What a model family provides.
 
 use super::Measure;
-use super::closed_form::{ClosedForm, TwoStates};
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::machine::{Curve, Engine, Evaluator, Figure, Question, Risk, System};
 use crate::progress::Watch;
+use crate::solver::closed_form::{ClosedForm, TwoStates};
 use std::any::Any;
 use std::sync::Arc;
 

@@ -1,7 +1,8 @@
 //! What can be asked of a model.
 
-use super::{Condition, Importance};
+use super::Condition;
 use crate::error::{Error, Result, finite, fraction, non_negative, positive};
+use crate::machine::assembly::Importance;
 use crate::machine::{Digits, Question};
 
 /// A curve over time, or a single number. `docs/measures.md` says which family has which.

@@ -4,11 +4,9 @@
 
 mod blocks;
 mod by_level;
-mod closed_form;
 mod condition;
 mod family;
 mod handle;
-mod importance;
 mod measure;
 pub(crate) mod states;
 pub(crate) mod sumita_shanthikumar;
@@ -20,7 +18,6 @@ pub use condition::{Condition, Mode};
 pub(crate) use family::{Family, Measures};
 pub use handle::Model;
 pub(crate) use handle::RoughLaw;
-pub use importance::Importance;
 pub use measure::Measure;
 pub use states::{States, Transition};
 pub use sumita_shanthikumar::SumitaShanthikumar;

@@ -4,7 +4,7 @@ use super::digits::{exact, supported};
 use super::grid::Grid;
 use super::plot::Panel;
 use super::render::number;
-use crate::model::Importance;
+use crate::machine::assembly::Importance;
 use crate::numeric::greatest;
 use crate::{Derivative, Run, Sensitivity, Study, Value};
 use serde_json::{Map, Value as Json, json};

@@ -7,7 +7,7 @@ use syn::visit::{self, Visit};
 use syn::{Item, ItemMod, ItemUse, UseTree, Visibility};
 
 /// As in `docs/architecture.md`.
-const ORDER: [&str; 18] = [
+const ORDER: [&str; 19] = [
     "error",
     "limits",
     "progress",
@@ -15,9 +15,10 @@ const ORDER: [&str; 18] = [
     "estimate",
     "transform",
     "distribution",
-    "renewal",
+    "process",
     "machine",
-    "engine",
+    "solver",
+    "plan",
     "model",
     "analysis",
     "table",

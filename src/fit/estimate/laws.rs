@@ -8,7 +8,7 @@ use crate::error::{Result, show};
 use crate::fit::sample::{Duration, Seen};
 use crate::numeric::mesh::integrate;
 use crate::numeric::{careful_sum, greatest, least};
-use crate::renewal::timing::brought_forward;
+use crate::process::timing::brought_forward;
 
 /// Distinct times past which the search runs on groups of them, and only the last steps on all.
 const GROUPS: usize = 3_000;

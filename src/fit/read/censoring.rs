@@ -1,7 +1,6 @@
 //! Columns that say whether a duration ended.
 
-use super::filter::equals;
-use super::filter::truth;
+use super::filter::{equals, truth};
 use crate::error::{Error, Result, shorten};
 use crate::table::{Cell, Row, Table, simplified, words};
 use std::collections::BTreeSet;

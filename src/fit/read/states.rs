@@ -1,7 +1,6 @@
 //! Columns that say whether a machine is up.
 
-use super::filter::equals;
-use super::filter::truth;
+use super::filter::{equals, truth};
 use crate::error::{Error, Result, shorten};
 use crate::table::{Cell, Row, Table, simplified};
 use std::collections::BTreeSet;

@@ -1,13 +1,13 @@
 //! Describes and checks a block diagram.
 
 use super::Component;
-use super::diagram::Diagram;
-use super::lumping::{lumped, renumbered};
 use super::slips::slips;
 use crate::distribution::Law;
 use crate::error::{Error, Result, finite, unknown};
 use crate::limits;
 use crate::machine::Gate;
+use crate::machine::assembly::diagram::Diagram;
+use crate::machine::assembly::lumping::{lumped, renumbered};
 use crate::model::Model;
 use std::collections::HashMap;
 use std::sync::Arc;

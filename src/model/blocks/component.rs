@@ -1,9 +1,9 @@
 //! Describes and checks one component.
 
-use super::unit::{Schedule, Unit};
 use crate::distribution::Law;
 use crate::error::{Error, Result, finite, non_negative, positive, show};
 use crate::limits;
+use crate::machine::assembly::unit::{Schedule, Unit};
 use crate::machine::{Calendar, Staffing};
 
 /// A component of a [block diagram](crate::Blocks), with its repair, its schedule and its costs. It may be a

@@ -1,14 +1,14 @@
 //! A block diagram as a model family: the route to each of its measures.
 
-use super::curves::Triple;
-use super::diagram::Diagram;
-use super::importance::Importances;
-use super::parts::Parts;
-use super::unit::Unit;
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
+use crate::machine::assembly::diagram::Diagram;
+use crate::machine::assembly::unit::Unit;
 use crate::machine::{Curve, Evaluator, Figure, Formula, POSITIVE, Question, Routes, System, surely};
 use crate::model::{Family, Measure, Measures};
+use crate::solver::diagram::curves::Triple;
+use crate::solver::diagram::importance::Importances;
+use crate::solver::diagram::parts::Parts;
 use std::cell::OnceCell;
 use std::sync::Arc;
 

@@ -1,8 +1,8 @@
 //! What in a valid diagram is probably not what was meant.
 
-use super::unit::{Schedule, Unit};
 use crate::error::some_names;
 use crate::machine::Gate;
+use crate::machine::assembly::unit::{Schedule, Unit};
 
 const MEND_AT_ONCE: &str = "for a repair that takes no time, write repair = \"deterministic(value = 0)\"";
 

@@ -3,12 +3,12 @@
 use super::general::{General, Level};
 use crate::distribution::Law;
 use crate::distribution::moments::{Moments, convolve_moments};
-use crate::engine::Laguerre;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::machine::Evaluator;
 use crate::model::Model;
 use crate::numeric::times;
+use crate::solver::Laguerre;
 use crate::transform::{Basis, Series};
 
 /// The moment checks of Masuda, Shanthikumar and Sumita (1984), made with one plain expansion of scale 1.

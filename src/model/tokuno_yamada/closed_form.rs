@@ -5,7 +5,7 @@ use super::levels::Level;
 use super::machine::{Layout, Role};
 use crate::error::Result;
 use crate::machine::{Branch, Edge, Machine, State};
-use crate::model::closed_form::{Ladder, Polynomial, Published, Rung, SecondMode, TwoStates, Wide, no_formula, rate};
+use crate::solver::closed_form::{Ladder, Polynomial, Published, Rung, SecondMode, TwoStates, Wide, no_formula, rate};
 
 impl Published for TokunoYamada {
     fn ladder(&self, machine: &Machine, starts: &[Branch], bits: usize) -> Result<Ladder> {

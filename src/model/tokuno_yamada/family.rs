@@ -5,9 +5,9 @@ use crate::distribution::Law;
 use crate::error::{Error, Result, non_negative, probability};
 use crate::limits;
 use crate::machine::{Engine, Evaluator};
-use crate::model::closed_form::ClosedForm;
 use crate::model::{ByLevel, Family, Measure, Measures, Model};
 use crate::progress::Watch;
+use crate::solver::closed_form::ClosedForm;
 use std::sync::Arc;
 
 impl TokunoYamada {

@@ -5,8 +5,8 @@ use crate::distribution::Law;
 use crate::error::{Result, probability};
 use crate::limits;
 use crate::model::ByLevel;
-use crate::renewal::damped_moments;
-use crate::renewal::timing::{Race, Timing};
+use crate::process::moments::damped_moments;
+use crate::process::timing::{Race, Timing};
 use std::sync::Arc;
 
 /// Levels are added until the chance of passing the last is below exp(-TAIL).

@@ -1,11 +1,11 @@
 //! Long-run availability: at one level, and as the level grows without end.
 
 use super::TokunoYamada;
-use crate::engine::Laguerre;
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Shortfall};
 use crate::limits;
 use crate::machine::{Engine, PROBABILITY, System};
+use crate::solver::Laguerre;
 
 impl TokunoYamada {
     /// The long-run shares of time up and down if the level stayed at n (4.45).

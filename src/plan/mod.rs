@@ -1,0 +1,6 @@
+//! The choice of solver.
+
+mod cheaper;
+mod outline;
+
+pub(crate) use cheaper::Cheaper;

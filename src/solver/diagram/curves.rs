@@ -1,0 +1,274 @@
+//! The curves of one component.
+
+use crate::distribution::Law;
+use crate::error::{Error, Result};
+use crate::estimate::Estimate;
+use crate::machine::assembly::unit::{Schedule, Unit};
+use crate::machine::{
+    ANY, Breaks, Calendar, Engine, Event, Formula, POSITIVE, PROBABILITY, Quantity, Range, Reading, Routes, System,
+    Until, from_law, surely,
+};
+use crate::numeric::mesh::seed;
+use crate::solver::tested::transient::{Cycle, Term, Tested};
+use std::sync::{Arc, OnceLock};
+
+/// The chances of being up and down, each computed directly, and the density of failing.
+#[derive(Clone)]
+pub(crate) struct Triple {
+    pub up: Formula,
+    pub down: Formula,
+    pub failing: Formula,
+}
+
+impl Triple {
+    /// Of a unit that is never repaired, `ahead` of the time.
+    pub fn of_law(law: &Law, ahead: f64) -> Self {
+        let of = |range: Range, f: fn(&Law, f64) -> f64| {
+            let (law, for_breaks) = (law.clone(), law.clone());
+            let value = move |t: f64| {
+                from_law(f(&law, t + ahead), t + ahead, if range == PROBABILITY { law.density(t + ahead) } else { 0.0 })
+            };
+            Formula::direct(range, value).with_breaks(move |horizon| {
+                let breakpoints = for_breaks.breakpoints().iter().map(|time| time - ahead).collect();
+                let panels = seed(&[0.0, horizon + ahead], &[], for_breaks.peaks());
+                Ok(Breaks { breakpoints, edges: panels.iter().map(|panel| panel.0 - ahead).collect() })
+            })
+        };
+        Self {
+            up: of(PROBABILITY, |law, t| law.survival(t)),
+            down: of(PROBABILITY, |law, t| law.cdf(t)),
+            failing: of(POSITIVE, |law, t| law.density(law.meant_by(t))),
+        }
+    }
+
+    fn of_system(system: &System) -> Self {
+        let [up, down] = [true, false].map(|up| system.probability(system.machine.indicator(up)));
+        Self { up, down, failing: system.formula(Quantity::Rate(Event::Failure), POSITIVE) }
+    }
+
+    /// The same until the first failure, with planned work as up.
+    pub fn until_failure(system: &System) -> Self {
+        let stopped = system.stopped(&Until::Failure);
+        let chance = |has_failed| {
+            stopped.probability(stopped.machine.weights(|_, state| f64::from(state.is_failed() == has_failed)))
+        };
+        Self {
+            up: chance(false),
+            down: chance(true),
+            failing: stopped.formula(Quantity::Rate(Event::Failure), POSITIVE),
+        }
+    }
+
+    /// From a chance of being down alone.
+    pub fn of_down(down: Formula, failing: Formula) -> Self {
+        Self { up: complement(down.clone()), down, failing }
+    }
+
+    /// Of two independent things in series. No term is subtracted.
+    pub fn in_series(self, other: Self) -> Self {
+        let of = |parts: &[&Formula], range: Range, f: fn(&[Estimate]) -> Estimate| {
+            Formula::compose(parts.iter().copied().cloned().collect(), range, move |_, values| f(values))
+        };
+        Self {
+            up: of(&[&self.up, &other.up], PROBABILITY, |v| v[0] * v[1]),
+            down: of(&[&self.down, &other.up, &other.down], PROBABILITY, |v| v[0] * v[1] + v[2]),
+            failing: of(&[&self.failing, &other.up, &self.up, &other.failing], POSITIVE, |v| v[0] * v[1] + v[2] * v[3]),
+        }
+    }
+
+    pub fn read(self, reading: Reading) -> Self {
+        Self { up: self.up.read(reading), down: self.down.read(reading), failing: self.failing.read(reading) }
+    }
+}
+
+pub(crate) fn complement(chance: Formula) -> Formula {
+    Formula::compose(vec![chance], PROBABILITY, |_, values| Estimate::exact(1.0) - values[0])
+}
+
+pub(crate) fn constant(value: Estimate) -> Formula {
+    Formula::direct(ANY, move |_| value)
+}
+
+/// The number of dates so far.
+fn dates_by(calendar: Calendar, t: f64) -> f64 {
+    calendar.last_by(t).map_or(0.0, |last| last.0 + 1.0)
+}
+
+/// A component, ready to give its curves up to a horizon.
+pub(crate) struct Curves<'a> {
+    pub unit: &'a Unit,
+    /// One unit without its calendar: from time 0, and from a replacement.
+    pub first: System,
+    pub renewed: System,
+    engine: &'a dyn Engine,
+    horizon: f64,
+    tested: OnceLock<Result<Arc<Tested>>>,
+    bank: OnceLock<Result<System>>,
+}
+
+impl<'a> Curves<'a> {
+    pub fn new(unit: &'a Unit, engine: &'a dyn Engine, horizon: f64) -> Result<Self> {
+        let (machine, renewed) = unit.machine_between_dates()?;
+        let first = System::new(machine, surely(0));
+        let renewed = System { start: surely(renewed), ..first.clone() };
+        Ok(Self { unit, first, renewed, engine, horizon, tested: OnceLock::new(), bank: OnceLock::new() })
+    }
+
+    /// What is solved from time 0: one unit if they are independent, or else the whole bank.
+    pub fn solved(&self) -> Result<&System> {
+        if self.unit.staffing.is_independent() {
+            return Ok(&self.first);
+        }
+        let bank = self.bank.get_or_init(|| Ok(System::new(self.unit.bank().machine(false)?, surely(0))));
+        bank.as_ref().map_err(Error::clone)
+    }
+
+    /// The laws of a component whose tests lead to repairs.
+    pub fn cycle(&self, calendar: Calendar, repair: &Law) -> Result<Cycle> {
+        Routes::new(self.engine)
+            .by_laws(|| Some(Cycle::new(&self.unit.lifetime, repair, calendar.period)))
+            .or_else(|| Err(Error::unsupported("this method has no form for a component that is tested")))
+    }
+
+    fn tested(&self) -> Result<Option<Arc<Tested>>> {
+        let (Schedule::Tests(calendar), Some(repair)) = (&self.unit.schedule, &self.unit.repair) else {
+            return Ok(None);
+        };
+        let make = || {
+            Tested::new(self.cycle(*calendar, repair)?, &self.unit.first_lifetime, *calendar, self.horizon)
+                .map(Arc::new)
+        };
+        self.tested.get_or_init(make).clone().map(Some)
+    }
+
+    fn of_tested(&self, tested: &Arc<Tested>, range: Range, f: fn(&Tested, f64) -> Estimate) -> Formula {
+        let (for_values, for_breaks) = (tested.clone(), tested.clone());
+        let mut formula = Formula::direct(range, move |t| f(&for_values, t))
+            .with_breaks(move |horizon| for_breaks.cycle.breaks(&for_breaks.calendar.dates(horizon)?));
+        formula.own_breaks.extend(Triple::of_law(&self.unit.first_lifetime, 0.0).up.own_breaks);
+        formula
+    }
+
+    /// Its state over time.
+    pub fn alternating(&self) -> Result<Triple> {
+        if let Some(tested) = self.tested()? {
+            let down = self.of_tested(&tested, PROBABILITY, |tested, t| tested.at(Term::Down, t));
+            return Ok(Triple::of_down(
+                down,
+                self.of_tested(&tested, POSITIVE, |tested, t| tested.at(Term::Failing, t)),
+            ));
+        }
+        if let Schedule::Every { period, .. } = self.unit.schedule {
+            let first = Triple::of_system(&self.first).read(Reading::FirstPeriod(period));
+            let later = self.in_period(period);
+            let either = |first: Formula, later: Formula| {
+                let range = first.range;
+                Formula::compose(vec![first, later], range, move |t, v| {
+                    v[usize::from(dates_by(Calendar::every(period), t) > 0.0)]
+                })
+            };
+            let [up, down, failing] = [(first.up, later.up), (first.down, later.down), (first.failing, later.failing)];
+            return Ok(Triple {
+                up: either(up.0, up.1),
+                down: either(down.0, down.1),
+                failing: either(failing.0, failing.1),
+            });
+        }
+        let is_one_life = self.unit.repair.is_none() && !self.unit.is_replaced() && self.unit.staffing.is_independent();
+        let solved = self.solved()?;
+        Ok(Routes::new(self.engine)
+            .by_laws(|| is_one_life.then(|| Triple::of_law(&self.unit.first_lifetime, 0.0)))
+            .or_else(|| Triple::of_system(solved)))
+    }
+
+    /// Its state within any period of replacement but the first.
+    pub fn in_period(&self, period: f64) -> Triple {
+        Triple::of_system(&self.renewed).read(Reading::Phase(period))
+    }
+
+    /// Its first failure.
+    pub fn until_failure(&self) -> Triple {
+        let period = match self.unit.schedule {
+            Schedule::AtAge { .. } => return Triple::until_failure(&self.first),
+            Schedule::Every { period, .. } => period,
+            _ => return Triple::of_law(&self.unit.first_lifetime, 0.0),
+        };
+        let [first, renewed] = self.periods_until_failure();
+        let (whole, phase) = (renewed.down.clone().read(Reading::At(period)), renewed.read(Reading::Phase(period)));
+        let first = first.read(Reading::FirstPeriod(period));
+        // The chances of coming through the whole periods after the first, and of not doing so.
+        let through = move |t: f64, failing: Estimate| {
+            failing.chances_of_none_and_any(dates_by(Calendar::every(period), t) - 1.0)
+        };
+        let is_first = move |t: f64| dates_by(Calendar::every(period), t) == 0.0;
+        let survived_times =
+            |in_first: &Formula, in_phase: &Formula| {
+                let parts = vec![in_first.clone(), first.up.clone(), whole.clone(), in_phase.clone()];
+                Formula::compose(parts, in_first.range, move |t, v| {
+                    if is_first(t) { v[0] } else { v[1] * through(t, v[2])[0] * v[3] }
+                })
+            };
+        let down = Formula::compose(
+            vec![first.down.clone(), first.up.clone(), whole.clone(), phase.down.clone()],
+            PROBABILITY,
+            move |t, v| {
+                if is_first(t) {
+                    return v[0];
+                }
+                let [survives, fails] = through(t, v[2]);
+                v[0] + v[1] * (fails + survives * v[3])
+            },
+        );
+        Triple {
+            up: survived_times(&first.up, &phase.up),
+            down,
+            failing: survived_times(&first.failing, &phase.failing),
+        }
+    }
+
+    /// Its first failure from time 0 and from a replacement, were there no calendar.
+    pub fn periods_until_failure(&self) -> [Triple; 2] {
+        [&self.first, &self.renewed].map(Triple::until_failure)
+    }
+
+    /// The total so far of something that `in_system` counts.
+    fn total(&self, in_system: impl Fn(&System) -> Formula) -> Result<Formula> {
+        let Schedule::Every { period, .. } = self.unit.schedule else { return self.solved().map(in_system) };
+        let (first, later) = (in_system(&self.first), in_system(&self.renewed));
+        let range = first.range;
+        let parts = vec![
+            first.read(Reading::FirstPeriod(period)),
+            later.clone().read(Reading::At(period)),
+            later.read(Reading::Phase(period)),
+        ];
+        Ok(Formula::compose(parts, range, move |t, v| match dates_by(Calendar::every(period), t) {
+            0.0 => v[0],
+            dates => v[0] + v[1] * (dates - 1.0) + v[2],
+        }))
+    }
+
+    /// The expected number of its failures.
+    pub fn failures(&self) -> Result<Formula> {
+        Ok(match self.tested()? {
+            Some(tested) => self.of_tested(&tested, POSITIVE, Tested::failures),
+            None => self.total(|system| system.formula(Quantity::Count(Event::Failure), POSITIVE))?,
+        })
+    }
+
+    /// The expected cost of its failures, replacements and tests.
+    pub fn cost(&self) -> Result<Formula> {
+        let Unit { failure_cost, maintenance_cost, .. } = *self.unit;
+        let calendar = match self.unit.schedule {
+            Schedule::None | Schedule::AtAge { .. } => return Ok(self.solved()?.cost()),
+            Schedule::Every { period, .. } => Calendar::every(period),
+            Schedule::Tests(calendar) => calendar,
+        };
+        let dates = Formula::direct(POSITIVE, move |t| Estimate::exact(dates_by(calendar, t)))
+            .with_breaks(move |horizon| Ok(Breaks { breakpoints: calendar.dates(horizon)?, edges: Vec::new() }));
+        let mut parts = vec![(maintenance_cost, dates)];
+        if failure_cost != 0.0 {
+            parts.push((failure_cost, self.failures()?));
+        }
+        Ok(Formula::sum(parts, ANY))
+    }
+}

@@ -1,0 +1,95 @@
+//! A diagram's components, ready for one solve, and the system's curves from theirs.
+
+use super::curves::{Curves, Triple};
+use crate::error::Result;
+use crate::machine::assembly::decision::Chances;
+use crate::machine::assembly::diagram::Diagram;
+use crate::machine::{Assembly, Evaluator, Formula, POSITIVE, PROBABILITY, System};
+use std::collections::HashMap;
+use std::sync::Arc;
+
+pub(crate) struct Parts<'a> {
+    pub diagram: &'a Diagram,
+    pub evaluator: &'a Evaluator<'a>,
+    pub horizon: f64,
+    pub assembly: Arc<Assembly>,
+    /// The distinct components, each solved once, and which of them each component is.
+    pub kinds: Vec<Curves<'a>>,
+    pub kind_of: Arc<[usize]>,
+}
+
+impl<'a> Parts<'a> {
+    pub fn new(diagram: &'a Diagram, evaluator: &'a Evaluator<'a>, horizon: f64) -> Result<Self> {
+        let (mut kinds, mut kind_of): (Vec<Curves>, _) = (Vec::new(), Vec::new());
+        let mut by_cycle: HashMap<u64, Vec<usize>> = HashMap::new();
+        for unit in &diagram.units {
+            let similar = by_cycle.entry(unit.cycle().to_bits()).or_default();
+            let kind = similar.iter().copied().find(|&kind| kinds[kind].unit.is_like(unit)).unwrap_or(kinds.len());
+            if kind == kinds.len() {
+                similar.push(kind);
+                kinds.push(Curves::new(unit, evaluator.engine, horizon)?);
+            }
+            kind_of.push(kind);
+        }
+        Ok(Self {
+            diagram,
+            evaluator,
+            horizon,
+            assembly: Arc::new(diagram.assembly()?),
+            kinds,
+            kind_of: kind_of.into(),
+        })
+    }
+
+    /// The one thing that is solved, if the diagram is no more than that.
+    pub fn only(&self) -> Option<&Curves<'a>> {
+        (self.kind_of.len() == 1 && self.kinds[0].unit.vote().count == 1).then(|| &self.kinds[0])
+    }
+
+    /// Each kind's state over time.
+    pub fn alternating(&self) -> Result<Vec<Triple>> {
+        self.kinds.iter().map(Curves::alternating).collect()
+    }
+
+    fn voted(&self, kinds: Vec<Triple>) -> Vec<Triple> {
+        kinds.into_iter().zip(&self.kinds).map(|(triple, kind)| triple.voted(kind.unit.vote())).collect()
+    }
+
+    /// The system's chance of being up, or of being down, from each kind's.
+    pub fn probability(&self, of_up: bool, kinds: Vec<Triple>) -> Formula {
+        self.of_banks(of_up, self.voted(kinds))
+    }
+
+    /// The same once the units of each bank have voted.
+    pub fn of_banks(&self, of_up: bool, mut kinds: Vec<Triple>) -> Formula {
+        if self.kind_of.len() == 1 {
+            let only = kinds.swap_remove(0);
+            return if of_up { only.up } else { only.down };
+        }
+        let (decision, kind_of) = (self.diagram.decision.clone(), self.kind_of.clone());
+        Formula::compose(
+            kinds.into_iter().flat_map(|kind| [kind.up, kind.down]).collect(),
+            PROBABILITY,
+            move |_, values| decision.probability(of_up, |i| (values[2 * kind_of[i]], values[2 * kind_of[i] + 1])),
+        )
+    }
+
+    /// The rate at which a component's failure takes the system down.
+    pub fn failure_rate(&self, kinds: Vec<Triple>) -> Formula {
+        let (decision, kind_of) = (self.diagram.decision.clone(), self.kind_of.clone());
+        let parts = self.voted(kinds).into_iter().flat_map(|kind| [kind.up, kind.down, kind.failing]).collect();
+        Formula::compose(parts, POSITIVE, move |_, values| {
+            decision.failure_rate(|i| {
+                let own = &values[3 * kind_of[i]..];
+                Chances { up: own[0], down: own[1], failing: own[2] }
+            })
+        })
+    }
+
+    /// The machine of all the components together, where the method can solve it.
+    pub fn together(&self, past_failure: bool) -> Result<System> {
+        let system = self.diagram.product(past_failure)?;
+        self.evaluator.engine.covers(&system.machine, &system.start)?;
+        Ok(system)
+    }
+}

@@ -1,0 +1,171 @@
+//! The long run of a diagram.
+//!
+//! Components with no calendar settle to constant chances, and are independent. Those with one settle to periodic
+//! curves, which stay in step, so the system's curve is averaged over their common period.
+
+use super::curves::{Curves, Triple, constant};
+use super::parts::Parts;
+use crate::distribution::Law;
+use crate::error::{Error, Result};
+use crate::estimate::{Estimate, Shortfall, Target};
+use crate::machine::assembly::unit::{Schedule, Unit};
+use crate::machine::{Curve, Formula, PROBABILITY};
+use crate::numeric::same_time::coincide;
+use crate::solver::tested::settled::Settled;
+use std::sync::Arc;
+
+/// Dates within a common period past which periods are taken to have none.
+const MOST_DATES: f64 = 20_000.0;
+/// The variation of a periodic chance is found in this many steps. That of another is taken as one rise and one fall
+/// through its whole range.
+const VARIATION_STEPS: u32 = 256;
+const MOST_VARIATION: f64 = 2.0;
+/// A long-run unavailability is first found to the tolerance, and then if need be to this share of itself.
+const SIX_DIGITS: f64 = 1e-7;
+
+/// The least common multiple of two periods, by the continued fraction of their ratio. Every double is a fraction in
+/// the end, so there always is one.
+fn common_multiple(a: f64, b: f64) -> f64 {
+    let (mut rest, mut times_a, mut times_b) = (a / b, (1.0, 0.0), (0.0, 1.0));
+    loop {
+        let whole = rest.floor();
+        times_a = (times_a.1, whole * times_a.1 + times_a.0);
+        times_b = (times_b.1, whole * times_b.1 + times_b.0);
+        rest = 1.0 / (rest - whole);
+        if coincide(times_a.1 * a, times_b.1 * b) || !rest.is_finite() {
+            return times_a.1 * a;
+        }
+    }
+}
+
+impl Unit {
+    /// Whether it keeps perfect time without a calendar to hold it, and so keeps its phase for ever.
+    fn is_clockwork(&self) -> bool {
+        let (age, work) = match &self.schedule {
+            Schedule::None => (f64::INFINITY, None),
+            Schedule::AtAge { age, work } => (*age, work.as_ref()),
+            Schedule::Every { .. } | Schedule::Tests(_) => return false,
+        };
+        let [can_fail, is_ever_replaced] = if age.is_finite() {
+            [self.lifetime.cdf(age) > 0.0, self.lifetime.survival(age) > 0.0]
+        } else {
+            [true, false]
+        };
+        let repairs_are_fixed =
+            self.lifetime.spread_by(age) == 0.0 && self.repair.as_ref().is_some_and(Law::is_all_atoms);
+        (!can_fail || repairs_are_fixed) && (!is_ever_replaced || work.is_none_or(Law::is_all_atoms))
+    }
+}
+
+/// A component in the long run.
+pub(crate) struct LongRun {
+    /// The period of its curves, unless they are constant.
+    period: Option<f64>,
+    curves: Triple,
+    /// For a tested one, the chance that a test finds a failure.
+    pub found: Option<Estimate>,
+}
+
+impl LongRun {
+    fn constant([up, down]: [Estimate; 2]) -> Self {
+        Self {
+            period: None,
+            curves: Triple { up: constant(up), down: constant(down), failing: constant(Estimate::UNKNOWN) },
+            found: None,
+        }
+    }
+}
+
+impl Parts<'_> {
+    pub fn long_run(&self, kind: &Curves) -> Result<LongRun> {
+        let unit = kind.unit;
+        match (&unit.schedule, &unit.repair) {
+            (&Schedule::Every { period, .. }, _) => {
+                Ok(LongRun { period: Some(period), curves: kind.in_period(period), found: None })
+            }
+            // Beside an infinite mean, the wait for a test counts for nothing.
+            (&Schedule::Tests(tests), Some(repair)) if (repair.mean() + unit.lifetime.mean()).is_finite() => {
+                let settled = Arc::new(Settled::new(kind.cycle(tests, repair)?, &unit.first_lifetime, tests)?);
+                let (for_breaks, period, found) = (settled.clone(), Some(settled.period()), Some(settled.start));
+                let down = Formula::direct(PROBABILITY, move |t| settled.down(t))
+                    .with_breaks(move |horizon| for_breaks.cycle.breaks(&for_breaks.calendar.dates(horizon)?));
+                Ok(LongRun { period, curves: Triple::of_down(down, constant(Estimate::UNKNOWN)), found })
+            }
+            _ => {
+                let (engine, solved) = (self.evaluator.engine, kind.solved()?);
+                Ok(LongRun::constant([solved.share(true, engine)?, solved.share(false, engine)?]))
+            }
+        }
+    }
+
+    /// The long-run share of time that the system is up, or that it is down.
+    pub fn steady_share(&self, up: bool) -> Result<Estimate> {
+        let units = &self.diagram.units;
+        let keep_time = units.iter().filter(|unit| unit.is_clockwork() || unit.calendar().is_some());
+        let keep_time: usize = keep_time.map(|unit| unit.vote().count).sum();
+        if keep_time > 1 && units.iter().any(Unit::is_clockwork) {
+            return Err(Error::unsupported(
+                "several components have only fixed durations, so they may stay in step for ever; use average(availability)",
+            ));
+        }
+        let mut kinds = self.kinds.iter().map(|kind| self.long_run(kind)).collect::<Result<Vec<LongRun>>>()?;
+        // The units of a bank keep the same calendar, so they vote before anything is averaged.
+        for (kind, curves) in kinds.iter_mut().zip(&self.kinds) {
+            kind.curves = kind.curves.clone().voted(curves.unit.vote());
+        }
+        let (period, out_of_step) = self.common_period(&mut kinds)?;
+        let system = self.of_banks(up, kinds.into_iter().map(|kind| kind.curves).collect());
+        Ok(self.mean_over(system, period)?.widened(out_of_step, Shortfall::Resolution).within(PROBABILITY))
+    }
+
+    /// The mean of a curve over one period, or its value if it has none.
+    fn mean_over(&self, formula: Formula, period: Option<f64>) -> Result<Estimate> {
+        let (curve, target) = (Curve::from(formula), self.evaluator.target());
+        let Some(period) = period else { return Ok(self.evaluator.curve(&curve, &[0.0], target)?[0]) };
+        let mean = self.evaluator.integral(&curve, true, &[period], target)?[0];
+        let for_digits = Target { absolute: SIX_DIGITS * mean.value, relative: 0.0 };
+        if for_digits.is_met_by(&mean) || !target.is_met_by(&mean) || target.relative > SIX_DIGITS {
+            return Ok(mean);
+        }
+        Ok(self.evaluator.integral(&curve, true, &[period], Target { relative: target.relative, ..for_digits })?[0])
+    }
+
+    /// The period that the calendars share, if there are any. A component whose period has no short common multiple
+    /// with any other's meets them in every phase alike, and is replaced by its mean. Also returns the error of that.
+    fn common_period(&self, kinds: &mut [LongRun]) -> Result<(Option<f64>, f64)> {
+        let periods: Vec<(usize, f64)> =
+            self.kind_of.iter().filter_map(|&kind| Some((kind, kinds[kind].period?))).collect();
+        let is_short = |multiple: f64, period: f64| multiple / period <= MOST_DATES;
+        let is_in_step = |a: f64, b: f64| is_short(common_multiple(a, b), a.min(b));
+        let (mut common, mut error) = (None::<f64>, 0.0);
+        for (i, &(kind, period)) in periods.iter().enumerate() {
+            let others = || periods.iter().enumerate().filter(move |other| other.0 != i).map(|other| other.1.1);
+            if periods.len() == 1 || others().any(|other| is_in_step(period, other)) {
+                common = Some(common.map_or(period, |common| common_multiple(common, period)));
+                continue;
+            }
+            // Two sawteeth with p and q teeth in their common period have a covariance of 1 / (12 p q), times their
+            // heights. A curve that varies by V in all has no larger harmonics than a tooth of height V.
+            let variation = self.variation(&kinds[kind], period)?;
+            let covariance = |other: f64| period * other / common_multiple(period, other).powi(2) / 12.0;
+            error += others().map(|other| variation * MOST_VARIATION * covariance(other)).sum::<f64>();
+            let down = self.mean_over(kinds[kind].curves.down.clone(), Some(period))?;
+            kinds[kind] = LongRun::constant([Estimate::exact(1.0) - down, down]);
+        }
+        let in_step = kinds.iter().filter_map(|kind| kind.period);
+        if common.is_some_and(|common| !is_short(common, crate::numeric::least(in_step))) {
+            return Err(Error::unsupported(format!(
+                "the schedules do not repeat together within {MOST_DATES} tests or replacements; use average(availability) at a late time"
+            )));
+        }
+        Ok((common, error))
+    }
+
+    /// How much a component's chance of being down goes up and down in one period.
+    fn variation(&self, kind: &LongRun, period: f64) -> Result<f64> {
+        let times: Vec<f64> =
+            (0..=VARIATION_STEPS).map(|k| period * f64::from(k) / f64::from(VARIATION_STEPS)).collect();
+        let values = self.evaluator.curve(&kind.curves.down.clone().into(), &times, self.evaluator.target())?;
+        Ok(values.array_windows().map(|[a, b]| (a.value - b.value).abs()).sum())
+    }
+}
