@@ -5,8 +5,8 @@
 use criterion::Criterion;
 use laguerre::ndarray::Array2;
 use laguerre::{
-    Blocks, ByLevel, Component, Law, Measure, Model, ModelFile, Options, Result, States, Structure, SumitaShanthikumar,
-    TokunoYamada, Transition, parse_values,
+    Blocks, ByLevel, Component, Law, Measure, Method, Model, ModelFile, Options, Result, States, Structure,
+    SumitaShanthikumar, TokunoYamada, Transition, parse_values,
 };
 
 fn growth() -> Result<Model> {
@@ -122,6 +122,19 @@ fn main() -> Result<()> {
         criterion.bench_function(&format!("solve/{name}"), |bencher| {
             bencher.iter(|| assert!(solve().is_ok_and(|solution| solution.converged())))
         });
+    }
+    let by_convolution = Options::default().method(Method::Convolution);
+    for (name, model) in [
+        ("general-1984", ModelFile::example("general-1984")?.model()?),
+        ("growth-55", growth()?),
+        ("dense-50", dense(slow_cycles, 50)?),
+    ] {
+        for (method, options) in [("recursion", &Options::default()), ("convolution", &by_convolution)] {
+            let solve = || model.solve(&[Measure::Availability], &grid, options);
+            criterion.bench_function(&format!("{method}/{name}"), |bencher| {
+                bencher.iter(|| assert!(solve().is_ok_and(|solution| solution.converged())))
+            });
+        }
     }
     criterion.final_summary();
     Ok(())

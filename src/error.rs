@@ -47,12 +47,23 @@ struct Details {
     excerpt: Option<String>,
     /// The point of a sweep at which it arose, in words.
     setting: String,
+    /// What to do about it.
+    advice: Option<&'static str>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let (message, setting) = (message.into(), String::new());
-        Self(Box::new(Details { kind, message, key: None, file: None, line: None, excerpt: None, setting }))
+        Self(Box::new(Details {
+            kind,
+            message,
+            key: None,
+            file: None,
+            line: None,
+            excerpt: None,
+            setting,
+            advice: None,
+        }))
     }
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
@@ -63,11 +74,10 @@ impl Error {
         Self::new(ErrorKind::Unsupported, message)
     }
 
-    /// The refusal of a model in which some `clocks` run together.
-    pub(crate) fn too_many_ages(clocks: impl std::fmt::Display) -> Self {
+    /// The refusal of a model in which too many `durations` overlap.
+    pub(crate) fn too_many_ages(durations: impl std::fmt::Display) -> Self {
         Self::unsupported(format!(
-            "{clocks} and run together, with more ages between them than the two that can be followed; use --method \
-             simulation. For independent components as `blocks`, `failures` is exact, and bounds `unreliability` from above"
+            "{durations} overlap and are not exponential, and no exact method follows more than two such"
         ))
     }
 
@@ -98,6 +108,17 @@ impl Error {
 
     pub(crate) fn key(&self) -> Option<&str> {
         self.0.key.as_deref()
+    }
+
+    /// Whether a route has found that it cannot serve, though another may.
+    pub(crate) fn is_refusal(&self) -> bool {
+        matches!(self.kind(), ErrorKind::Unsupported | ErrorKind::Limit)
+    }
+
+    /// Adds a line of advice.
+    pub(crate) fn advising(mut self, advice: &'static str) -> Self {
+        self.0.advice = Some(advice);
+        self
     }
 
     /// Puts `context` before the message.
@@ -162,6 +183,9 @@ impl fmt::Display for Details {
             (None, None) => {}
         }
         f.write_str(&self.message)?;
+        if let Some(advice) = self.advice {
+            write!(f, "\n{advice}")?;
+        }
         match (self.line, &self.excerpt) {
             (Some(line), Some(excerpt)) => write!(f, "\n  {line} | {excerpt}"),
             _ => Ok(()),
@@ -181,12 +205,21 @@ pub(crate) fn shorten(text: &str, most: usize) -> String {
 /// Some names in backquotes for a message, with a count in place of all but the first few.
 pub(crate) fn some_names<S: AsRef<str>>(names: &[S]) -> String {
     const SHOWN: usize = 5;
-    let shown: Vec<String> = names.iter().take(SHOWN).map(|name| format!("`{}`", shorten(name.as_ref(), 60))).collect();
-    match &shown[..] {
-        _ if names.len() > SHOWN => format!("{} and {} more", shown.join(", "), names.len() - SHOWN),
-        [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
-        _ => shown.concat(),
+    some_of(names.iter().map(|name| format!("`{}`", shorten(name.as_ref(), 60))).collect(), SHOWN)
+}
+
+/// A list for a message, with a count in place of all but the `first` few.
+pub(crate) fn some_of(items: Vec<String>, first: usize) -> String {
+    match &items[..] {
+        _ if items.len() > first => format!("{} and {} more", items[..first].join(", "), items.len() - first),
+        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => items.concat(),
     }
+}
+
+/// A count with its noun.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// A number for a message: plain where that is short, and without the noise of the last digits.

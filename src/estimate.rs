@@ -1,5 +1,6 @@
 //! A value with an estimate of its error, and arithmetic that carries the error along.
 
+use crate::error::Result;
 use std::ops::{Add, Mul, Sub};
 
 /// Why an error is as large as it is. When a value misses its tolerance, this is the reason.
@@ -185,6 +186,9 @@ pub(crate) struct Target {
 }
 
 impl Target {
+    /// The tolerance, unless another is asked for.
+    pub const USUAL_TOLERANCE: f64 = 1e-10;
+
     pub fn times(self, share: f64) -> Self {
         Self { absolute: share * self.absolute, relative: share * self.relative }
     }
@@ -205,4 +209,23 @@ pub(crate) fn better(old: Estimate, new: Estimate) -> Estimate {
         return Estimate { error: 2.0 * gap, ..new };
     }
     if new.error <= old.error { new } else { old }
+}
+
+/// Asks `again` for the estimates that are still open, each by what `open` makes of it, and keeps the better of the two.
+/// Says whether any error has fallen.
+pub(crate) fn improve<T>(
+    estimates: &mut [Estimate],
+    open: impl Fn(usize, &Estimate) -> Option<T>,
+    again: impl FnOnce(&[T]) -> Result<Vec<Estimate>>,
+) -> Result<bool> {
+    let (places, wanted): (Vec<usize>, Vec<T>) =
+        estimates.iter().enumerate().filter_map(|(i, estimate)| Some((i, open(i, estimate)?))).unzip();
+    let mut has_fallen = false;
+    if !wanted.is_empty() {
+        for (i, new) in places.into_iter().zip(again(&wanted)?) {
+            has_fallen |= new.error < estimates[i].error;
+            estimates[i] = better(estimates[i], new);
+        }
+    }
+    Ok(has_fallen)
 }

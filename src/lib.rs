@@ -23,10 +23,11 @@
 //! | see the whole distribution of down time | [`Period`] |
 //! | vary parameters, compare with the exponential twin, or get sensitivities, importances and bands | [`Sweep`] |
 //! | find the best values of parameters | [`Goal`] |
+//! | see which solver gave a value, and why | [`Solution::routes`], [`Options::explain`] |
 //! | watch or cancel a long solve | [`Options::watch`] |
 //! | write tables, CSV, JSON, plots and reports | `output`, behind the feature of that name |
 //! | estimate a model from data | [`fit`] |
-//! | work with Laguerre series themselves | [`transform`] |
+//! | work with Laguerre series themselves | [`transform`], [`Model::kernel`] |
 //!
 //! Parallel work runs on rayon's current thread pool, and no result depends on its size.
 
@@ -55,9 +56,8 @@ mod table;
 pub mod transform;
 
 pub use analysis::{
-    Band, Best, Caption, Check, Comparison, Derivative, Difference, Exceedance, Extent, Goal, Method, Objective,
-    Opinion, Optimum, Options, Parametric, Period, Place, Release, Run, Sensitivity, Solution, Study, Sweep,
-    Uncertainty, Value,
+    Band, Best, Caption, Check, Comparison, Derivative, Difference, Exceedance, Extent, Goal, Objective, Opinion,
+    Optimum, Options, Parametric, Period, Place, Release, Run, Sensitivity, Solution, Study, Sweep, Uncertainty, Value,
 };
 pub use distribution::{Distribution, Law, Random};
 pub use error::{Error, ErrorKind, Result};
@@ -69,6 +69,7 @@ pub use model::{
     Blocks, ByLevel, Component, Condition, Measure, Mode, Model, States, Structure, SumitaShanthikumar, TokunoYamada,
     Transition,
 };
+pub use plan::{Choice, Method, Route};
 pub use progress::Progress;
 pub use solver::Work;
 /// The versions of these crates that the public interface uses.

@@ -12,6 +12,10 @@ pub const TRANSITIONS: usize = 20_000_000;
 pub const PHASES: usize = 200;
 /// Components in a block diagram.
 pub const COMPONENTS: usize = 2_000;
+/// Combinations of its components' states in a diagram that is solved as one machine, unless it is a Markov chain.
+pub const PRODUCT_STATES: usize = 2_100;
+/// Rows of a kernel whose convolution powers are summed: the up states that can all lead to one another.
+pub const KERNEL_ORDER: usize = 256;
 /// Units in one bank of like components.
 pub const BANK: usize = 100_000;
 /// Nodes in the decision diagram of a block diagram.

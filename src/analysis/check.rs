@@ -1,13 +1,16 @@
 //! Every method that applies, side by side.
 
-use super::{Method, Options, Parametric, Sweep, Value};
+use super::{Options, Parametric, Sweep, Value};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Measure, Model};
+use crate::plan::{Method, Route};
 use crate::progress::Watch;
 use crate::solver::Simulation;
 
 /// Events past which a check leaves simulation out rather than keep its user waiting.
 const EVENTS: usize = 300_000_000;
+/// The same for the rows of the kernel whose powers are summed.
+const KERNEL_ORDER: usize = 64;
 
 /// What one method says.
 #[derive(Clone, Debug)]
@@ -51,7 +54,7 @@ pub struct Difference {
 pub struct Check {
     /// Each method's values.
     pub opinions: Vec<Opinion>,
-    /// The Laguerre method's moment check, if that method applies.
+    /// The worst moment check of the methods that use series, if any applies.
     pub moment_error: Option<f64>,
 }
 
@@ -116,22 +119,28 @@ impl Model {
         let watch = Watch::new(options.watcher.clone());
         for &method in Method::ALL {
             let mut options = options.clone().method(method);
-            options.events = EVENTS.max(options.runs.saturating_mul(100));
+            (options.events, options.kernel_order) = (EVENTS.max(options.runs.saturating_mul(100)), KERNEL_ORDER);
             let mut solve = |measures: &[Measure]| {
                 let solution = self.solve_under(measures, times, &options, &watch)?;
                 check.moment_error = check.moment_error.into_iter().chain(solution.moment_error).reduce(f64::max);
-                Ok::<_, Error>(solution.results)
+                // A mean by the convolution method is found by the same elimination, and so is no second opinion.
+                let own = |(values, route): (Vec<Value>, Vec<Route>)| match method {
+                    Method::Convolution if !route.contains(&Route::Convolution) => {
+                        Err(Error::unsupported("this measure takes no convolution"))
+                    }
+                    _ => Ok(values),
+                };
+                Ok::<Vec<_>, Error>(solution.results.into_iter().zip(solution.routes).map(own).collect())
             };
             let results: Vec<Result<Vec<Value>>> = match solve(measures) {
-                Ok(results) => results.into_iter().map(Ok).collect(),
-                Err(error)
-                    if !matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::Limit)
-                        && method == Method::Laguerre =>
-                {
+                Ok(results) => results,
+                Err(error) if !error.is_refusal() && method == Method::Laguerre => {
                     return Err(error);
                 }
                 Err(error) if measures.len() == 1 => vec![Err(error)],
-                Err(_) => measures.chunks(1).map(|one| solve(one).map(|results| results.concat())).collect(),
+                Err(_) => {
+                    measures.chunks(1).map(|one| solve(one).and_then(|mut results| results.swap_remove(0))).collect()
+                }
             };
             // A cancelled method is not one that does not apply.
             watch.report("methods", check.opinions.len() + 1, Method::ALL.len())?;

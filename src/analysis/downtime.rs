@@ -1,12 +1,13 @@
 //! The whole distribution of the down time in one period.
 
 use super::solve::judged;
-use super::{Caption, Method, Options, Parametric, Value};
+use super::{Caption, Options, Parametric, Value};
 use crate::error::{Result, non_negative, positive};
 use crate::estimate::Target;
 use crate::machine::{Allowance, Distribution};
 use crate::model::{Measure, Model};
 use crate::numeric::{greatest, round_up_to_nice, tidy};
+use crate::plan::{Account, Choice, Method, Route};
 use crate::progress::Watch;
 
 /// The usual down times reach to where this share of the periods with any down time have more, in so many steps.
@@ -59,6 +60,10 @@ pub struct Exceedance {
     pub method: Method,
     /// The worst relative mismatch of the moment check, for the Laguerre method.
     pub moment_error: Option<f64>,
+    /// The solvers that gave the chances.
+    pub route: Vec<Route>,
+    /// How they were chosen, if [`Options::explain`] asked for that.
+    pub choices: Vec<Choice>,
     options: Options,
 }
 
@@ -97,20 +102,21 @@ impl Period {
             (Measure::DowntimeExceeds { x: 0.0, steady: self.steady }, Watch::new(options.watcher.clone()));
         super::solve::validate(std::slice::from_ref(&measure), &[self.length], options)?;
         let mut downtimes = self.downtimes.clone();
-        let mut solve = |model: &Model| {
-            model.with_evaluator(options, &watch, |evaluator| {
-                let downtime = model.downtime(self.length, self.steady, evaluator)?;
-                let mut distribution = evaluator.distribution(&downtime, self.length)?;
-                if downtimes.is_empty() {
-                    downtimes = self.usual_downtimes(&mut distribution, evaluator.target())?;
-                }
-                let point = |&down: &f64| Allowance { period: self.length, down, target: evaluator.target() };
-                let chances = distribution.chances_with_digits(&downtimes.iter().map(point).collect::<Vec<_>>())?;
-                let value = |chance| judged(&measure, model.with_error_of_laws(chance, self.length), options);
-                Ok(chances.into_iter().map(value).collect::<Vec<_>>())
-            })
+        let mut solve = |model: &Model| -> Result<_> {
+            let planner = model.planner(options, &watch);
+            let (evaluator, downtime) = (planner.evaluator(), model.downtime(self.length, self.steady, &planner)?);
+            let mut distribution = evaluator.distribution(&downtime, self.length)?;
+            if downtimes.is_empty() {
+                downtimes = self.usual_downtimes(&mut distribution, evaluator.target())?;
+            }
+            let point = |&down: &f64| Allowance { period: self.length, down, target: evaluator.target() };
+            let chances = distribution.chances_with_digits(&downtimes.iter().map(point).collect::<Vec<_>>())?;
+            let value = |chance| judged(&measure, model.with_error_of_laws(chance, self.length), options);
+            let mut account = Account::default();
+            account.add(&planner.take_entries());
+            Ok((chances.into_iter().map(value).collect::<Vec<_>>(), account, options.moment_error(&planner)))
         };
-        let (chances, account) = solve(model)?;
+        let (chances, account, moment_error) = solve(model)?;
         let twin = if self.with_twin { Some(solve(&model.exponential_twin()?)?.0) } else { None };
         Ok(Exceedance {
             caption,
@@ -119,8 +125,10 @@ impl Period {
             downtimes,
             chances,
             twin,
-            method: account.method,
-            moment_error: account.moment_error,
+            method: options.method_of(&account.solvers()),
+            moment_error,
+            route: account.solvers(),
+            choices: account.choices(),
             options: options.clone(),
         })
     }

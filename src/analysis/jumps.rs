@@ -4,8 +4,8 @@ use crate::error::{ErrorKind, Result};
 use crate::machine::Evaluator;
 use crate::model::{Measure, Model};
 use crate::numeric::{greatest, least, sorted_distinct};
+use crate::plan::Planner;
 use crate::progress::Watch;
-use crate::solver::Laguerre;
 
 /// Jumps and kinks are looked for to this tolerance, which is finer than any picture.
 const TOLERANCE: f64 = 1e-5;
@@ -19,13 +19,12 @@ impl Model {
     /// it changes quickly.
     pub(super) fn times_to_draw(&self, measures: &[Measure], times: &[f64], watch: &Watch) -> Result<Vec<f64>> {
         let (first, last) = (least(times.iter().copied()), greatest(times.iter().copied()));
-        let engine = &Laguerre::new(watch.clone());
-        let evaluator = Evaluator { engine, conditioning: engine, tolerance: TOLERANCE };
+        let planner = Planner::by_series(TOLERANCE, watch);
         let mut all = times.to_vec();
         // One measure may have no exact form, and another still have its jumps found.
         for measure in measures.chunks(1).filter(|measure| measure[0].is_curve() && last > 0.0) {
-            let breaks = match self.breaks(measure, last * (1.0 + JUST_BEFORE), &evaluator) {
-                Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::Limit) => continue,
+            let breaks = match self.breaks(measure, last * (1.0 + JUST_BEFORE), &planner) {
+                Err(error) if error.is_refusal() => continue,
                 breaks => breaks?,
             };
             if breaks.breakpoints.iter().all(|&time| time == 0.0) {

@@ -1,53 +1,12 @@
 //! The choice of method, and its settings.
 
-use crate::error::{Error, Result, unknown};
+use crate::estimate::Target;
 use crate::limits;
-use crate::progress::{Progress, Watcher};
+use crate::plan::{Method, Planner, Route, Settings};
+use crate::progress::{Progress, Watch, Watcher};
+use crate::solver::Simulation;
 use std::ops::ControlFlow;
 use std::sync::Arc;
-
-/// How to compute.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// The Laguerre transform, for any laws.
-    #[default]
-    Laguerre,
-    /// The published formulas, for the exponential Tokuno-Yamada models and a unit with two states.
-    ClosedForm,
-    /// Uniformisation, for exponential, Erlang and phase-type laws and their sums and mixtures.
-    Uniformization,
-    /// Monte Carlo, for any model. Its errors are 99.9% half-widths, and the tolerance does not apply.
-    Simulation,
-}
-
-impl Method {
-    /// Every method.
-    pub const ALL: &[Self] = &[Self::Laguerre, Self::ClosedForm, Self::Uniformization, Self::Simulation];
-
-    /// The name on the command line.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Laguerre => "laguerre",
-            Self::ClosedForm => "closed-form",
-            Self::Uniformization => "uniformization",
-            Self::Simulation => "simulation",
-        }
-    }
-}
-
-impl std::str::FromStr for Method {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let spelt = name.to_lowercase().replace('_', "-").replace("isation", "ization");
-        Self::ALL
-            .iter()
-            .copied()
-            .find(|method| method.name() == spelt)
-            .ok_or_else(|| unknown("method", name, Self::ALL.iter().map(|m| m.name())))
-    }
-}
 
 /// Settings for [`Model::solve`](crate::Model::solve) and [`Model::check`](crate::Model::check).
 ///
@@ -60,13 +19,13 @@ impl std::str::FromStr for Method {
 #[derive(Clone)]
 #[must_use]
 pub struct Options {
-    pub(crate) method: Method,
-    /// Whether no method was named, so that uniformisation may stand in for the Laguerre method.
-    pub(crate) may_choose: bool,
+    pub(crate) method: Option<Method>,
+    pub(crate) explains: bool,
     pub(crate) tolerance: f64,
     pub(crate) runs: usize,
     pub(crate) seed: u64,
     pub(crate) events: usize,
+    pub(crate) kernel_order: usize,
     pub(crate) progress: Option<Arc<dyn Fn(usize, usize) + Send + Sync>>,
     pub(crate) watcher: Option<Watcher>,
 }
@@ -74,12 +33,13 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self {
-            method: Method::Laguerre,
-            may_choose: true,
-            tolerance: 1e-10,
+            method: None,
+            explains: false,
+            tolerance: Target::USUAL_TOLERANCE,
             runs: 100_000,
             seed: 0,
             events: limits::EVENTS,
+            kernel_order: limits::KERNEL_ORDER,
             progress: None,
             watcher: None,
         }
@@ -90,7 +50,40 @@ impl Options {
     /// The method. If none is named it is [`Method::Laguerre`], or [`Method::Uniformization`] for a large Markov chain
     /// on which that is the cheaper. [`Solution::method`](crate::Solution::method) says which.
     pub fn method(self, method: Method) -> Self {
-        Self { method, may_choose: false, ..self }
+        Self { method: Some(method), ..self }
+    }
+
+    /// Keeps the reason for each choice of a route, in [`Solution::choices`](crate::Solution::choices).
+    ///
+    /// ```
+    /// use laguerre::{Law, Measure, Model, Options, Route};
+    ///
+    /// let unit = Model::repairable(Law::weibull(1.5, 100.0)?, Law::deterministic(2.0)?)?;
+    /// let solution = unit.solve(&[Measure::Availability], &[50.0], &Options::default().explain(true))?;
+    /// assert_eq!(solution.routes[0], [Route::Steps]);
+    /// solution.choices[0].iter().for_each(|choice| println!("{choice}"));
+    /// # Ok::<(), laguerre::Error>(())
+    /// ```
+    pub fn explain(self, explains: bool) -> Self {
+        Self { explains, ..self }
+    }
+
+    pub(super) fn settings(&self, watch: &Watch) -> Settings {
+        let Self { method, explains, tolerance, runs, seed, events, kernel_order, progress, .. } = self.clone();
+        let simulation = Simulation { runs, seed, events, progress, watch: watch.clone(), assembly: None };
+        Settings { method, tolerance, explains, simulation, kernel_order, watch: watch.clone() }
+    }
+
+    /// The method that a result is said to be by, given the solvers that took part in it.
+    pub(super) fn method_of<'a>(&self, routes: impl IntoIterator<Item = &'a Route>) -> Method {
+        let has_uniformized = routes.into_iter().any(|&route| route == Route::Uniformization);
+        self.method.unwrap_or(if has_uniformized { Method::Uniformization } else { Method::Laguerre })
+    }
+
+    /// The worst mismatch of a planner's moment checks, if the method has any.
+    pub(super) fn moment_error(&self, planner: &Planner) -> Option<f64> {
+        matches!(self.method, None | Some(Method::Laguerre | Method::Convolution))
+            .then(|| planner.report().moment_error)
     }
 
     /// Asks for error <= tolerance x max(1, |value|); by default, 1e-10.

@@ -9,7 +9,7 @@ use crate::machine::Until;
 use crate::model::tokuno_yamada::levels::{Level, Spread};
 use crate::model::{Model, TokunoYamada};
 use crate::numeric::times;
-use crate::solver::Laguerre;
+use crate::plan::Planner;
 
 /// What a release should achieve: a reliability, the least cost, or the least cost at a reliability.
 ///
@@ -73,7 +73,7 @@ impl Level {
         let (layout, certain) = (model.layout(false), Self { perfect_debugging: 1.0, ..self.clone() });
         let system = layout.system(&[certain.clone(), certain], &[1.0], 0.0)?;
         let above = layout.weights(&system.machine, |n, _, _| f64::from(n > layout.first));
-        Ok(system.wait(&Until::Reaching(above), &Laguerre::default())?[0].value)
+        Ok(system.wait(&Until::Reaching(above), &Planner::default())?[0].value)
     }
 }
 

@@ -5,9 +5,10 @@
 //! not smooth is followed by one with a shorter step, which either leaves a nearby kink behind or finds it the same.
 
 use super::batch::{Batch, Case, borrowed};
-use super::{Method, Parametric, Solution, Value};
+use super::{Parametric, Solution, Value};
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
+use crate::plan::Method;
 
 /// The first step as a share of the parameter, or by itself for a parameter that is 0.
 const FIRST_STEP: f64 = 1e-2;
@@ -92,7 +93,7 @@ impl Sensitivity {
 
     /// Those in every parameter, of the one case of a `batch`, whose solution is the `centre`.
     pub(super) fn all(source: &dyn Parametric, batch: &Batch, centre: &Solution) -> Result<Vec<Self>> {
-        if batch.options.method == Method::Simulation {
+        if batch.options.method == Some(Method::Simulation) {
             return Err(Error::unsupported("a simulation is too noisy for derivatives; use another method"));
         }
         let parameters = source.parameters(&borrowed(&batch.cases[0].settings))?;

@@ -1,14 +1,14 @@
 //! Solving a model, and the result.
 
-use super::{Method, Options};
+use super::Options;
 use crate::error::{Error, ErrorKind, Result, non_negative, positive};
 use crate::estimate::{Estimate, Shortfall, Target};
 use crate::limits;
 use crate::machine::{Engine, Evaluator, allowed};
-use crate::model::{Measure, Model};
-use crate::plan::Cheaper;
+use crate::model::{Answer, Measure, Model};
+use crate::plan::{Choice, Method, Planner, Route};
 use crate::progress::Watch;
-use crate::solver::{Laguerre, Simulation, Uniformization, Work};
+use crate::solver::Work;
 
 /// The least and greatest positive time, which leave room for the products of times and rates.
 const TIME_RANGE: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
@@ -37,11 +37,15 @@ pub struct Solution {
     pub results: Vec<Vec<Value>>,
     /// The method. If none was named, it is uniformisation if that gave any of the values.
     pub method: Method,
-    /// The worst relative mismatch of the moment check. It is 0 if no series was needed, and `None` if another method
-    /// was named.
+    /// The worst relative mismatch of the moment check. It is 0 if no series was needed, and `None` if a method
+    /// without series was named.
     pub moment_error: Option<f64>,
     /// The work of the Laguerre method.
     pub work: Work,
+    /// For each measure, the solvers that gave it.
+    pub routes: Vec<Vec<Route>>,
+    /// For each measure, how its routes were chosen. There are none unless [`Options::explain`] asked for them.
+    pub choices: Vec<Vec<Choice>>,
 }
 
 impl Solution {
@@ -49,13 +53,6 @@ impl Solution {
     pub fn converged(&self) -> bool {
         self.results.iter().flatten().all(|value| value.shortfall.is_none())
     }
-}
-
-/// How some values were computed, as in a [`Solution`].
-pub(super) struct Account {
-    pub method: Method,
-    pub moment_error: Option<f64>,
-    pub work: Work,
 }
 
 impl Model {
@@ -79,46 +76,25 @@ impl Model {
         watch.report("measures", 0, measures.len())?;
         // Adding 0 turns -0 into 0.
         let times: Vec<f64> = times.iter().map(|t| t + 0.0).collect();
-        let (estimates, Account { method, moment_error, work }) =
-            self.with_evaluator(options, watch, |evaluator| self.estimate(measures, &times, evaluator))?;
-        let results = measures
-            .iter()
-            .zip(estimates)
-            .map(|(measure, row)| row.into_iter().map(|e| judged(measure, e, options)).collect())
-            .collect();
-        Ok(Solution { times, results, method, moment_error, work })
+        let planner = self.planner(options, watch);
+        let answers = self.estimate(measures, &times, &planner)?;
+        let values = |(measure, answer): (&Measure, &Answer)| {
+            answer.estimates.iter().map(|&own| judged(measure, own, options)).collect()
+        };
+        let routes: Vec<Vec<Route>> = answers.iter().map(|answer| answer.account.solvers()).collect();
+        Ok(Solution {
+            times,
+            results: measures.iter().zip(&answers).map(values).collect(),
+            method: options.method_of(routes.iter().flatten()),
+            moment_error: options.moment_error(&planner),
+            work: planner.report().work,
+            routes,
+            choices: answers.iter().map(|answer| answer.account.choices()).collect(),
+        })
     }
 
-    /// Does some work with the method of `options`.
-    pub(super) fn with_evaluator<T>(
-        &self,
-        options: &Options,
-        watch: &Watch,
-        work: impl FnOnce(&Evaluator) -> Result<T>,
-    ) -> Result<(T, Account)> {
-        let laguerre = Laguerre::new(watch.clone());
-        let other: Option<Box<dyn Engine>> = match options.method {
-            Method::Laguerre => None,
-            Method::ClosedForm => Some(self.family.closed_form(watch.clone())),
-            Method::Uniformization => Some(Box::new(Uniformization::new(watch.clone()))),
-            Method::Simulation => {
-                let Options { runs, seed, events, progress, .. } = options.clone();
-                Some(Box::new(Simulation { runs, seed, events, progress, watch: watch.clone(), assembly: None }))
-            }
-        };
-        let cheaper = Cheaper::new(&laguerre, watch.clone());
-        let usual: &dyn Engine = if options.may_choose { &cheaper } else { &laguerre };
-        let (engine, is_sampled) = (other.as_deref().unwrap_or(usual), options.method == Method::Simulation);
-        let exact = Laguerre::new(watch.clone());
-        let conditioning = if is_sampled { &exact } else { engine };
-        let evaluator = Evaluator { engine, conditioning, tolerance: options.tolerance };
-        let (result, report) = (work(&evaluator)?, laguerre.report());
-        let account = Account {
-            method: if cheaper.has_uniformized() { Method::Uniformization } else { options.method },
-            moment_error: (options.method == Method::Laguerre).then_some(report.moment_error),
-            work: report.work,
-        };
-        Ok((result, account))
+    pub(super) fn planner(&self, options: &Options, watch: &Watch) -> Planner<'_> {
+        Planner::new(options.settings(watch), self.family.published())
     }
 }
 
@@ -126,7 +102,7 @@ impl Model {
 pub(super) fn judged(measure: &Measure, estimate: Estimate, options: &Options) -> Value {
     let error = if estimate.error.is_nan() { f64::INFINITY } else { estimate.error + 0.0 };
     let target = Target { absolute: options.tolerance, relative: options.tolerance };
-    let is_met = options.method == Method::Simulation
+    let is_met = options.method == Some(Method::Simulation)
         || error == 0.0
         || error <= allowed(target, measure.digits(), &estimate) && error.is_finite();
     Value {

@@ -2,11 +2,12 @@
 
 use super::band::usual_draws;
 use super::batch::{Batch, Case, Executor, borrowed};
-use super::{Band, Caption, Method, Options, Parametric, Sensitivity, Solution};
+use super::{Band, Caption, Options, Parametric, Sensitivity, Solution};
 use crate::error::{Error, Result, fraction};
 use crate::limits;
 use crate::machine::assembly::Importance;
 use crate::model::{Measure, Model};
+use crate::plan::Method;
 use crate::progress::Watch;
 use std::collections::HashSet;
 use std::time::Instant;
@@ -262,11 +263,7 @@ impl Sweep {
             has_uncertainty,
             varied: self.varied.iter().map(|(name, _)| name.clone()).collect(),
             times,
-            method: runs
-                .iter()
-                .map(|run| run.solution.method)
-                .find(|&used| used != options.method)
-                .unwrap_or(options.method),
+            method: options.method_of(runs.iter().flat_map(|run| run.solution.routes.iter().flatten())),
             tolerance: options.tolerance,
             runs,
             sweep: self.clone(),

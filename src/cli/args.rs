@@ -155,9 +155,12 @@ pub struct Accuracy {
 pub struct Solve {
     #[command(flatten)]
     pub query: Query,
-    /// laguerre, closed-form, uniformization or simulation [default: laguerre, or uniformization if that is cheaper]
+    /// laguerre, convolution, closed-form, uniformization or simulation [default: whichever suits]
     #[arg(long)]
     pub method: Option<Method>,
+    /// Say which solvers were used, which were passed over, and why
+    #[arg(long)]
+    pub explain: bool,
     /// Solve at each of a parameter's values, written like --times; repeat it for a grid
     #[arg(long, value_name = "NAME=VALUES")]
     pub vary: Vec<String>,
@@ -208,9 +211,12 @@ pub struct Downtime {
     pub source: Source,
     #[command(flatten)]
     pub accuracy: Accuracy,
-    /// laguerre, uniformization or simulation [default: laguerre, or uniformization if that is cheaper]
+    /// laguerre, uniformization or simulation [default: whichever suits]
     #[arg(long)]
     pub method: Option<Method>,
+    /// Say which solvers were used, which were passed over, and why
+    #[arg(long)]
+    pub explain: bool,
     /// Also solve with every law replaced by the exponential one of the same mean
     #[arg(long, visible_alias = "twin")]
     pub exponential_twin: bool,
@@ -240,7 +246,7 @@ pub struct Optimize {
     pub source: Source,
     #[command(flatten)]
     pub accuracy: Accuracy,
-    /// laguerre, closed-form, uniformization or simulation [default: laguerre, or uniformization if that is cheaper]
+    /// laguerre, convolution, closed-form, uniformization or simulation [default: whichever suits]
     #[arg(long)]
     pub method: Option<Method>,
     /// Draw the objective against each parameter in an .svg or .png file

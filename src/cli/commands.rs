@@ -59,14 +59,15 @@ fn solve(arguments: &Solve, line: &str) -> Result<Outcome> {
     let check_destinations =
         || output::check_destinations(&destinations, &[file.data_files(), vec![query.source.model.clone()]].concat());
     check_destinations()?;
-    let study = sweep.solve_if(&file, &query.accuracy.options_with(arguments.method), |extent| {
-        Format::check(if arguments.report.is_some() { Format::Table } else { query.source.format.into() }, extent)?;
-        if !destinations.is_empty() {
-            options.check(extent)?;
-        }
-        // Building the model has shown which data files it reads.
-        check_destinations()
-    })?;
+    let study =
+        sweep.solve_if(&file, &query.accuracy.options_with(arguments.method).explain(arguments.explain), |extent| {
+            Format::check(if arguments.report.is_some() { Format::Table } else { query.source.format.into() }, extent)?;
+            if !destinations.is_empty() {
+                options.check(extent)?;
+            }
+            // Building the model has shown which data files it reads.
+            check_destinations()
+        })?;
     let (mut written, mut notes) = (Vec::new(), Vec::new());
     if !destinations.is_empty() {
         let plot = Plot::of_study(&study, &file, options)?;
@@ -80,7 +81,14 @@ fn solve(arguments: &Solve, line: &str) -> Result<Outcome> {
         }
     }
     files::write(written, &query.source.model)?;
+    notes.extend(beside_csv(query.source.format, study.explanation()));
     Ok(Outcome { warnings: study.warnings(), ..Outcome::of_model(study, query.source.format, &file, notes) })
+}
+
+/// An explanation as notes, where the format has no place for it.
+fn beside_csv(format: super::args::Format, explanation: Option<String>) -> Vec<String> {
+    let text = explanation.filter(|_| matches!(format, super::args::Format::Csv)).unwrap_or_default();
+    text.lines().map(String::from).collect()
 }
 
 fn downtime(arguments: &Downtime) -> Result<Outcome> {
@@ -88,9 +96,9 @@ fn downtime(arguments: &Downtime) -> Result<Outcome> {
     let file = source.open()?;
     let downtimes = arguments.at.as_deref().map(parse_values).transpose().map_err(|error| format!("--at: {error}"))?;
     let period = Period::new(arguments.period).steady(arguments.steady).exponential_twin(arguments.exponential_twin);
-    let options = arguments.accuracy.options_with(arguments.method);
+    let options = arguments.accuracy.options_with(arguments.method).explain(arguments.explain);
     let exceedance = period.downtimes(&downtimes.unwrap_or_default()).solve(&file, &options)?;
-    let mut notes = Vec::new();
+    let mut notes = beside_csv(source.format, exceedance.explanation());
     if let Some(picture) = picture {
         notes.extend(picture.write(
             &Plot::of_exceedance(&exceedance, &file, arguments.log_y)?,

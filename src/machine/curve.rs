@@ -74,6 +74,25 @@ impl Curve {
         }
     }
 
+    /// Whether two curves are outputs of one calculation.
+    pub fn shares_calculation_with(&self, other: &Self) -> bool {
+        matches!((self, other), (Self::Output { of: a, .. }, Self::Output { of: b, .. }) if Arc::ptr_eq(a, b))
+    }
+
+    /// The address of each machine that it is computed from.
+    pub fn machines(&self) -> Vec<usize> {
+        match self {
+            Self::Risk(downtime, _) => vec![downtime.system.machine.address()],
+            Self::Integral { of, .. } => of.machines(),
+            _ => self
+                .formulas()
+                .iter()
+                .flat_map(|formula| &formula.sources)
+                .map(|source| source.machine.address())
+                .collect(),
+        }
+    }
+
     /// The times up to `horizon` at which the allowance of an agreement passes a sum of fixed outages.
     pub(super) fn jumps_of_risks(&self, horizon: f64) -> Vec<f64> {
         match self {

@@ -3,7 +3,7 @@
 use super::quantile::Search;
 use super::{Allowance, Downtime, Earnings, Evaluator, Exceeding, PROBABILITY, Periods, Risk, Solver, System};
 use crate::error::Result;
-use crate::estimate::{Estimate, Target, better};
+use crate::estimate::{Estimate, Target, improve};
 use crate::numeric::same_time::difference;
 use crate::numeric::{greatest, tidy};
 
@@ -69,15 +69,13 @@ impl Distribution<'_> {
     /// The same, with a second try for the digits of small chances.
     pub fn chances_with_digits(&mut self, points: &[Allowance]) -> Result<Vec<Estimate>> {
         let mut chances = self.chances(points)?;
-        let is_small = |&i: &usize| {
-            let (target, chance) = (points[i].target, &chances[i]);
-            self.refines && target.relative < SMALL.relative && target.is_met_by(chance) && !SMALL.is_met_by(chance)
+        let refines = self.refines;
+        let small = |i: usize, chance: &Estimate| {
+            let target = points[i].target;
+            let is_small = target.relative < SMALL.relative && target.is_met_by(chance) && !SMALL.is_met_by(chance);
+            (refines && is_small).then_some(Allowance { target: SMALL, ..points[i] })
         };
-        let small: Vec<usize> = (0..points.len()).filter(is_small).collect();
-        let again: Vec<Allowance> = small.iter().map(|&i| Allowance { target: SMALL, ..points[i] }).collect();
-        for (i, chance) in small.into_iter().zip(self.chances(&again)?) {
-            chances[i] = better(chances[i], chance);
-        }
+        improve(&mut chances, small, |again| self.chances(again))?;
         Ok(chances)
     }
 

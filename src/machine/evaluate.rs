@@ -42,10 +42,9 @@ pub(crate) fn allowed(target: Target, digits: Digits, estimate: &Estimate) -> f6
     target.allowed(estimate.value).min(if target.relative > 1e-6 { f64::INFINITY } else { digits })
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Evaluator<'a> {
     pub engine: &'a dyn Engine,
-    /// The engine for densities on which a model is conditioned. A sample cannot be conditioned on one instant.
-    pub conditioning: &'a dyn Engine,
     pub tolerance: f64,
 }
 

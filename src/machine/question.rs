@@ -1,7 +1,7 @@
 //! The measures that every system has.
 
 use super::from_laws::{first_of, some_have_ended};
-use super::{Digits, Engine, Event, Formula, Horizon, POSITIVE, PROBABILITY, Quantity, Routes, System, Until};
+use super::{Digits, Engine, Event, Formula, Horizon, POSITIVE, PROBABILITY, Quantity, System, Until};
 use crate::distribution::Law;
 use crate::error::Result;
 use crate::estimate::Estimate;
@@ -17,6 +17,7 @@ pub(crate) enum Question {
     Failures,
     IntervalReliability(f64),
     MeanAvailableTime,
+    Cost,
 }
 
 impl Question {
@@ -37,6 +38,9 @@ pub(crate) enum Figure {
     Steady {
         up: bool,
     },
+    CostRate,
+    /// At this rate of discounting.
+    DiscountedCost(f64),
 }
 
 impl System {
@@ -46,13 +50,15 @@ impl System {
             Question::Unavailability => self.probability(self.machine.indicator(false)),
             Question::Failures => self.formula(Quantity::Count(Event::Failure), POSITIVE),
             Question::Reliability | Question::Unreliability | Question::Hazard => {
-                Routes::new(engine).by_laws(|| self.first_stay(question)).or_else(|| self.first_failure(question))
+                let by_laws = if engine.trusts_laws() { self.first_stay(question) } else { None };
+                by_laws.unwrap_or_else(|| self.first_failure(question))
             }
             Question::IntervalReliability(x) => {
                 let (weights, horizon) = (self.machine.indicator(true), Horizon::Beyond(x));
                 self.formula(Quantity::Residual { weights, until: Until::Down, horizon }, PROBABILITY)
             }
             Question::MeanAvailableTime => self.mean_available_time(false),
+            Question::Cost => self.cost(),
         };
         formula.keeping(question.digits())
     }
@@ -61,6 +67,8 @@ impl System {
         match figure {
             Figure::Mttf => Ok(self.wait(&Until::Failure, engine)?[0]),
             Figure::Steady { up } => self.share(up, engine),
+            Figure::CostRate => self.long_run_cost(None, engine),
+            Figure::DiscountedCost(rate) => self.long_run_cost(Some(rate), engine),
         }
     }
 

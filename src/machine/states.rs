@@ -17,6 +17,7 @@ pub(crate) struct Machine {
     pub states: Vec<State>,
     /// Names for messages, where the user gave some.
     pub names: Arc<[String]>,
+    /// Each clock as a message speaks of it.
     pub clock_names: Arc<[String]>,
     pub slack: Slack,
     /// The wait at whose end a [stopped](Self::stopped) machine comes to rest in its last state.
@@ -128,6 +129,11 @@ impl Machine {
         self.weights(|_, state| f64::from(state.up == up))
     }
 
+    /// What tells it from every other machine that there is at the moment.
+    pub fn address(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
+
     pub fn name(&self, state: usize) -> String {
         self.names.get(state).cloned().unwrap_or_else(|| state.to_string())
     }
@@ -135,7 +141,7 @@ impl Machine {
     /// An edge in words, for messages.
     pub fn describe(&self, edge: &Edge) -> String {
         match edge.clock.and_then(|clock| self.clock_names.get(clock)).filter(|name| !name.is_empty()) {
-            Some(name) => format!("clock `{name}`"),
+            Some(name) => name.clone(),
             None => format!("the transition to `{}`", edge.to.first().map_or_else(String::new, |to| self.name(to.0))),
         }
     }

@@ -4,8 +4,9 @@ use super::Measure;
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::machine::{Curve, Engine, Evaluator, Figure, Question, Risk, System};
+use crate::plan::Planner;
 use crate::progress::Watch;
-use crate::solver::closed_form::{ClosedForm, TwoStates};
+use crate::solver::closed_form::{ClosedForm, Published, TwoStates};
 use std::any::Any;
 use std::sync::Arc;
 
@@ -33,14 +34,14 @@ pub(crate) trait Family: Any + Send + Sync {
     /// Makes ready for `measures`, at times up to `horizon`.
     fn prepare<'a>(
         &'a self,
-        evaluator: &'a Evaluator,
+        planner: &'a Planner,
         horizon: f64,
         measures: &[Measure],
     ) -> Result<Box<dyn Measures + 'a>>;
 
-    /// The engine of the family's published formulas. Any family may hold a unit with two states.
-    fn closed_form(&self, watch: Watch) -> Box<dyn Engine + '_> {
-        Box::new(ClosedForm { published: &TwoStates, watch })
+    /// The family's published formulas. Any family may hold a unit with two states.
+    fn published(&self) -> &dyn Published {
+        &TwoStates
     }
 }
 
@@ -85,6 +86,19 @@ impl Measure {
             Self::SteadyUnavailability => Figure::Steady { up: false },
             _ => return Err(self.foreign()),
         })
+    }
+
+    /// The same two for a family that has costs.
+    pub(super) fn question_or_cost(&self) -> Result<Question> {
+        if *self == Self::Cost { Ok(Question::Cost) } else { self.question() }
+    }
+
+    pub(super) fn figure_or_cost(&self) -> Result<Figure> {
+        match *self {
+            Self::CostRate => Ok(Figure::CostRate),
+            Self::DiscountedCost { rate } => Ok(Figure::DiscountedCost(rate)),
+            _ => self.figure(),
+        }
     }
 
     /// What the measure reads from the distribution of down time, if anything, and whether that is of the long run.

@@ -6,6 +6,7 @@ use crate::estimate::{Estimate, Shortfall};
 use crate::machine::{Breaks, Curve, Downtime, Evaluator, Jumps, System, search};
 use crate::numeric::greatest;
 use crate::numeric::same_time::is_by;
+use crate::plan::{Account, Planner};
 use std::any::Any;
 use std::slice;
 use std::sync::Arc;
@@ -92,23 +93,19 @@ impl Model {
     }
 
     /// Where the curves of some measures are not smooth, up to `horizon`.
-    pub(crate) fn breaks(&self, measures: &[Measure], horizon: f64, evaluator: &Evaluator) -> Result<Breaks> {
-        let family = self.family.prepare(evaluator, horizon, measures)?;
+    pub(crate) fn breaks(&self, measures: &[Measure], horizon: f64, planner: &Planner) -> Result<Breaks> {
+        let family = self.family.prepare(planner, horizon, measures)?;
         let curves = curves_among(family.as_ref(), measures)?;
+        let evaluator = planner.evaluator();
         evaluator.breaks(&curves.iter().collect::<Vec<_>>(), horizon, evaluator.target())
     }
 
     /// How many times a jump of the model's curves comes by one of its fixed durations, or by a time that the measure asks
     /// about. The measure can jump with a parameter only where this number changes. There is none if they are too many.
-    pub(crate) fn jumps_passed(
-        &self,
-        measure: &Measure,
-        times: &[f64],
-        evaluator: &Evaluator,
-    ) -> Result<Option<usize>> {
+    pub(crate) fn jumps_passed(&self, measure: &Measure, times: &[f64], planner: &Planner) -> Result<Option<usize>> {
         let mut marks = measure.times_looked_at(times);
         let systems =
-            self.family.prepare(evaluator, greatest(marks.iter().copied()), slice::from_ref(measure))?.timekeepers()?;
+            self.family.prepare(planner, greatest(marks.iter().copied()), slice::from_ref(measure))?.timekeepers()?;
         marks.extend(systems.iter().flat_map(|system| system.machine.fixed_durations()));
         let (horizon, mut passed) = (greatest(marks.iter().copied()), 0);
         for System { machine, start, .. } in &systems {
@@ -126,34 +123,57 @@ impl Model {
     }
 
     /// The down time in periods up to `longest`.
-    pub(crate) fn downtime(&self, longest: f64, steady: bool, evaluator: &Evaluator) -> Result<Downtime> {
-        let family = self.family.prepare(evaluator, longest, &[Measure::DowntimeExceeds { x: 0.0, steady }])?;
+    pub(crate) fn downtime(&self, longest: f64, steady: bool, planner: &Planner) -> Result<Downtime> {
+        let family = self.family.prepare(planner, longest, &[Measure::DowntimeExceeds { x: 0.0, steady }])?;
         Ok(Downtime { system: family.system(steady)?, steady })
     }
 
-    /// An estimate of each measure: one for each time, or one in all for a single number.
-    pub(crate) fn estimate(
-        &self,
-        measures: &[Measure],
-        times: &[f64],
-        evaluator: &Evaluator,
-    ) -> Result<Vec<Vec<Estimate>>> {
+    /// An estimate of each measure, one for each time or one in all for a single number, and how it was computed.
+    pub(crate) fn estimate(&self, measures: &[Measure], times: &[f64], planner: &Planner) -> Result<Vec<Answer>> {
         let horizon = if measures.iter().any(Measure::needs_times) { greatest(times.iter().copied()) } else { 0.0 };
-        let family = self.family.prepare(evaluator, horizon, measures)?;
-        let curves = curves_among(family.as_ref(), measures)?;
-        let mut curves = evaluator.curves(&curves.iter().collect::<Vec<_>>(), times, evaluator.target())?.into_iter();
-        let estimate = |measure: &Measure| match measure {
-            _ if measure.is_curve() => Ok(curves.next().unwrap_or_default()),
-            Measure::TimeWhen { of, value } => {
-                Ok(vec![search::crossing(evaluator, &curve_of(family.as_ref(), of)?, *value, times)?])
+        let (family, evaluator) = (self.family.prepare(planner, horizon, measures)?, planner.evaluator());
+        let mut answers = vec![Answer::default(); measures.len()];
+        let of_all = planner.take_entries();
+        let mut curves = Vec::new();
+        for (measure, answer) in measures.iter().zip(&mut answers) {
+            match measure {
+                _ if measure.is_curve() => curves.push(curve_of(family.as_ref(), measure)?),
+                Measure::TimeWhen { of, value } => {
+                    answer.estimates.push(search::crossing(
+                        &evaluator,
+                        &curve_of(family.as_ref(), of)?,
+                        *value,
+                        times,
+                    )?);
+                }
+                Measure::TimeOfPeak(of) => {
+                    answer.estimates.push(search::peak(&evaluator, &curve_of(family.as_ref(), of)?, times)?);
+                }
+                _ => answer.estimates.push(family.number(measure)?),
             }
-            Measure::TimeOfPeak(of) => Ok(vec![search::peak(evaluator, &curve_of(family.as_ref(), of)?, times)?]),
-            _ => Ok(vec![family.number(measure)?]),
-        };
-        let mut estimates = measures.iter().map(estimate).collect::<Result<Vec<_>>>()?;
-        estimates.iter_mut().flatten().for_each(|estimate| *estimate = self.with_error_of_laws(*estimate, horizon));
-        Ok(estimates)
+            answer.account.add(of_all.iter().chain(&planner.take_entries()));
+        }
+        // The curves are solved together, since they share their machines.
+        let values = evaluator.curves(&curves.iter().collect::<Vec<_>>(), times, evaluator.target())?;
+        let of_curves = measures.iter().zip(&mut answers).filter(|(measure, _)| measure.is_curve());
+        for (((_, answer), estimates), account) in
+            of_curves.zip(values).zip(Account::of_curves(&curves, planner.take_entries()))
+        {
+            answer.estimates = estimates;
+            answer.account.join(&account);
+        }
+        for estimate in answers.iter_mut().flat_map(|answer| &mut answer.estimates) {
+            *estimate = self.with_error_of_laws(*estimate, horizon);
+        }
+        Ok(answers)
     }
+}
+
+/// The estimates of one measure, and how they were computed.
+#[derive(Clone, Default)]
+pub(crate) struct Answer {
+    pub estimates: Vec<Estimate>,
+    pub account: Account,
 }
 
 /// The curves of those measures that are curves.

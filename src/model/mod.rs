@@ -17,7 +17,7 @@ pub use by_level::ByLevel;
 pub use condition::{Condition, Mode};
 pub(crate) use family::{Family, Measures};
 pub use handle::Model;
-pub(crate) use handle::RoughLaw;
+pub(crate) use handle::{Answer, RoughLaw};
 pub use measure::Measure;
 pub use states::{States, Transition};
 pub use sumita_shanthikumar::SumitaShanthikumar;

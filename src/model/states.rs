@@ -7,6 +7,7 @@ use crate::estimate::Estimate;
 use crate::limits;
 use crate::machine::{Branch, Curve, Edge, Engine, Evaluator, Machine, Quantity, State, System, Weights, branch};
 use crate::numeric::graph::reachable;
+use crate::plan::Planner;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -182,7 +183,7 @@ impl States {
         let machine = Machine {
             states,
             names,
-            clock_names: clocks.iter().map(|clock| clock.0.to_owned()).collect(),
+            clock_names: clocks.iter().map(|clock| format!("the clock `{}`", clock.0)).collect(),
             ..Machine::default()
         };
         let model =
@@ -280,8 +281,8 @@ impl Family for StateSpace {
         self.system.span()
     }
 
-    fn prepare<'a>(&'a self, evaluator: &'a Evaluator, _: f64, _: &[Measure]) -> Result<Box<dyn Measures + 'a>> {
-        Ok(Box::new(Prepared { model: self, engine: evaluator.engine }))
+    fn prepare<'a>(&'a self, planner: &'a Planner, _: f64, _: &[Measure]) -> Result<Box<dyn Measures + 'a>> {
+        Ok(Box::new(Prepared { model: self, engine: planner }))
     }
 }
 
@@ -302,7 +303,7 @@ impl Measures for Prepared<'_> {
                 };
                 system.probability(system.machine.weights(|i, state| f64::from(holds(i, state.up))))
             }
-            Measure::Cost => system.cost(),
+
             Measure::Reward => {
                 let rewards = rewards.as_ref().map_err(Error::clone)?;
                 let range = rewards
@@ -310,7 +311,7 @@ impl Measures for Prepared<'_> {
                     .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &r| (low.min(r), high.max(r)));
                 system.formula(Quantity::Occupancy(rewards.clone()), range)
             }
-            _ => system.curve(measure.question()?, self.engine),
+            _ => system.curve(measure.question_or_cost()?, self.engine),
         }))
     }
 
@@ -319,11 +320,6 @@ impl Measures for Prepared<'_> {
     }
 
     fn number(&self, measure: &Measure) -> Result<Estimate> {
-        let system = &self.model.system;
-        match *measure {
-            Measure::CostRate => system.long_run_cost(None, self.engine),
-            Measure::DiscountedCost { rate } => system.long_run_cost(Some(rate), self.engine),
-            _ => system.number(measure.figure()?, self.engine),
-        }
+        self.model.system.number(measure.figure_or_cost()?, self.engine)
     }
 }

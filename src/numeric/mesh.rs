@@ -98,15 +98,13 @@ impl Rule {
         super::simd::vectorised(
             #[inline(always)]
             || {
-                // The terms alternate, so the rounding of each addition is kept (Knuth's two-sum).
+                // The terms alternate, so the rounding of each addition is kept.
                 let (mut totals, mut lost) = ([0.0; NODES], [0.0; NODES]);
                 for ((terms, node), weight) in terms.iter_mut().zip(self.nodes).zip(self.barycentric) {
                     for k in 0..NODES {
                         terms[k] = weight / (points[k] - node + ON_NODE);
-                        let sum = totals[k] + terms[k];
-                        let added = sum - totals[k];
-                        lost[k] += (totals[k] - (sum - added)) + (terms[k] - added);
-                        totals[k] = sum;
+                        let (sum, rounding) = super::two_sum(totals[k], terms[k]);
+                        (totals[k], lost[k]) = (sum, lost[k] + rounding);
                     }
                 }
                 for terms in &mut terms {

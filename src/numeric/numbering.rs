@@ -1,5 +1,6 @@
 //! Numbers for things, from 0 in the order in which they are first met.
 
+use indexmap::IndexSet;
 use std::collections::HashMap;
 use std::hash::Hash;
 
@@ -17,25 +18,20 @@ pub(crate) fn number_of<K: Hash + Eq, T: Clone>(
 }
 
 /// The same for items that are their own keys, as the states of a search are.
-#[derive(Default)]
-pub(crate) struct Numbering<T> {
-    items: Vec<T>,
-    numbers: HashMap<T, usize>,
-}
-
-impl<T: Hash + Eq + Clone> Numbering<T> {
+pub(crate) trait Numbered<T> {
     /// The number of an item. A new one gets the next.
-    pub fn number(&mut self, item: T) -> usize {
-        number_of(&mut self.numbers, item.clone(), &mut self.items, &item)
-    }
+    fn number(&mut self, item: T) -> usize;
 
     /// The number of an item that has been met.
-    pub fn of_known(&self, item: &T) -> usize {
-        self.numbers[item]
+    fn of_known(&self, item: &T) -> usize;
+}
+
+impl<T: Hash + Eq> Numbered<T> for IndexSet<T> {
+    fn number(&mut self, item: T) -> usize {
+        self.insert_full(item).0
     }
 
-    /// The items so far, by their numbers.
-    pub fn items(&self) -> &[T] {
-        &self.items
+    fn of_known(&self, item: &T) -> usize {
+        self.get_index_of(item).expect("the item has been numbered")
     }
 }

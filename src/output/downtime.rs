@@ -1,11 +1,11 @@
 //! The distribution of the down time in a period.
 
-use super::digits::{self, exact, significant, supported};
+use super::digits::{exact, significant, supported};
 use super::grid::{Grid, Rows};
-use super::plain;
 use super::plot::{Line, Panel, Plot, Style};
 use super::render::{Tabular, number};
-use super::solve::{accuracy, measure_json};
+use super::solve::{accuracy, add_route, measure_json};
+use super::{digits, explanation, plain};
 use crate::error::Result;
 use crate::numeric::greatest;
 use crate::{Exceedance, Measure, Parametric, Value};
@@ -29,6 +29,12 @@ impl Exceedance {
         [("chance of more", &self.chances[..])]
             .into_iter()
             .chain(self.twin.as_deref().map(|twin| ("exponential twin", twin)))
+    }
+
+    /// How the chances were computed, if [`Options::explain`](crate::Options::explain) asked for that.
+    pub fn explanation(&self) -> Option<String> {
+        let measure = ("the down time", &self.route[..], &self.choices[..]);
+        (!self.choices.is_empty()).then(|| explanation::text([measure].into_iter(), self.moment_error))
     }
 
     /// Which values miss the tolerance, and why.
@@ -63,7 +69,8 @@ impl Tabular for Exceedance {
         let title = self.caption.title.as_deref().map_or_else(String::new, |title| plain(title) + "\n");
         let values: Vec<&Value> = self.columns().flat_map(|column| column.1).collect();
         let accuracy = accuracy(&values, self.method, self.tolerance(), self.moment_error);
-        format!("{title}Down time in {}\n\n{}\n{accuracy}\n", plain(&self.describe_period()), grid.text())
+        let explanation = self.explanation().map_or_else(String::new, |text| format!("\n{text}"));
+        format!("{title}Down time in {}\n\n{}\n{accuracy}\n{explanation}", plain(&self.describe_period()), grid.text())
     }
 
     fn csv(&self) -> Rows<'_> {
@@ -87,6 +94,7 @@ impl Tabular for Exceedance {
             "converged": self.converged(),
             "moment_error": self.moment_error.map(number),
         });
+        add_route(&mut json["exceeds"], &self.route, &self.choices);
         if let Some(twin) = &self.twin {
             json["exponential_twin"] = json!({"exceeds": curve(twin)});
         }

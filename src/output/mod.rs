@@ -18,6 +18,7 @@ mod curves;
 mod dashes;
 mod digits;
 mod downtime;
+mod explanation;
 mod files;
 mod fit;
 mod grid;

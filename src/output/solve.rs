@@ -1,10 +1,10 @@
 //! The result of `solve`: one run, or one for each point of a sweep.
 
-use super::digits::{self, exact, nines_and_downtime, supported};
+use super::digits::{exact, nines_and_downtime, supported};
 use super::grid::{Grid, Rows};
-use super::plain;
 use super::render::{Tabular, number};
-use crate::{Band, Measure, Method, Run, Shortfall, Study, Value, Work};
+use super::{digits, explanation, plain};
+use crate::{Band, Choice, Measure, Method, Route, Run, Shortfall, Study, Value, Work};
 use serde_json::{Map, Value as Json, json};
 
 /// A measure's values in JSON.
@@ -26,6 +26,14 @@ pub fn measure_json(measure: &Measure, values: &[Value]) -> Json {
         };
     }
     json
+}
+
+/// Adds to a measure's JSON the solvers that gave it, and how they were chosen if that was asked.
+pub fn add_route(json: &mut Json, route: &[Route], choices: &[Choice]) {
+    json["route"] = route.iter().map(|route| route.name()).collect();
+    if !choices.is_empty() {
+        json["explanation"] = choices.iter().map(explanation::json).collect();
+    }
 }
 
 /// The unavailability that a value stands for, if it is an availability or an unavailability.
@@ -73,7 +81,10 @@ pub fn accuracy(values: &[&Value], method: Method, tolerance: f64, moment_error:
         _ if worst == 0.0 => "No rounding or truncation error.".to_owned(),
         _ => bound,
     };
-    if method == Method::Uniformization { format!("{sentence} By uniformization.") } else { sentence }
+    match method {
+        Method::Uniformization | Method::Convolution => format!("{sentence} By {}.", method.name()),
+        _ => sentence,
+    }
 }
 
 impl Study {
@@ -114,6 +125,15 @@ impl Study {
         let values: Vec<&Value> = self.runs.iter().flat_map(|run| run.solution.results.iter().flatten()).collect();
         let has_series = self.runs.iter().any(|run| run.solution.work.factorisations > 0);
         accuracy(&values, self.method, self.tolerance, self.moment_error().filter(|_| has_series))
+    }
+
+    /// How each measure of the first run was computed, if [`Options::explain`](crate::Options::explain) asked for that.
+    pub fn explanation(&self) -> Option<String> {
+        let solution = &self.runs[0].solution;
+        // The importances are all found together, so the first speaks for the rest.
+        let shown = self.labels.len().min(self.first_importance() + 1);
+        let measures = (0..shown).map(|m| (&self.labels[m][..], &solution.routes[m][..], &solution.choices[m][..]));
+        self.options.explains.then(|| explanation::text(measures, solution.moment_error))
     }
 
     /// A measure's label, with the unit of time if it is a down time.
@@ -210,6 +230,7 @@ impl Tabular for Study {
             .chain(tables)
             .chain(rankings.map(|grid| grid.text()))
             .chain([footer])
+            .chain(self.explanation())
             .collect::<Vec<_>>()
             .join("\n")
     }
@@ -260,6 +281,7 @@ impl Tabular for Study {
         let measures = |run: &Run| -> Map<String, Json> {
             let of_measure = |m: usize| {
                 let mut json = measure_json(&self.measures[m], &run.solution.results[m]);
+                add_route(&mut json, &run.solution.routes[m], &run.solution.choices[m]);
                 if let Some(band) = &run.band {
                     [json["low"], json["high"]] = band.ends_json(m, self.measures[m].is_curve());
                 }

@@ -77,6 +77,11 @@ impl Point {
 }
 
 impl Process {
+    /// Whether any signal has a jump or kink, or an atom after age 0.
+    pub fn has_fixed_times(&self) -> bool {
+        self.timings.iter().any(|timing| timing.breaks().iter().any(|&age| age > 0.0))
+    }
+
     /// The stays that may follow `stay`.
     pub fn successors(&self, stay: usize) -> impl Iterator<Item = usize> {
         self.stays[stay].exits.iter().flat_map(|exit| exit.to.iter().map(|to| to.0))

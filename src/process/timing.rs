@@ -268,7 +268,7 @@ impl AgeFunctions for Ahead {
 }
 
 /// A tabulated function of age, held at its last value past the end of the table.
-pub(crate) struct Table {
+pub(crate) struct AgeTable {
     pub values: Piecewise,
     /// The value at 0, where the function may be too steep for the table.
     pub at_zero: f64,
@@ -276,7 +276,7 @@ pub(crate) struct Table {
     pub peaks: Vec<Peak>,
 }
 
-impl AgeFunctions for Table {
+impl AgeFunctions for AgeTable {
     fn evaluate(&self, t: f64, out: &mut [f64]) {
         out[0] = if t > 0.0 { self.values.at(t)(0) } else { self.at_zero };
     }

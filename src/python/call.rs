@@ -84,6 +84,7 @@ pub(super) struct Call {
     tol: f64,
     runs: usize,
     seed: u64,
+    explain: bool,
     threads: Option<usize>,
     /// Told what is counted, how many are done, and how many there are.
     progress: Option<Py<PyAny>>,
@@ -106,7 +107,7 @@ impl Call {
                 if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             }
         };
-        let mut options = Options::default().tolerance(self.tol).runs(self.runs).seed(self.seed);
+        let mut options = Options::default().tolerance(self.tol).runs(self.runs).seed(self.seed).explain(self.explain);
         if let Some(name) = &self.method {
             options = options.method(name.parse()?);
         }

@@ -1,6 +1,6 @@
 //! Laws, and those that Python has tabulated.
 
-use super::tabulated::{Table, Tabulated};
+use super::tabulated::{Tabulated, Tabulation};
 use crate::distribution::LAW_ACCURACY;
 use crate::input::Given;
 use crate::model::RoughLaw;
@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use std::collections::HashMap;
 
 /// The laws of some tables, by their names.
-pub(super) fn given(tables: HashMap<String, Table>) -> PyResult<Given> {
+pub(super) fn given(tables: HashMap<String, Tabulation>) -> PyResult<Given> {
     let mut given = Given::default();
     for (name, table) in tables {
         let law = crate::Law::custom(Tabulated::new(&table))?;
@@ -31,7 +31,7 @@ pub(super) struct Law {
 #[pymethods]
 impl Law {
     #[new]
-    fn new(text: &str, tables: HashMap<String, Table>) -> PyResult<Self> {
+    fn new(text: &str, tables: HashMap<String, Tabulation>) -> PyResult<Self> {
         Ok(Self { law: given(tables)?.law(text)? })
     }
 

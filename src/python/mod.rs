@@ -62,5 +62,6 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(fit::fit, module)?)?;
     module.add_function(wrap_pyfunction!(fit::records, module)?)?;
     module.add_function(wrap_pyfunction!(transform::convolve, module)?)?;
+    module.add_function(wrap_pyfunction!(transform::renewal_inverse, module)?)?;
     module.add_function(wrap_pyfunction!(transform::invert, module)?)
 }

@@ -4,10 +4,12 @@ use super::call::{Call, Raised};
 use super::law::given;
 use super::outcome::Outcome;
 use super::remote::{self, Packed, PackedCase};
-use super::tabulated::Table;
+use super::tabulated::Tabulation;
+use super::transform::{BasisData, basis};
 use crate::analysis::batch::{Batch, Case};
 use crate::output::Plot;
 use crate::{Comparison, Goal, ModelFile, Objective, Options, Period, Result, Sweep};
+use numpy::{PyArray3, ToPyArray};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use std::collections::HashMap;
@@ -82,7 +84,7 @@ impl Model {
         call: Call,
         source: (String, String, PathBuf),
         contents: HashMap<String, Vec<u8>>,
-        tables: HashMap<String, Table>,
+        tables: HashMap<String, Tabulation>,
         settings: Vec<(String, f64)>,
     ) -> PyResult<Self> {
         let ((name, text, folder), mut given) = (source, given(tables)?);
@@ -148,6 +150,14 @@ impl Model {
                 Batch { labels: &labels, times: &times, cases: &cases, options, is_for_drawing: false, executor: None };
             Ok(batch.solve(file, "models")?.into_iter().map(remote::pack).collect())
         })
+    }
+
+    /// The sharp coefficients of the kernel.
+    fn kernel<'py>(&self, py: Python<'py>, call: Call, of: BasisData) -> PyResult<Bound<'py, PyArray3<f64>>> {
+        let basis = basis(of)?;
+        let kernel =
+            self.run(py, &call, move |file, _| file.model()?.kernel(basis).map_err(|error| file.locate(error)))?;
+        Ok(kernel.sharp().to_pyarray(py))
     }
 
     fn check(&self, py: Python, call: Call, measures: Vec<String>, times: Vec<f64>) -> PyResult<Outcome> {

@@ -92,6 +92,16 @@ impl Outcome {
         Ok((each(|value| value.value.unwrap_or(f64::NAN)), each(|value| value.error), converged))
     }
 
+    /// The solvers that gave one measure of one run.
+    fn route(&self, run: usize, measure: usize) -> PyResult<Vec<&'static str>> {
+        let route = self.study()?.runs.get(run).and_then(|run| run.solution.routes.get(measure));
+        Ok(route.into_iter().flatten().map(|route| route.name()).collect())
+    }
+
+    fn explanation(&self) -> PyResult<Option<String>> {
+        Ok(self.study()?.explanation())
+    }
+
     /// The title and the panels of its plot, with these axes: logarithmic across, logarithmic up, and all in one.
     fn panels(&self, py: Python, call: Call, axes: (bool, bool, bool)) -> PyResult<(Option<String>, Vec<PanelData>)> {
         let Plot { title, panels, .. } = self.plot(py, &call, axes)?;

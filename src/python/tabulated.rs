@@ -13,7 +13,7 @@ const MOST_STEPS: usize = 60;
 
 /// A `laguerre._table.Table`, which explains the fields.
 #[derive(FromPyObject)]
-pub(super) struct Table<'py> {
+pub(super) struct Tabulation<'py> {
     edges: PyReadonlyArray1<'py, f64>,
     coefficients: PyReadonlyArray2<'py, f64>,
     noise: PyReadonlyArray1<'py, f64>,
@@ -111,7 +111,7 @@ impl PowerLaw {
 }
 
 impl Tabulated {
-    pub fn new(table: &Table) -> Self {
+    pub fn new(table: &Tabulation) -> Self {
         let (edges, rows, noise) = (table.edges.as_array(), table.coefficients.as_array(), table.noise.as_array());
         let panel = |k: usize| Panel::new(edges[k], edges[k + 1], rows.row(k).to_vec(), noise[k]);
         let mut panels: Vec<Panel> = (0..rows.nrows()).map(panel).collect();

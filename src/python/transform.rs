@@ -9,9 +9,9 @@ use numpy::{IntoPyArray, PyArray1, PyArray3, PyReadonlyArray1, PyReadonlyArray3,
 use pyo3::prelude::*;
 
 /// A scale, a damping and a number of terms.
-type BasisData = (f64, f64, usize);
+pub(super) type BasisData = (f64, f64, usize);
 
-fn basis((scale, damping, terms): BasisData) -> PyResult<Basis> {
+pub(super) fn basis((scale, damping, terms): BasisData) -> PyResult<Basis> {
     Ok(Basis::new(scale, damping, terms)?)
 }
 
@@ -114,4 +114,15 @@ impl Series {
             .detach(|| if filtered { self.0.invert_filtered(&times) } else { self.0.invert(&times) })?
             .into_pyarray(py))
     }
+}
+
+/// The sum of all the powers of a square matrix series.
+#[pyfunction]
+pub(super) fn renewal_inverse<'py>(
+    py: Python<'py>,
+    of: BasisData,
+    sharp: PyReadonlyArray3<f64>,
+) -> PyResult<Bound<'py, PyArray3<f64>>> {
+    let (series, pool) = (transform::MatrixSeries::from_sharp(basis(of)?, sharp.as_array().to_owned())?, pool(None)?);
+    Ok(py.detach(|| pool.install(|| series.renewal_inverse()))?.sharp().to_pyarray(py))
 }

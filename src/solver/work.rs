@@ -67,7 +67,7 @@ impl Report {
 }
 
 /// The cost that may still be spent.
-pub(super) struct Budget {
+pub(crate) struct Budget {
     left: f64,
 }
 

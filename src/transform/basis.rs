@@ -79,6 +79,11 @@ impl Basis {
         self.terms
     }
 
+    /// The last time that a window with this scale and length serves.
+    pub(crate) fn end(&self) -> f64 {
+        Self::SCALE_PER_TERM * self.terms as f64 / self.scale
+    }
+
     /// s at u = 0: a series' first coefficient is the transform there.
     pub(crate) fn centre(&self) -> f64 {
         self.damping + 0.5 * self.scale

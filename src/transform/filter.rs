@@ -23,7 +23,7 @@ pub(crate) fn weight(x: f64) -> f64 {
 
 /// A value of a filtered series.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Reading {
+pub(crate) struct Filtered {
     pub value: f64,
     /// The local amplitude of what the function holds between the two filters' cut-offs.
     pub band: f64,
@@ -38,7 +38,7 @@ const ROUNDING_OF_SIZE: f64 = 1.2;
 /// factor is empirical.
 const ROUNDING_OF_VALUE: f64 = 0.6;
 
-impl Reading {
+impl Filtered {
     /// What rounding may add to the value of a series with this many terms.
     pub fn rounding(&self, terms: usize) -> f64 {
         let terms = terms as f64;
@@ -98,9 +98,9 @@ impl Filter {
     ///
     /// The difference of two filters oscillates in time and so has zeros, notably at a jump. Its derivative supplies
     /// the other phase, and the two together give the amplitude.
-    pub fn read(&self, basis: &Basis, sharp: &[f64], times: &[f64]) -> Vec<Reading> {
+    pub fn read(&self, basis: &Basis, sharp: &[f64], times: &[f64]) -> Vec<Filtered> {
         if sharp.iter().all(|&c| c == 0.0) {
-            return vec![Reading { value: 0.0, band: 0.0, size: 0.0 }; times.len()];
+            return vec![Filtered { value: 0.0, band: 0.0, size: 0.0 }; times.len()];
         }
         // Three series are summed together: the value, the band, and x times the band's derivative.
         let mut rows: Vec<[f64; 3]> = Vec::with_capacity(sharp.len());
@@ -117,7 +117,7 @@ impl Filter {
         let reading = |([value, band, slope], &t): ([f64; 3], &f64)| {
             let (x, growth) = (basis.scale * t, (basis.damping * t).exp());
             let other_phase = slope / (x * frequency(MIDDLE * terms, x));
-            Reading { value: growth * value, band: growth * band.hypot(other_phase), size: growth * size }
+            Filtered { value: growth * value, band: growth * band.hypot(other_phase), size: growth * size }
         };
         functions::sums(&rows, basis.scale, times).into_iter().zip(times).map(reading).collect()
     }

@@ -4,7 +4,7 @@
 //! frequencies, and an earlier window shows a higher one. So the inversion climbs a ladder of windows whose ends double,
 //! from far before the first time. Each *rung* keeps the resolution that the one below it turned out to need.
 
-use super::filter::{Filter, Reading};
+use super::filter::{Filter, Filtered};
 use super::{Basis, Series};
 use crate::error::{Error, ErrorKind, Result, positive};
 use crate::limits;
@@ -119,7 +119,7 @@ struct Ladder<'a> {
 /// One series of one rung, read at the probes and then at the times.
 struct Read {
     terms: usize,
-    readings: Vec<Reading>,
+    readings: Vec<Filtered>,
 }
 
 impl Read {

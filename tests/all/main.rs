@@ -23,6 +23,7 @@ mod many_laws;
 mod overlaps;
 mod properties;
 mod redundancy;
+mod routes;
 mod smooth;
 mod states;
 mod support;

@@ -177,12 +177,10 @@ impl<'a> Landscape<'a> {
         let count = || {
             let model = self.source.model_at(&borrowed(&settings))?;
             let measures = self.source.measures_at(&borrowed(&settings), &self.label)?;
-            model.with_evaluator(self.options, &watch, |evaluator| {
-                model.jumps_passed(&measures[0], &self.times, evaluator)
-            })
+            model.jumps_passed(&measures[0], &self.times, &model.planner(self.options, &watch))
         };
         match count() {
-            Ok((count, _)) => Ok(count.map_or(Passed::TooMany, Passed::Count)),
+            Ok(count) => Ok(count.map_or(Passed::TooMany, Passed::Count)),
             Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
             Err(_) => Ok(Passed::Invalid),
         }

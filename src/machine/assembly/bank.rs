@@ -4,7 +4,8 @@ use crate::distribution::Law;
 use crate::distribution::phases::Phases;
 use crate::error::{Error, Result};
 use crate::machine::{Edge, Machine, State, Turn, surely};
-use crate::numeric::numbering::Numbering;
+use crate::numeric::numbering::Numbered;
+use indexmap::IndexSet;
 
 /// Phases of a law up to which the units in each are counted.
 const MOST_PHASES: usize = 20;
@@ -116,7 +117,7 @@ impl Bank {
         pools.extend(self.repair.iter().map(|law| Pool::new(law, self.staffing.crews.min(most_failed), MOST_CLOCKS)));
         match pools.iter().position(|pool| pool.phases.is_none() && pool.places > MOST_CLOCKS) {
             Some(k) => Err(Error::too_many_ages(format_args!(
-                "up to {} {} of `{}` are not exponential",
+                "up to {} {} of `{}`",
                 pools[k].places,
                 ["lifetimes", "repairs"][k],
                 self.name
@@ -137,9 +138,9 @@ impl Bank {
             }
             (failed, if stops && count - failed < needed { Default::default() } else { units })
         };
-        let (mut all, mut states) = (Numbering::default(), Vec::new());
+        let (mut all, mut states) = (IndexSet::default(), Vec::new());
         all.number(filled((0, [0, 1].map(|k| vec![0; pools.get(k).map_or(0, |pool| pool.places)]))));
-        while let Some((failed, units)) = all.items().get(states.len()).cloned() {
+        while let Some((failed, units)) = all.get_index(states.len()).cloned() {
             let mut edges = Vec::new();
             for (k, pool) in pools.iter().enumerate() {
                 for Change { law, clock, after, has_ended } in pool.changes(&units[k])? {
@@ -153,18 +154,15 @@ impl Bank {
                 }
             }
             states.push(State::new(count - failed >= needed, edges));
-            if all.items().len() > MOST_STATES {
-                return Err(Error::unsupported(format!(
-                    "`{}` would take more than {MOST_STATES} states; use --method simulation",
-                    self.name
-                )));
+            if all.len() > MOST_STATES {
+                return Err(Error::unsupported(format!("`{}` would take more than {MOST_STATES} states", self.name)));
             }
         }
-        let clocks = |what: &'static str| (1..=MOST_CLOCKS).map(move |k| format!("{}.{what} {k}", self.name));
+        let clocks = |what: &'static str| std::iter::repeat_n(format!("the {what} of `{}`", self.name), MOST_CLOCKS);
         Ok(Machine {
             states,
-            names: all.items().iter().map(|counts| format!("{} of {} failed", counts.0, self.name)).collect(),
-            clock_names: clocks("lifetime").chain(clocks("repair")).collect(),
+
+            clock_names: clocks("lifetimes").chain(clocks("repairs")).collect(),
             ..Machine::default()
         })
     }

@@ -6,6 +6,7 @@ use super::unit::Unit;
 use crate::error::Result;
 use crate::machine::{Assembly, Gate, Part};
 use crate::numeric::greatest;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -49,11 +50,20 @@ impl Diagram {
         !self.gate.is_up(&(0..self.units.len()).map(|other| other != component).collect::<Vec<_>>())
     }
 
-    /// Whether its units are independent, and it goes down with any one of those that `is_chosen`.
-    pub fn needs_all(&self, is_chosen: impl Fn(&Unit) -> bool) -> bool {
-        let is_needed = |i: usize, unit: &Unit| unit.staffing.needed == unit.staffing.count && self.needs(i);
-        let mut units = self.units.iter().enumerate();
-        units.all(|(i, unit)| unit.staffing.is_independent() && (!is_chosen(unit) || is_needed(i, unit)))
+    /// The components that differ in more than their names, and which of them each component is.
+    pub fn kinds(&self) -> (Vec<&Unit>, Vec<usize>) {
+        let (mut kinds, mut kind_of): (Vec<&Unit>, _) = (Vec::new(), Vec::new());
+        let mut by_cycle: HashMap<u64, Vec<usize>> = HashMap::new();
+        for unit in &self.units {
+            let similar = by_cycle.entry(unit.cycle().to_bits()).or_default();
+            let kind = similar.iter().copied().find(|&kind| kinds[kind].is_like(unit)).unwrap_or(kinds.len());
+            if kind == kinds.len() {
+                similar.push(kind);
+                kinds.push(unit);
+            }
+            kind_of.push(kind);
+        }
+        (kinds, kind_of)
     }
 
     /// Whether it is one unit.

@@ -3,11 +3,11 @@
 use super::diagram::Diagram;
 use super::unit::Unit;
 use crate::error::{Error, Result};
+use crate::estimate::Estimate;
 use crate::machine::{Edge, Gate, Machine, State, System, branch, surely};
-use crate::numeric::numbering::Numbering;
-
-/// Combinations of the components' states past which the machine is not built: its LU factors are nearly dense.
-const MOST_STATES: usize = 2_100;
+use crate::numeric::numbering::Numbered;
+use crate::numeric::times;
+use indexmap::IndexSet;
 
 /// A state of each component. None at all stands for a system that has failed and is followed no further.
 type Combination = Vec<usize>;
@@ -15,31 +15,32 @@ type Combination = Vec<usize>;
 /// Machines that run side by side.
 struct Factors {
     machines: Vec<Machine>,
-    names: Vec<String>,
     gate: Gate,
     /// Sets of machines of which it only matters how many are in each state.
     alike: Vec<Vec<usize>>,
 }
 
-fn too_many_states() -> Error {
-    Error::unsupported(format!("it would take more than {MOST_STATES} states; use --method simulation"))
+fn too_many_states(most: usize) -> Error {
+    Error::unsupported(format!(
+        "the components can be up and down in more than {most} combinations, which is too many to follow exactly"
+    ))
 }
 
 impl Diagram {
     /// A bank is one machine, unless its units have ages or schedules of their own.
-    fn factors(&self, past_failure: bool) -> Result<Factors> {
+    fn factors(&self, past_failure: bool, most_states: usize) -> Result<Factors> {
         let has_work = self.units.iter().any(|unit| unit.work().is_some());
-        let (mut machines, mut names, mut gates) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut machines, mut gates) = (Vec::new(), Vec::new());
         for (i, unit) in self.units.iter().enumerate() {
             let (first, count) = (machines.len(), unit.staffing.count);
             if count > 1 && unit.is_plain() {
                 machines.push(unit.bank().machine(!past_failure && !has_work && self.needs(i))?);
-            } else if count > MOST_STATES.ilog2() as usize {
-                return Err(too_many_states());
+            } else if count > most_states.ilog2() as usize {
+                return Err(too_many_states(most_states));
             } else {
                 machines.extend(vec![unit.machine()?; count]);
             }
-            names.resize(machines.len(), unit.name.clone());
+
             let own: Vec<Gate> = (first..machines.len()).map(Gate::Part).collect();
             gates.push((first, Gate::AtLeast(unit.staffing.needed.min(own.len()), own)));
         }
@@ -47,25 +48,33 @@ impl Diagram {
             |unit: &Unit| unit.is_plain() && unit.repair.iter().chain([&unit.lifetime]).all(|law| law.rate().is_some());
         let alike = self.gate.alike(&self.units).into_iter().filter(|set| has_no_clocks(&self.units[set[0]]));
         let alike = alike.map(|set| set.iter().map(|&i| gates[i].0).collect()).collect();
-        Ok(Factors { machines, names, gate: self.gate.replaced(&mut |i| gates[i].1.clone()), alike })
+        Ok(Factors { machines, gate: self.gate.replaced(&mut |i| gates[i].1.clone()), alike })
+    }
+
+    /// The fewest states that the product has, if no two of its components are alike: one for each set of them that can be
+    /// down, or unless it is to go on `past_failure`, for each that leaves the system up.
+    pub(crate) fn combinations(&self, past_failure: bool) -> f64 {
+        let half = Estimate::exact(0.5);
+        let share = if past_failure { 1.0 } else { self.decision.probability(true, |_| (half, half)).value };
+        times(share, 2f64.powi(self.units.iter().filter(|unit| !unit.lifetime.is_never()).count() as i32))
     }
 
     /// The machine with a state for each combination of the components' own. Unless it is to go on `past_failure`, it
     /// rests once a failure has taken the system down, and any other down time is planned.
-    pub(crate) fn product(&self, past_failure: bool) -> Result<System> {
-        let factors = self.factors(past_failure)?;
-        let most = factors.machines.iter().fold(MOST_STATES, |most, machine| most.max(machine.states.len() + 1));
-        let (mut combinations, mut states) = (Numbering::default(), Vec::new());
+    pub(crate) fn product(&self, past_failure: bool, most_states: usize) -> Result<System> {
+        let factors = self.factors(past_failure, most_states)?;
+        let most = factors.machines.iter().fold(most_states, |most, machine| most.max(machine.states.len() + 1));
+        let (mut combinations, mut states) = (IndexSet::default(), Vec::new());
         combinations.number(vec![0; factors.machines.len()]);
-        while let Some(now) = combinations.items().get(states.len()).cloned() {
+        while let Some(now) = combinations.get_index(states.len()).cloned() {
             states.push(factors.state(&now, past_failure, &mut combinations));
-            if combinations.items().len() > most {
-                return Err(too_many_states());
+            if combinations.len() > most {
+                return Err(too_many_states(most_states));
             }
         }
         let machine = Machine {
             states,
-            names: combinations.items().iter().map(|combination| factors.describe(combination)).collect(),
+
             clock_names: factors.machines.iter().flat_map(|part| part.clock_names.iter().cloned()).collect(),
             ..Machine::default()
         };
@@ -89,7 +98,7 @@ impl Factors {
         combination
     }
 
-    fn state(&self, now: &Combination, past_failure: bool, combinations: &mut Numbering<Combination>) -> State {
+    fn state(&self, now: &Combination, past_failure: bool, combinations: &mut IndexSet<Combination>) -> State {
         let mut state = State::new(self.is_up(now), Vec::new());
         state.planned = !state.up && !past_failure && !now.is_empty();
         let mut first_clock = 0;
@@ -110,16 +119,5 @@ impl Factors {
         }
         state.edges.sort_by_key(|edge| edge.turn);
         state
-    }
-
-    fn describe(&self, combination: &Combination) -> String {
-        let mut parts = Vec::new();
-        for ((machine, name), &state) in self.machines.iter().zip(&self.names).zip(combination) {
-            match machine.names.get(state) {
-                Some(of_bank) => parts.push(of_bank.clone()),
-                None => parts.extend((!machine.states[state].up).then(|| format!("{name} down"))),
-            }
-        }
-        if parts.is_empty() { "all up".to_owned() } else { parts.join(", ") }
     }
 }

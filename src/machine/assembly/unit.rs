@@ -39,7 +39,7 @@ enum Clock {
     FirstSchedule,
 }
 
-const CLOCK_NAMES: [&str; 6] = ["lifetime", "repair", "first lifetime", "maintenance", "schedule", "first date"];
+const CLOCK_NAMES: [&str; 6] = ["lifetime", "repair", "lifetime", "maintenance", "schedule", "schedule"];
 
 fn edge(law: &Law, clock: Clock, to: usize, cost: f64) -> Edge {
     let turn = match clock {
@@ -85,6 +85,11 @@ impl Unit {
             Schedule::Tests(calendar) if self.repair.is_some() => Some(calendar),
             _ => None,
         }
+    }
+
+    /// Whether its repairs wait for tests.
+    pub fn is_tested(&self) -> bool {
+        matches!(self.schedule, Schedule::Tests(_)) && self.repair.is_some()
     }
 
     /// Whether it is replaced before it fails.
@@ -160,7 +165,7 @@ impl Unit {
 
     fn assemble(&self, mut states: Vec<State>) -> Machine {
         states.iter_mut().for_each(|state| state.edges.retain(|edge| !edge.law.is_never()));
-        let clock_names = CLOCK_NAMES.iter().map(|clock| format!("{}.{clock}", self.name)).collect();
+        let clock_names = CLOCK_NAMES.iter().map(|clock| format!("the {clock} of `{}`", self.name)).collect();
         Machine { states, clock_names, ..Machine::default() }
     }
 

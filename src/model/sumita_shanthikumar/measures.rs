@@ -5,11 +5,12 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::{Estimate, Target};
 use crate::limits;
 use crate::machine::{
-    Branch, Curve, Evaluator, Event, Formula, Horizon, Machine, POSITIVE, PROBABILITY, Quantity, Reading, Slack,
-    System, Until, branch,
+    Branch, Curve, Engine, Evaluator, Event, Formula, Horizon, Machine, POSITIVE, PROBABILITY, Quantity, Reading,
+    Slack, System, Until, branch,
 };
 use crate::model::{Condition, Family, Measure, Measures};
 use crate::numeric::greatest;
+use crate::plan::Planner;
 use std::sync::Arc;
 
 /// A share of the last time that is well past the slip of any time, and whose square is below rounding.
@@ -19,7 +20,7 @@ struct Prepared<'a> {
     model: &'a General,
     horizon: f64,
     system: System,
-    evaluator: &'a Evaluator<'a>,
+    engine: &'a dyn Engine,
 }
 
 impl Family for General {
@@ -35,21 +36,22 @@ impl Family for General {
         self.typical_span()
     }
 
-    fn prepare<'a>(&'a self, evaluator: &'a Evaluator, horizon: f64, _: &[Measure]) -> Result<Box<dyn Measures + 'a>> {
-        let (start, slack) = self.present(evaluator).map_err(|error| match error.kind() {
+    fn prepare<'a>(&'a self, planner: &'a Planner, horizon: f64, _: &[Measure]) -> Result<Box<dyn Measures + 'a>> {
+        let (start, slack) = self.present(planner).map_err(|error| match error.kind() {
             ErrorKind::Unsupported | ErrorKind::Cancelled => error,
             _ => error.at_key("observed"),
         })?;
         let system = System::new(Machine { slack, ..self.machine(None)? }, start);
-        Ok(Box::new(Prepared { model: self, system, evaluator, horizon }))
+        Ok(Box::new(Prepared { model: self, system, engine: planner, horizon }))
     }
 }
 
 impl General {
     /// The errors present at the start or, given (CD), at the observed time (2.5).
-    pub(super) fn present(&self, evaluator: &Evaluator) -> Result<(Branch, Slack)> {
+    pub(super) fn present(&self, planner: &Planner) -> Result<(Branch, Slack)> {
         let Some((time, failures)) = self.observed else { return Ok((self.start.clone(), Slack::default())) };
-        let evaluator = Evaluator { engine: evaluator.conditioning, ..*evaluator };
+        let exact = planner.exact();
+        let evaluator = exact.evaluator();
         let system = System::new(self.machine(Some(failures))?, self.start.clone());
         let entry = |n: usize| {
             system.formula(Quantity::Rate(Event::Entry(2 * self.levels.len() * failures + n)), POSITIVE).into()
@@ -152,7 +154,7 @@ impl Measures for Prepared<'_> {
                 let errors = self.system.machine.weights(|i, _| (i % levels) as f64);
                 self.system.formula(Quantity::Occupancy(errors), (0.0, (levels - 1) as f64))
             }
-            _ => self.system.curve(measure.question()?, self.evaluator.engine),
+            _ => self.system.curve(measure.question()?, self.engine),
         }))
     }
 
@@ -161,15 +163,13 @@ impl Measures for Prepared<'_> {
     }
 
     fn number(&self, measure: &Measure) -> Result<Estimate> {
-        let debugging = || {
-            self.system
-                .wait(&Until::Reaching(self.system.machine.weights(|i, _| f64::from(i == 0))), self.evaluator.engine)
-        };
+        let debugging =
+            || self.system.wait(&Until::Reaching(self.system.machine.weights(|i, _| f64::from(i == 0))), self.engine);
         match *measure {
             Measure::FailuresToDebug { m } => self.failures_to_debug(m),
             Measure::DebuggingTimeMean => Ok(debugging()?[0]),
             Measure::DebuggingTimeVariance => Ok(debugging()?[1]),
-            _ => self.system.number(measure.figure()?, self.evaluator.engine),
+            _ => self.system.number(measure.figure()?, self.engine),
         }
     }
 }

@@ -5,10 +5,9 @@ use crate::distribution::Law;
 use crate::distribution::moments::{Moments, convolve_moments};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::machine::Evaluator;
 use crate::model::Model;
 use crate::numeric::times;
-use crate::solver::Laguerre;
+use crate::plan::Planner;
 use crate::transform::{Basis, Series};
 
 /// The moment checks of Masuda, Shanthikumar and Sumita (1984), made with one plain expansion of scale 1.
@@ -98,8 +97,8 @@ impl General {
         let mut entry = vec![zero.clone(); laws.len()];
         // The derivatives (3.8) of the probabilities of being up, summed over the failures, and of all of them.
         let (mut up, mut all) = (entry.clone(), zero.clone());
-        let engine = &Laguerre::default();
-        for &(n, p) in self.present(&Evaluator { engine, conditioning: engine, tolerance: 1e-10 })?.0.iter() {
+
+        for &(n, p) in self.present(&Planner::default())?.0.iter() {
             entry[n].add(p, &unit);
             up[n].add(-p, &unit);
         }

@@ -6,8 +6,9 @@ use crate::error::{Error, Result, non_negative, probability};
 use crate::limits;
 use crate::machine::{Engine, Evaluator};
 use crate::model::{ByLevel, Family, Measure, Measures, Model};
+use crate::plan::Planner;
 use crate::progress::Watch;
-use crate::solver::closed_form::ClosedForm;
+use crate::solver::closed_form::{ClosedForm, Published};
 use std::sync::Arc;
 
 impl TokunoYamada {
@@ -44,15 +45,15 @@ impl Family for TokunoYamada {
 
     fn prepare<'a>(
         &'a self,
-        evaluator: &'a Evaluator,
+        planner: &'a Planner,
         horizon: f64,
         measures: &[Measure],
     ) -> Result<Box<dyn Measures + 'a>> {
-        Ok(Box::new(self.prepared(evaluator, horizon, measures)?))
+        Ok(Box::new(self.prepared(planner, horizon, measures)?))
     }
 
-    fn closed_form(&self, watch: Watch) -> Box<dyn Engine + '_> {
-        Box::new(ClosedForm { published: self, watch })
+    fn published(&self) -> &dyn Published {
+        self
     }
 
     fn exponential_twin(&self) -> Result<Arc<dyn Family>> {

@@ -43,7 +43,7 @@ fn needs(measure: &str, section: &str) -> Error {
 impl TokunoYamada {
     pub(crate) fn prepared<'a>(
         &'a self,
-        evaluator: &Evaluator<'a>,
+        engine: &'a dyn Engine,
         horizon: f64,
         measures: &[Measure],
     ) -> Result<Prepared<'a>> {
@@ -56,7 +56,7 @@ impl TokunoYamada {
             (self.levels_up_to(self.corrected + start.len() - 1)?, false)
         };
         let system = layout.system(&levels, &start, if truncated { TRUNCATION } else { 0.0 })?;
-        Ok(Prepared { model: self, engine: evaluator.engine, start, levels, layout, system })
+        Ok(Prepared { model: self, engine, start, levels, layout, system })
     }
 }
 

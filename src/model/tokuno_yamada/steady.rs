@@ -5,13 +5,13 @@ use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Shortfall};
 use crate::limits;
 use crate::machine::{Engine, PROBABILITY, System};
-use crate::solver::Laguerre;
+use crate::plan::Planner;
 
 impl TokunoYamada {
     /// The long-run shares of time up and down if the level stayed at n (4.45).
     pub(super) fn shares_at(&self, n: usize) -> Result<[Estimate; 2]> {
         let system = self.layout(false).system(&[self.level(n)?], &[1.0], 0.0)?;
-        let share = |up| system.share(up, &Laguerre::default());
+        let share = |up| system.share(up, &Planner::default());
         Ok([share(true)?, share(false)?])
     }
 

@@ -33,6 +33,7 @@ from ._laws import (
     weibull,
 )
 from ._load import examples, from_dict, load, loads, measures, repairable
+from ._matrix import MatrixSeries
 from ._model import Model
 from ._solution import Solution, Sweep
 from ._transform import Basis, Series, convolve, invert
@@ -49,6 +50,7 @@ __all__ = [
     "LaguerreError",
     "Law",
     "LimitError",
+    "MatrixSeries",
     "Model",
     "MomentTables",
     "Optimum",

@@ -28,6 +28,7 @@ class Options(TypedDict, total=False):
     tol: float
     runs: int
     seed: int
+    explain: bool
     threads: int | None
     progress: bool | Progress
 
@@ -40,6 +41,7 @@ class Call:
     tol: float = 1e-10
     runs: int = 100_000
     seed: int = 0
+    explain: bool = False
     threads: int | None = None
     progress: Progress | None = None
 
@@ -100,6 +102,7 @@ def calling(options: Options) -> Iterator[Call]:
         tol=options.get("tol", usual.tol),
         runs=count("runs", options.get("runs", usual.runs)),
         seed=count("seed", options.get("seed", usual.seed)),
+        explain=bool(options.get("explain", usual.explain)),
         threads=None if threads is None else count("threads", threads, 1, MOST_THREADS),
     )
     if callable(progress) or not progress:

@@ -10,9 +10,11 @@ from . import _core
 from ._answers import Check, Downtime, MomentTables, Optimum, Release
 from ._call import Call, Measures, Options, Question, calling, count, labels, numbers
 from ._errors import LaguerreError
+from ._matrix import MatrixSeries
 from ._remote import Sender
 from ._solution import Solution, Sweep
 from ._source import Chain, Text
+from ._transform import Basis
 
 
 class Model:
@@ -79,8 +81,8 @@ class Model:
         each parameter, and `importance` ranks a diagram's components. `band`, such as 0.9, gives the central range over
         the model's uncertainty from so many `draws`. An `executor` solves the many models that those take.
 
-        The options are `method`, `tol`, a simulation's `runs`, a `seed`, `threads`, and `progress`, which is True or a
-        function of what is counted, how many are done and how many there are. A missed tolerance raises a
+        The options are `method`, `tol`, a simulation's `runs`, a `seed`, `explain`, `threads`, and `progress`, which is
+        True or a function of what is counted, how many are done and how many there are. A missed tolerance raises a
         `ToleranceWarning`.
 
         >>> import laguerre as lg
@@ -128,6 +130,14 @@ class Model:
         """
         with calling(options) as call:
             return Check(self._core.check(call, labels(measures), numbers("times", times)))
+
+    def kernel(self, basis: Basis) -> MatrixSeries:
+        """The semi-Markov kernel: entry [i, j] is the law of a stay in state i that ends in state j.
+
+        A unit is up and then down. The general model is up with 0 to K errors, and then down with 0 to K. A growth
+        model goes level by level, and a `states` model is in the order of its file.
+        """
+        return MatrixSeries(self._core.kernel(Call(), basis._data()), basis)
 
     def optimize(
         self,

@@ -27,7 +27,7 @@ class Run:
         for m, (label, is_curve) in enumerate(labels):
             values, errors, met = outcome.values(run, m)
             shape = values.shape if is_curve else ()
-            own = Values(values.reshape(shape), errors.reshape(shape), met.reshape(shape))
+            own = Values(values.reshape(shape), errors.reshape(shape), met.reshape(shape), route=tuple(outcome.route(run, m)))
             if "band" in json:
                 ends = json["measures"][label]
                 own = replace(own, low=floats(ends["low"]), high=floats(ends["high"]))
@@ -41,12 +41,13 @@ class Run:
 
 
 class Study(Result):
-    """What a solution and a sweep share."""
+    """What a solution and a sweep share. With `explain=True`, `explanation` says how the routes were chosen."""
 
     def __init__(self, outcome: _core.Outcome, question: Question) -> None:
         super().__init__(outcome)
         labels, self.times, self._varied = outcome.outline()
         json = self.to_dict() if question.band is not None or question.sensitivity else {}
+        self.explanation = outcome.explanation()
         self._points: list[list[float]] = []
         self._runs: list[Run] = []
         for k, (point, is_twin) in enumerate(outcome.runs()):

@@ -14,7 +14,8 @@ class Values:
     """A curve with one entry for each time, or a single number with no dimension. NaN is a value that is undefined.
 
     `errors` is numerical error, and `met` says where it meets the tolerance. `low` and `high` are the ends of a band,
-    if one was asked for. A derivative has `elasticities`, and `reasons` where there is none.
+    if one was asked for. A derivative has `elasticities`, and `reasons` where there is none. `route` names the
+    solvers that gave a measure.
     """
 
     values: NDArray[np.float64]
@@ -24,6 +25,7 @@ class Values:
     high: NDArray[np.float64] | None = None
     elasticities: NDArray[np.float64] | None = None
     reasons: list[str | None] | None = None
+    route: tuple[str, ...] = ()
 
     @property
     def value(self) -> float:
@@ -77,4 +79,5 @@ def from_json(json: dict[str, Any]) -> Values:
         np.broadcast_to(np.array(json.get("converged", True)), values.shape),
         elasticities=floats(part("elasticity", "elasticities")) if has_elasticities else None,
         reasons=reasons if is_curve or reasons is None else [reasons],
+        route=tuple(json.get("route", ())),
     )

@@ -66,8 +66,8 @@ pub(super) fn is_smooth(laws: &[&Law]) -> bool {
 
 fn too_fine() -> Error {
     Error::unsupported(
-        "a clock that runs on beside another has a law that is too narrow, too long in the tail or too full of fixed \
-         times for its age to be followed; use --method simulation",
+        "a duration that runs on beside another has a law that is too narrow, too long in the tail or too full of fixed \
+         times for its age to be followed",
     )
 }
 

@@ -58,7 +58,7 @@ pub(super) struct Kernel {
 }
 
 /// A sum of a stay's signals, and where it goes among the columns.
-struct Channel<'a> {
+struct MarkedChannel<'a> {
     signals: Vec<(usize, f64)>,
     column: usize,
     /// For an exit: the nodes of the next stay, and its mark.
@@ -121,7 +121,7 @@ impl MarkedProcess {
 }
 
 fn too_large() -> Error {
-    Error::unsupported("clocks of different ages overlap in too many states to be followed; use --method simulation")
+    Error::unsupported("durations that are not exponential overlap in too many states to be followed")
 }
 
 impl Kernel {
@@ -226,7 +226,7 @@ fn lay_out<'a>(
     nodes: &[&'a Nodes],
     firsts: &[usize],
     rewards: &[&[Addend]],
-) -> (Block, Vec<Channel<'a>>) {
+) -> (Block, Vec<MarkedChannel<'a>>) {
     let mut by_target: BTreeMap<(usize, Mark), Vec<(usize, f64)>> = BTreeMap::new();
     for exit in &process.stays[stay].exits {
         by_target.entry((exit.to, exit.mark)).or_default().push((exit.signal, exit.weight));
@@ -237,7 +237,7 @@ fn lay_out<'a>(
         if targets.last() != Some(&(firsts[to + 1] - 1)) {
             targets.extend(firsts[to]..firsts[to + 1]);
         }
-        channels.push(Channel {
+        channels.push(MarkedChannel {
             signals,
             column: targets.len() - nodes[to].ages.len(),
             onward: Some((nodes[to], mark)),
@@ -249,7 +249,7 @@ fn lay_out<'a>(
         own.filter_map(|addend| Some((addend.signal?.index, addend.weight))).collect()
     };
     for (k, signals) in [occupancy].into_iter().chain(rewards.iter().map(of_reward)).enumerate() {
-        channels.push(Channel { signals, column: targets.len() + k, onward: None });
+        channels.push(MarkedChannel { signals, column: targets.len() + k, onward: None });
     }
     let (columns, weights) = (targets.len() + 1 + rewards.len(), nodes[stay].weights.clone());
     (Block { nodes: firsts[stay]..firsts[stay + 1], targets, columns, values: Vec::new(), weights }, channels)
@@ -261,7 +261,7 @@ impl Block {
         &mut self,
         stay: &MarkedStay,
         (first, ages): (usize, &[f64]),
-        channels: &[Channel],
+        channels: &[MarkedChannel],
         samples: &[Sample],
         weighting: Weighting,
     ) {
@@ -290,7 +290,7 @@ impl Block {
     }
 }
 
-impl Channel<'_> {
+impl MarkedChannel<'_> {
     /// The lengths of a stay from this `age` at which it leads to a kink.
     fn kinks(&self, age: f64) -> impl Iterator<Item = f64> {
         let (kinks, offset) = self

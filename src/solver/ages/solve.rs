@@ -15,6 +15,7 @@ use crate::solver::laguerre::blind_spots::{BlindSpots, Features};
 use crate::solver::laguerre::damping::Damping;
 use crate::solver::laguerre::scan::{Scan, with_every_stay};
 use crate::solver::laguerre::search::Search;
+use crate::solver::laguerre::search_windows;
 use crate::solver::laguerre::signals::Frame;
 use crate::solver::laguerre::window::{ORDINARY_TERMS, ORDINARY_TILT, Solvable, Solved};
 use crate::solver::long_run::embedded::{Embedded, Gains};
@@ -35,10 +36,8 @@ const CHECK_ROUNDING: f64 = 1e-10;
 const MARGINS: [f64; 2] = [2.0, 10.0];
 /// Two numbers may agree by chance, so no number is trusted beyond this share of itself.
 const LEAST_ERROR: f64 = 1e-12;
-/// The budget for tries beyond the first: about three seconds, or so many ordinary windows.
-const BUDGET: (f64, f64) = (3e9, 40.0);
-/// The share of it for the scan.
-const SCAN_SHARE: f64 = 0.5;
+/// The budget for tries beyond the first is at least so many ordinary windows.
+const LEAST_WINDOWS: f64 = 40.0;
 /// For the cost: the usual nodes of a smooth law and of one with fixed times, the cost of finding them and of the
 /// laws' values for one node, and that of each entry of the kernel for each pair of terms.
 const USUAL_NODES: [usize; 2] = [36, 90];
@@ -151,20 +150,14 @@ impl MarkedProcess {
         features.damping = Damping::of(&self.cycles(), f64::INFINITY);
         if features.runs.never_end() {
             return Err(Error::unsupported(
-                "fixed times follow one another without end while another clock ages beside them, and no series can \
-                 follow that curve; use --method simulation",
+                "fixed times follow one another without end while another duration runs beside them, and no series can \
+                 follow that curve",
             ));
         }
         let problem = Problem { process: self, job, levels: &[COARSE, FINE], watch };
-        let ordinary = problem.cost(&Basis::tilted(1.0, ORDINARY_TERMS, ORDINARY_TILT));
-        let mut budget = Budget::new(BUDGET.0.max(BUDGET.1 * ordinary));
-        let to_scan = greatest(points.iter().map(|point| point.time).filter(|&t| features.damping.needs_scan(t)));
-        let (whole, mut for_scan) = (with_every_stay(&self.outline, job), budget.lend(SCAN_SHARE));
+        let whole = with_every_stay(&self.outline, job);
         let rough = Problem { job: &whole, levels: &[COARSE], ..problem };
-        let scan = Scan::run(&rough, &features.damping, to_scan, &mut for_scan, report)?;
-        budget.take_back(for_scan);
-        let blind_spots = BlindSpots { features: &features, scan: &scan, exact_delays: 0 };
-        Search { problem: &problem, blind_spots: &blind_spots, points }.run(&mut budget, report)
+        search_windows(&problem, &rough, &features, points, LEAST_WINDOWS, report)
     }
 
     /// A number that `find` gets from the embedded chain, from what `rates` and `sums` earn in it, and from the number

@@ -25,8 +25,6 @@ pub(crate) struct ClosedForm<'a> {
     pub watch: Watch,
 }
 
-impl Engine for ClosedForm<'_> {}
-
 /// The sum over a state's moves of their rates times `weight`.
 fn flow(machine: &Machine, state: usize, weight: impl Fn(&Edge, usize) -> f64) -> f64 {
     let of =

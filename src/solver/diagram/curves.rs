@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::machine::assembly::unit::{Schedule, Unit};
 use crate::machine::{
-    ANY, Breaks, Calendar, Engine, Event, Formula, POSITIVE, PROBABILITY, Quantity, Range, Reading, Routes, System,
+    ANY, Breaks, Calendar, Engine, Event, Formula, POSITIVE, PROBABILITY, Quantity, Question, Range, Reading, System,
     Until, from_law, surely,
 };
 use crate::numeric::mesh::seed;
@@ -65,7 +65,7 @@ impl Triple {
     }
 
     /// Of two independent things in series. No term is subtracted.
-    pub fn in_series(self, other: Self) -> Self {
+    fn in_series(self, other: Self) -> Self {
         let of = |parts: &[&Formula], range: Range, f: fn(&[Estimate]) -> Estimate| {
             Formula::compose(parts.iter().copied().cloned().collect(), range, move |_, values| f(values))
         };
@@ -73,6 +73,23 @@ impl Triple {
             up: of(&[&self.up, &other.up], PROBABILITY, |v| v[0] * v[1]),
             down: of(&[&self.down, &other.up, &other.down], PROBABILITY, |v| v[0] * v[1] + v[2]),
             failing: of(&[&self.failing, &other.up, &self.up, &other.failing], POSITIVE, |v| v[0] * v[1] + v[2] * v[3]),
+        }
+    }
+
+    /// Of any number of them. Joining them two by two keeps the formula shallow.
+    pub fn all_in_series(mut triples: Vec<Self>) -> Self {
+        while triples.len() > 1 {
+            triples = triples.chunks(2).filter_map(|pair| pair.iter().cloned().reduce(Self::in_series)).collect();
+        }
+        triples.remove(0)
+    }
+
+    /// The reliability, its complement or its hazard rate, where these are the curves of a first failure.
+    pub fn of_first_failure(self, question: Question) -> Formula {
+        match question {
+            Question::Reliability => self.up,
+            Question::Unreliability => self.down,
+            _ => self.failing.over(self.up, POSITIVE),
         }
     }
 
@@ -125,9 +142,13 @@ impl<'a> Curves<'a> {
 
     /// The laws of a component whose tests lead to repairs.
     pub fn cycle(&self, calendar: Calendar, repair: &Law) -> Result<Cycle> {
-        Routes::new(self.engine)
-            .by_laws(|| Some(Cycle::new(&self.unit.lifetime, repair, calendar.period)))
-            .or_else(|| Err(Error::unsupported("this method has no form for a component that is tested")))
+        if !self.engine.trusts_laws() {
+            return Err(Error::unsupported(format!(
+                "this method has no form for `{}`, which is tested",
+                self.unit.name
+            )));
+        }
+        Cycle::new(&self.unit.lifetime, repair, calendar.period)
     }
 
     fn tested(&self) -> Result<Option<Arc<Tested>>> {
@@ -175,10 +196,10 @@ impl<'a> Curves<'a> {
             });
         }
         let is_one_life = self.unit.repair.is_none() && !self.unit.is_replaced() && self.unit.staffing.is_independent();
-        let solved = self.solved()?;
-        Ok(Routes::new(self.engine)
-            .by_laws(|| is_one_life.then(|| Triple::of_law(&self.unit.first_lifetime, 0.0)))
-            .or_else(|| Triple::of_system(solved)))
+        if is_one_life && self.engine.trusts_laws() {
+            return Ok(Triple::of_law(&self.unit.first_lifetime, 0.0));
+        }
+        self.solved().map(Triple::of_system)
     }
 
     /// Its state within any period of replacement but the first.

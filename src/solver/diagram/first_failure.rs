@@ -8,7 +8,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::{Estimate, Shortfall};
 use crate::machine::assembly::diagram::Diagram;
 use crate::machine::assembly::unit::{Schedule, Unit};
-use crate::machine::{Curve, Formula, POSITIVE, Question};
+use crate::machine::{Curve, Figure, Formula, POSITIVE, Question};
 use crate::numeric::mesh::{Peak, integrate};
 use crate::process::timing::brought_forward;
 
@@ -41,12 +41,6 @@ impl Diagram {
                 + 8.0 * f64::EPSILON * self.units.iter().map(|unit| unit.staffing.count).sum::<usize>() as f64,
         )
     }
-
-    /// Whether the system's first failure follows from its components' first failures. It does if it needs each one
-    /// that is ever restored, and none can fail while planned work on another has the system down.
-    fn fails_with_its_components(&self) -> bool {
-        self.needs_all(Unit::is_restored) && (self.is_single() || self.units.iter().all(|unit| unit.work().is_none()))
-    }
 }
 
 impl Parts<'_> {
@@ -54,57 +48,46 @@ impl Parts<'_> {
         self.kinds.iter().map(Curves::until_failure).collect()
     }
 
-    /// A measure of the first failure or the next one, from the components alone, if it follows from them.
-    pub fn without_repairs(&self, question: Question) -> Option<Formula> {
-        let (diagram, reliability) = (self.diagram, || self.probability(true, self.until_failure()));
-        let has_one_life = |unit: &Unit| !unit.is_restored() && !unit.is_replaced() && unit.staffing.is_independent();
-        match question {
-            Question::Reliability if diagram.fails_with_its_components() => Some(reliability()),
-            Question::Unreliability if diagram.fails_with_its_components() => {
-                Some(self.probability(false, self.until_failure()))
-            }
-            Question::Hazard if diagram.fails_with_its_components() => {
-                // One life has its law's hazard, even where the chance of reaching it underflows.
-                let is_one_life = |only: &&Curves| !only.unit.is_replaced();
-                Some(match self.only().filter(is_one_life) {
-                    Some(only) => only.first.curve(question, self.evaluator.engine),
-                    None => self.failure_rate(self.until_failure()).over(reliability(), POSITIVE),
-                })
-            }
-            Question::IntervalReliability(x) => {
-                let has_calendar = diagram.units.iter().any(|unit| unit.calendar().is_some());
+    /// The system's first failure, where it needs each component that is ever restored.
+    pub fn first_failure(&self) -> Triple {
+        let [up, down] = [true, false].map(|up| self.probability(up, self.until_failure()));
+        Triple { up, down, failing: self.failure_rate(self.until_failure()) }
+    }
+
+    /// A measure of the first failure or the next one, from those of the components.
+    pub fn without_repairs(&self, question: Question) -> Formula {
+        let engine = self.evaluator.engine;
+        match (question, self.only()) {
+            // One life has its law's hazard, even where the chance of reaching it underflows.
+            (Question::Hazard, Some(only)) if !only.unit.is_replaced() => only.first.curve(question, engine),
+            (Question::IntervalReliability(x), _) => {
                 let throughout = |kind: &Curves| {
                     let of_law = Triple::of_law(&kind.unit.first_lifetime, x);
-                    if has_one_life(kind.unit) {
+                    if !kind.unit.is_restored() && !kind.unit.is_replaced() {
                         return of_law;
                     }
-                    let up = kind.first.curve(question, self.evaluator.engine);
+                    let up = kind.first.curve(question, engine);
                     Triple { down: complement(up.clone()), up, ..of_law }
                 };
-                (!has_calendar && diagram.needs_all(|unit| unit.is_restored() || unit.work().is_some()))
-                    .then(|| self.probability(true, self.kinds.iter().map(throughout).collect()))
+                self.probability(true, self.kinds.iter().map(throughout).collect())
             }
-            Question::MeanAvailableTime if diagram.units.iter().all(has_one_life) => {
-                let diagram = diagram.clone();
-                Some(Formula::direct(POSITIVE, move |t| diagram.life_left(t)).over(reliability(), POSITIVE))
+            (Question::MeanAvailableTime, _) => {
+                let diagram = self.diagram.clone();
+                Formula::direct(POSITIVE, move |t| diagram.life_left(t)).over(self.first_failure().up, POSITIVE)
             }
-            _ => None,
+            _ => self.first_failure().of_first_failure(question),
         }
     }
 
-    /// The mean time to failure from the components alone, if it follows from them.
-    pub fn mttf_without_repairs(&self) -> Option<Result<Estimate>> {
-        if !self.diagram.fails_with_its_components() {
-            return None;
-        }
+    /// The mean time to failure, from the first failures of the components.
+    pub fn mttf_without_repairs(&self) -> Result<Estimate> {
         if !self.diagram.units.iter().any(Unit::is_replaced) {
-            return Some(Ok(self.diagram.life_left(0.0)));
+            return Ok(self.diagram.life_left(0.0));
         }
         match self.only().map(|only| (only, &only.unit.schedule)) {
-            Some((only, &Schedule::Every { period, .. })) => Some(self.mttf_over_periods(only, period)),
-            // Its own machine gives that with no curve.
-            Some(_) => None,
-            None => Some(self.mean_from(self.probability(true, self.until_failure()))),
+            Some((only, &Schedule::Every { period, .. })) => self.mttf_over_periods(only, period),
+            Some((only, _)) => only.first.number(Figure::Mttf, self.evaluator.engine),
+            None => self.mean_from(self.first_failure().up),
         }
     }
 
@@ -118,30 +101,6 @@ impl Parts<'_> {
             failing => v[0] + v[1] * v[2].over(failing),
         });
         Ok(self.evaluator.curve(&mean.into(), &[period], self.evaluator.target())?[0])
-    }
-
-    /// The first failure of the whole, from that of each module, where the machine of them all has been `refused`.
-    pub fn by_modules(&self, refused: Error) -> Result<Triple> {
-        let modules = self.diagram.modules()?;
-        // During planned work on one module, the failure of another is none of the system's.
-        let has_work = self.diagram.units.iter().any(|unit| unit.work().is_some());
-        if modules.len() == 1 || has_work || refused.kind() != ErrorKind::Unsupported {
-            return Err(refused);
-        }
-        let of_module = |module: &Diagram| {
-            let parts = Parts::new(module, self.evaluator, 0.0)?;
-            if !module.fails_with_its_components() {
-                return Ok(Triple::until_failure(&parts.together(false)?));
-            }
-            let [up, down] = [true, false].map(|up| parts.probability(up, parts.until_failure()));
-            Ok(Triple { up, down, failing: parts.failure_rate(parts.until_failure()) })
-        };
-        let mut triples = modules.iter().map(of_module).collect::<Result<Vec<Triple>>>()?;
-        // Joining them two by two keeps the formula shallow.
-        while triples.len() > 1 {
-            triples = triples.chunks(2).filter_map(|pair| pair.iter().cloned().reduce(Triple::in_series)).collect();
-        }
-        Ok(triples.remove(0))
     }
 
     /// The mean time to failure, as the integral of the `reliability`.

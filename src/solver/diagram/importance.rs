@@ -1,13 +1,13 @@
 //! How much each component matters to a diagram (Birnbaum, 1969; Vesely and others, 1983).
 
-use super::curves::{Curves, Triple};
 use super::parts::Parts;
 use crate::error::{Result, unknown};
 use crate::estimate::{Estimate, Shortfall};
 use crate::machine::assembly::Importance;
 use crate::machine::assembly::decision::Conditional;
 use crate::machine::assembly::diagram::Diagram;
-use crate::machine::{Curve, Gate, Joint, POSITIVE, PROBABILITY, Question, Routes};
+use crate::machine::assembly::unit::Unit;
+use crate::machine::{Curve, Gate, Joint, POSITIVE, PROBABILITY, Question};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -21,14 +21,12 @@ pub(crate) struct Importances {
 }
 
 impl Importances {
-    pub fn new(parts: &Parts) -> Result<Self> {
-        let as_written = parts.diagram.as_written()?;
-        let parts = Parts::new(&as_written, parts.evaluator, parts.horizon)?;
-        let mut curves = Vec::new();
-        for kind in &parts.kinds {
-            curves.extend(chances(kind, &parts)?);
-        }
-        let (decision, kind_of) = (as_written.decision.clone(), parts.kind_of.clone());
+    /// `chances` gives those of a component's being up and down.
+    pub fn new(diagram: &Diagram, chances: impl Fn(&Unit) -> Result<[Curve; 2]>) -> Result<Self> {
+        let as_written = diagram.as_written()?;
+        let (kinds, kind_of) = as_written.kinds();
+        let curves = kinds.into_iter().map(chances).collect::<Result<Vec<_>>>()?.into_flattened();
+        let decision = as_written.decision.clone();
         let cost = NODE_COST * decision.nodes() as f64;
         let outputs = move |values: &[Estimate]| {
             let chances = |i: usize| (values[2 * kind_of[i]], values[2 * kind_of[i] + 1]);
@@ -51,19 +49,6 @@ impl Importances {
         let range = if matches!(kind, Importance::Birnbaum | Importance::Criticality) { PROBABILITY } else { POSITIVE };
         Ok(Curve::Output { of: self.joint.clone(), output: Importance::ALL.len() * number + kind as usize, range })
     }
-}
-
-/// The chances that a component is up and that it is down. A bank counts as one.
-fn chances(kind: &Curves, parts: &Parts) -> Result<[Curve; 2]> {
-    let (engine, alone) = (parts.evaluator.engine, Diagram::new(vec![kind.unit.clone()], Gate::Part(0), 0.0)?);
-    let formulas = Routes::new(engine)
-        .of_whole(&Arc::new(alone.assembly()?), |whole| {
-            Ok([Question::Availability, Question::Unavailability].map(|question| whole.curve(question, engine)))
-        })
-        .or_else(|| {
-            kind.alternating().map(|own| own.voted(kind.unit.vote())).map(|Triple { up, down, .. }| [up, down])
-        })?;
-    Ok(formulas.map(Curve::from))
 }
 
 /// One measure, from the chances that the component is down and that the system is.

@@ -1,16 +1,16 @@
 //! A diagram's components, ready for one solve, and the system's curves from theirs.
 
 use super::curves::{Curves, Triple};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::machine::assembly::decision::Chances;
 use crate::machine::assembly::diagram::Diagram;
-use crate::machine::{Assembly, Evaluator, Formula, POSITIVE, PROBABILITY, System};
+use crate::machine::{Assembly, Curve, Evaluator, Formula, POSITIVE, PROBABILITY, Question, System};
 use std::collections::HashMap;
 use std::sync::Arc;
 
 pub(crate) struct Parts<'a> {
     pub diagram: &'a Diagram,
-    pub evaluator: &'a Evaluator<'a>,
+    pub evaluator: Evaluator<'a>,
     pub horizon: f64,
     pub assembly: Arc<Assembly>,
     /// The distinct components, each solved once, and which of them each component is.
@@ -19,18 +19,10 @@ pub(crate) struct Parts<'a> {
 }
 
 impl<'a> Parts<'a> {
-    pub fn new(diagram: &'a Diagram, evaluator: &'a Evaluator<'a>, horizon: f64) -> Result<Self> {
-        let (mut kinds, mut kind_of): (Vec<Curves>, _) = (Vec::new(), Vec::new());
-        let mut by_cycle: HashMap<u64, Vec<usize>> = HashMap::new();
-        for unit in &diagram.units {
-            let similar = by_cycle.entry(unit.cycle().to_bits()).or_default();
-            let kind = similar.iter().copied().find(|&kind| kinds[kind].unit.is_like(unit)).unwrap_or(kinds.len());
-            if kind == kinds.len() {
-                similar.push(kind);
-                kinds.push(Curves::new(unit, evaluator.engine, horizon)?);
-            }
-            kind_of.push(kind);
-        }
+    pub fn new(diagram: &'a Diagram, evaluator: Evaluator<'a>, horizon: f64) -> Result<Self> {
+        let (distinct, kind_of) = diagram.kinds();
+        let kinds =
+            distinct.into_iter().map(|unit| Curves::new(unit, evaluator.engine, horizon)).collect::<Result<_>>()?;
         Ok(Self {
             diagram,
             evaluator,
@@ -86,10 +78,32 @@ impl<'a> Parts<'a> {
         })
     }
 
-    /// The machine of all the components together, where the method can solve it.
-    pub fn together(&self, past_failure: bool) -> Result<System> {
-        let system = self.diagram.product(past_failure)?;
-        self.evaluator.engine.covers(&system.machine, &system.start)?;
-        Ok(system)
+    fn failures(&self) -> Result<Curve> {
+        let units = &self.diagram.units;
+        if units.iter().all(|unit| !unit.is_restored() && unit.work().is_none()) {
+            return Ok(self.probability(false, self.alternating()?).into());
+        }
+        if let Some(only) = self.only() {
+            return Ok(only.failures()?.into());
+        }
+        if let Some(unit) = units.iter().find(|unit| unit.lifetime.has_atoms()) {
+            return Err(Error::unsupported(format!(
+                "the failures of a diagram have no exact form where a lifetime has fixed values, as that of `{}` has",
+                unit.name
+            )));
+        }
+        Ok(Curve::Integral { of: Box::new(self.failure_rate(self.alternating()?).into()), average: false })
+    }
+
+    /// Availability, unavailability, failures or cost, none of which depends on the order of the components' moves.
+    pub fn curve(&self, question: Question) -> Result<Curve> {
+        match question {
+            Question::Failures => self.failures(),
+            Question::Cost => self.cost(),
+            _ => Ok(self
+                .probability(question == Question::Availability, self.alternating()?)
+                .keeping(question.digits())
+                .into()),
+        }
     }
 }

@@ -6,12 +6,13 @@ use crate::error::Result;
 use crate::limits;
 use crate::numeric::elimination::Elimination;
 use crate::numeric::mesh::Peak;
-use crate::numeric::numbering::Numbering;
+use crate::numeric::numbering::Numbered;
 use crate::numeric::ordering::affordable_order;
 use crate::numeric::{least, times};
 use crate::process::moments::damped_moments;
 use crate::process::timing::{AgeFunctions, Timing};
 use crate::progress::Watch;
+use indexmap::IndexSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -78,20 +79,20 @@ impl AgeFunctions for Ending {
 
 /// Counts of laws, each reached from another by adding one. Number 0 has none.
 pub(super) struct Counts {
-    counts: Numbering<BTreeMap<usize, usize>>,
+    counts: IndexSet<BTreeMap<usize, usize>>,
     /// For each but the first, the one that it was reached from and the law that was added.
     pub origins: Vec<(usize, usize)>,
 }
 
 impl Counts {
     fn new() -> Self {
-        let mut counts = Numbering::default();
+        let mut counts = IndexSet::default();
         counts.number(BTreeMap::new());
         Self { counts, origins: vec![(0, 0)] }
     }
 
     fn plus(&mut self, from: usize, law: usize) -> usize {
-        let mut more = self.counts.items()[from].clone();
+        let mut more = self.counts[from].clone();
         *more.entry(law).or_default() += 1;
         let number = self.counts.number(more);
         if number == self.origins.len() {

@@ -34,7 +34,7 @@ const EXTRAPOLATION_MARGIN: f64 = 30.0;
 const EXTRAPOLATED_ROUNDING: f64 = 8.0;
 
 /// A value of the inverse, with what is known of its error.
-pub(super) struct Reading {
+pub(super) struct Inverse {
     pub value: f64,
     /// Rounding, and the error of the kernel.
     pub noise: f64,
@@ -44,7 +44,7 @@ pub(super) struct Reading {
     pub slopes: [f64; 2],
 }
 
-impl Reading {
+impl Inverse {
     pub fn estimate(&self) -> Estimate {
         let estimate =
             Estimate::new(self.value, self.noise).widened(self.truncation.iter().sum(), Shortfall::Resolution);
@@ -79,7 +79,7 @@ impl Inversion {
     }
 
     /// `is_on_kink` says that the down time is one at which the chance may not be smooth.
-    pub fn read(&self, point: &Allowance, is_on_kink: bool) -> Reading {
+    pub fn read(&self, point: &Allowance, is_on_kink: bool) -> Inverse {
         let times = Side::BOTH.map(|side| point.on(side));
         let [up, down] = [0, 1].map(|side| self.axes[side].reading(times[side]));
         let [[up_full, up_short], [down_full, down_short]] = &self.filters;
@@ -103,7 +103,7 @@ impl Inversion {
         let rounding = f64::EPSILON * (NODE_ROUNDING + VISIT_ROUNDING * self.transform.visits) * size;
         let aliasing = self.axes[0].aliasing() + self.axes[1].aliasing() * value.re.abs();
         let truncation = |band: f64| TRUNCATION_PER_BAND * (band - BAND_ROUNDING * rounding).max(0.0);
-        let mut reading = Reading {
+        let mut reading = Inverse {
             value: value.re,
             noise: rounding + aliasing + self.kernel_error * (size + value.re.abs()),
             truncation: [truncation(along_up(1).norm()), truncation((value - short).norm())],

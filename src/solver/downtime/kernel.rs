@@ -29,14 +29,14 @@ const STORAGE_COST: f64 = 100.0;
 pub(super) type Axes = [Axis; 2];
 
 /// A function of the two nodes. A *column* is one node of the down axis, then its conjugate, and so on.
-pub(super) enum Table {
+pub(super) enum Spectra {
     Up(Spectrum),
     Down(Spectrum),
     /// The values on the up axis, column by column.
     Both(Vec<Spectrum>),
 }
 
-impl Table {
+impl Spectra {
     fn on(side: Side, spectrum: Spectrum) -> Self {
         if side == Side::Up { Self::Up(spectrum) } else { Self::Down(spectrum) }
     }
@@ -77,7 +77,7 @@ pub(super) struct Term {
 }
 
 pub(super) struct Kernel {
-    pub tables: Vec<Table>,
+    pub tables: Vec<Spectra>,
     pub terms: Vec<Term>,
     /// The relative error of quadrature.
     pub error: f64,
@@ -89,7 +89,7 @@ const ONE: usize = 0;
 impl Kernel {
     pub fn new(split: &Split, axes: &Axes, watch: &Watch) -> Result<Self> {
         let mut kernel =
-            Self { tables: vec![Table::Up(axes[0].spectrum(|_| Complex64::ONE))], terms: Vec::new(), error: 0.0 };
+            Self { tables: vec![Spectra::Up(axes[0].spectrum(|_| Complex64::ONE))], terms: Vec::new(), error: 0.0 };
         let pure = pure_timings(split);
         let transforms = map_by_work(&pure, cost_of_pure(split, axes), |&(timing, side)| {
             watch.report("laws", timing, split.process.timings.len())?;
@@ -99,7 +99,7 @@ impl Kernel {
         for (&(_, side), transform) in pure.iter().zip(transforms) {
             let (spectra, error) = transform?;
             first_tables
-                .push(kernel.keep(spectra.into_iter().map(|spectrum| Table::on(Side::BOTH[side], spectrum)), error));
+                .push(kernel.keep(spectra.into_iter().map(|spectrum| Spectra::on(Side::BOTH[side], spectrum)), error));
         }
         for (stay, shape) in split.shapes.iter().enumerate() {
             match shape {
@@ -114,7 +114,7 @@ impl Kernel {
     }
 
     /// Adds tables, and returns the number of the first.
-    fn keep(&mut self, tables: impl IntoIterator<Item = Table>, error: f64) -> usize {
+    fn keep(&mut self, tables: impl IntoIterator<Item = Spectra>, error: f64) -> usize {
         let first = self.tables.len();
         self.tables.extend(tables);
         self.error = self.error.max(error);
@@ -142,7 +142,7 @@ impl Kernel {
         let groups: Vec<Vec<usize>> = exits.iter().map(|exit| vec![exit.signal]).chain([down]).collect();
         let axis = &axes[mixed.first as usize];
         let (spectra, error) = axis.transform(mixed.line.as_ref(), &groups, extent(mixed.line.as_ref(), axis.cut));
-        let mut parts = vec![self.keep(spectra.into_iter().map(|spectrum| Table::on(mixed.first, spectrum)), error)];
+        let mut parts = vec![self.keep(spectra.into_iter().map(|spectrum| Spectra::on(mixed.first, spectrum)), error)];
         if let Some(crossing) = &mixed.crossing {
             let (tables, error) = of_crossing(crossing.as_ref(), &groups, axes, watch)?;
             parts.push(self.keep(tables, error));
@@ -262,7 +262,7 @@ fn of_crossing(
     groups: &[Vec<usize>],
     axes: &Axes,
     watch: &Watch,
-) -> Result<(Vec<Table>, f64)> {
+) -> Result<(Vec<Spectra>, f64)> {
     let Layout { along, across, ends, frequency } = Layout::of(crossing, axes);
     let (sections, clocks) = (crossing.sections(axes.map(|axis| axis.cut))?, crossing.clocks());
     // The mesh across follows the sections' damped integrals. Its breaks are those of the clocks at each end of a
@@ -318,7 +318,7 @@ fn of_crossing(
 }
 
 /// The table from the sums of products of real and imaginary parts, across by along.
-fn table_of(sums: &Mat<f64>, along: Side, axes: &Axes) -> Table {
+fn table_of(sums: &Mat<f64>, along: Side, axes: &Axes) -> Spectra {
     let value = |up: usize, column: usize| {
         let [across, own] = if along == Side::Up { [column / 2, up] } else { [up, column / 2] };
         let part = |of_across: usize, of_own: usize| sums[(2 * across + of_across, 2 * own + of_own)];
@@ -331,5 +331,5 @@ fn table_of(sums: &Mat<f64>, along: Side, axes: &Axes) -> Table {
     let in_column = |column: usize| {
         (0..axes[0].blocks()).map(|block| Block::of(|lane| value(last.min(block * LANES + lane), column))).collect()
     };
-    Table::Both((0..2 * axes[1].nodes).map(in_column).collect())
+    Spectra::Both((0..2 * axes[1].nodes).map(in_column).collect())
 }

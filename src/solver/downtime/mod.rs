@@ -8,7 +8,7 @@
 //! | `split` | A process whose stays say on which axis their time passes. |
 //! | `phased`, `standby` | Stays whose clocks run through both up and down phases. |
 //! | `steady`, `tails` | The start at a random moment of the long run. |
-//! | `solve` | Which way is taken, and the moment check. |
+//! | `solve` | The two ways, and the moment check. |
 //! | `windows`, `kernel`, `reduction`, `inversion`, `axis`, `ripples` | **The double transform** of E, and its inverse. |
 //! | `takacs`, `classes`, `sums`, `combs` | **Takacs's sum** over the outages so far, which is exact for fixed times. |
 
@@ -30,6 +30,6 @@ mod takacs;
 mod windows;
 
 pub(crate) use phased::Phased;
-pub(crate) use solve::{CHECK_DAMPING, Solver};
+pub(crate) use solve::Exceedances;
 pub(crate) use split::{Shape, Side, Split};
 pub(crate) use standby::Standby;

@@ -112,9 +112,7 @@ impl Steps {
         let rates = Side::BOTH.map(|side| fastest(side).max(f64::MIN_POSITIVE));
         let counts = [0, 1].map(|side| last_count(rates[side] * reach[side]).saturating_add(2));
         if counts[0].saturating_mul(counts[1]).saturating_mul(phases) > MOST_STEPS {
-            return Err(Error::unsupported(
-                "a clock runs through too many moves between up and down states; use --method simulation",
-            ));
+            return Err(Error::unsupported("one duration runs through too many moves between up and down states"));
         }
         let stays = (0..phases).map(|k| (k, k, rates[chain.sides[k] as usize] - leaving[k]));
         let moves: Vec<(usize, usize, f64)> = chain.moves.iter().copied().chain(stays).collect();

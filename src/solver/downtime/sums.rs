@@ -8,19 +8,23 @@ use crate::distribution::LAW_ACCURACY;
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall, Target};
 use crate::limits;
-use crate::numeric::numbering::Numbering;
+use crate::numeric::numbering::Numbered;
 use crate::numeric::{careful_sum, greatest};
 use crate::process::timing::Timing;
 use crate::process::{Exit, Job, Point, Process, Reward, Stay};
 use crate::progress::Watch;
 use crate::solver::laguerre;
 use crate::solver::work::Report;
+use indexmap::IndexSet;
 
 /// Values of chains, and atoms in all the combs, past which the sum is given up.
 const MOST_VALUES: usize = 2_000_000;
 const MOST_ATOMS: usize = 20_000_000;
 /// Combs are followed this much past the greatest allowance, which leaves room for their blur.
 const OVERSHOOT: f64 = 1.01;
+
+/// Gives an estimate for each point of a job on a process.
+pub(crate) type Rewards<'a> = &'a dyn Fn(&Process, &Job, &[Point]) -> Result<Vec<Estimate>>;
 
 /// A count of the laws that are not fixed, and the bits of a time that their sum may pass.
 type Question = (usize, u64);
@@ -31,20 +35,20 @@ pub(super) fn exceeding(
     allowances: &[f64],
     target: Target,
     watch: &Watch,
-    report: &mut Report,
+    rewards: Rewards,
 ) -> Result<Vec<Vec<Estimate>>> {
     let combs = combs(classes, OVERSHOOT * greatest(allowances.iter().copied()), watch)?;
     let edges = |comb: &Comb, allowance: f64| [allowance + comb.blur, allowance - comb.blur];
-    let mut questions: Numbering<Question> = Numbering::default();
+    let mut questions: IndexSet<Question> = IndexSet::default();
     for &(fixed, spread) in classes.kept.iter().filter(|class| class.1 > 0) {
         for edge in allowances.iter().flat_map(|&allowance| edges(&combs[fixed], allowance)) {
             for atom in &combs[fixed].atoms[..combs[fixed].within(edge)] {
                 questions.number((spread, combs[fixed].time_from(atom.0, edge).to_bits()));
             }
-            limits::check("sums of outages", questions.items().len(), MOST_VALUES)?;
+            limits::check("sums of outages", questions.len(), MOST_VALUES)?;
         }
     }
-    let answers = of_chains(classes, questions.items(), target, watch, report)?;
+    let answers = of_chains(classes, &Vec::from_iter(questions.iter().copied()), target, rewards)?;
     let chance = |&(fixed, spread): &Class, edge: f64| {
         let comb = &combs[fixed];
         let (within, past) = comb.atoms.split_at(comb.within(edge));
@@ -87,13 +91,7 @@ fn combs(classes: &Classes, horizon: f64, watch: &Watch) -> Result<Vec<Comb>> {
 }
 
 /// The chance of passing each time. A count is a stay that leads to the count that it was reached from.
-fn of_chains(
-    classes: &Classes,
-    questions: &[Question],
-    target: Target,
-    watch: &Watch,
-    report: &mut Report,
-) -> Result<Vec<Estimate>> {
+fn of_chains(classes: &Classes, questions: &[Question], target: Target, rewards: Rewards) -> Result<Vec<Estimate>> {
     let origins = &classes.spread.origins;
     let (single, longer): (Vec<usize>, Vec<usize>) =
         (0..questions.len()).partition(|&k| origins[questions[k].0].0 == 0);
@@ -108,28 +106,28 @@ fn of_chains(
         return Ok(answers);
     }
     // Only the counts that are asked about, and those that they lead to, become stays. Stay 0 is the end.
-    let mut counts: Numbering<usize> = Numbering::default();
-    let mut lengths: Numbering<usize> = Numbering::default();
+    let mut counts: IndexSet<usize> = IndexSet::default();
+    let mut lengths: IndexSet<usize> = IndexSet::default();
     counts.number(0);
     let point = |&k: &usize| Point::new(counts.number(questions[k].0), f64::from_bits(questions[k].1), target);
     let points: Vec<Point> = longer.iter().map(point).collect();
-    let asked = counts.items().len();
+    let asked = counts.len();
     let mut process =
         Process { timings: vec![Timing::Exponential(0.0)], stays: vec![Stay { timing: 0, exits: Vec::new() }] };
-    while let Some(&count) = counts.items().get(process.stays.len()) {
+    while let Some(&count) = counts.get_index(process.stays.len()) {
         let (from, length) = origins[count];
         let (signal, weight) = classes.lengths[length].ending();
         let exit = Exit { signal, to: [(counts.number(from), weight)].into() };
         process.stays.push(Stay { timing: 1 + lengths.number(length), exits: vec![exit] });
     }
-    process.timings.extend(lengths.items().iter().map(|&length| classes.lengths[length].timing.clone()));
+    process.timings.extend(lengths.iter().map(|&length| classes.lengths[length].timing.clone()));
     let addends = (1..process.stays.len()).flat_map(|stay| process.occupancy(stay, 1.0)).collect();
     let job = Job {
         starts: (0..asked).map(|stay| [(stay, 1.0)].into()).collect(),
         rewards: vec![Reward { addends, integrations: 0 }],
         outputs: (0..asked).map(|start| (start, 0)).collect(),
     };
-    for (k, estimate) in longer.into_iter().zip(laguerre::solve(&process, &job, &points, watch, report)?) {
+    for (k, estimate) in longer.into_iter().zip(rewards(&process, &job, &points)?) {
         answers[k] = estimate.within((0.0, 1.0));
     }
     Ok(answers)

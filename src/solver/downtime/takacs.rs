@@ -7,11 +7,12 @@
 use super::classes::{Class, Classes};
 use super::split::{Side, Split};
 use super::sums;
+use super::sums::Rewards;
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall, Target};
 use crate::limits;
 use crate::machine::Allowance;
-use crate::numeric::numbering::Numbering;
+use crate::numeric::numbering::Numbered;
 use crate::numeric::same_time::just_before;
 use crate::numeric::{greatest, least, sorted_distinct};
 use crate::process::timing::Timing;
@@ -19,6 +20,7 @@ use crate::process::{Branch, Exit, Job, Point, Process, Reward, Stay};
 use crate::progress::Watch;
 use crate::solver::work::Report;
 use crate::solver::{laguerre, long_run, steps};
+use indexmap::IndexSet;
 use std::collections::{BTreeMap, HashMap};
 
 /// The shares of the target for the up time's process, for the sums of down stays, and for each class that is left out.
@@ -52,6 +54,7 @@ pub(super) type DoubleTransform<'a> = &'a dyn Fn([f64; 2]) -> Result<Option<Esti
 pub(super) fn solve(
     split: &Split,
     double_transform: DoubleTransform,
+    rewards: Rewards,
     points: &[Allowance],
     most_classes: usize,
     watch: &Watch,
@@ -72,13 +75,12 @@ pub(super) fn solve(
         }
     }
     let allowances = sorted_distinct(points.iter().map(|point| point.down).collect());
-    let mut chances = sums::exceeding(&classes, &allowances, target.times(DOWN_SHARE), watch, report)?;
+    let mut chances = sums::exceeding(&classes, &allowances, target.times(DOWN_SHARE), watch, rewards)?;
     // The last class holds all that are not followed.
     chances.iter_mut().for_each(|chances| chances.push(Estimate::exact(1.0)));
     let of_point = |point: &Allowance| &chances[allowances.partition_point(|&down| down < point.down)][..];
 
-    let means =
-        up_time.means(points, |point| of_point(point).iter().map(|chance| chance.value).collect(), watch, report)?;
+    let means = up_time.means(points, |point| of_point(point).iter().map(|chance| chance.value).collect(), rewards)?;
     let mut errors: Vec<f64> =
         means.iter().zip(points).map(|(mean, point)| mean_error(mean, of_point(point))).collect();
     // The classes with the greatest errors may be unlikely ones, so where it matters the errors are averaged too.
@@ -88,7 +90,7 @@ pub(super) fn solve(
         |&i: &usize| Allowance { target: Target { relative: ROUGH, ..points[i].target.times(ROUGH) }, ..points[i] };
     let of_errors = |point: &Allowance| of_point(point).iter().map(|chance| chance.error).collect();
     for (&i, mean) in
-        doubted.iter().zip(up_time.means(&doubted.iter().map(rough).collect::<Vec<_>>(), of_errors, watch, report)?)
+        doubted.iter().zip(up_time.means(&doubted.iter().map(rough).collect::<Vec<_>>(), of_errors, rewards)?)
     {
         errors[i] = errors[i].min(mean.value + mean.error);
     }
@@ -121,21 +123,20 @@ type Place = Option<(usize, Class)>;
 
 impl UpTime {
     fn new(split: &Split, classes: &mut Classes) -> Result<Self> {
-        let (mut places, mut timings): (Numbering<Place>, Numbering<usize>) = Default::default();
+        let (mut places, mut timings): (IndexSet<Place>, IndexSet<usize>) = Default::default();
         places.number(None);
         let start = arrivals(split, classes, (0, 0), &split.start, &mut places);
         let mut stays = vec![Stay { timing: 0, exits: Vec::new() }];
-        while let Some(&Some((stay, class))) = places.items().get(stays.len()) {
-            limits::check("states with their counts of outages", places.items().len(), MOST_STAYS)?;
+        while let Some(&Some((stay, class))) = places.get_index(stays.len()) {
+            limits::check("states with their counts of outages", places.len(), MOST_STAYS)?;
             let own = &split.process.stays[stay];
             let exit =
                 |exit: &Exit| Exit { signal: exit.signal, to: arrivals(split, classes, class, &exit.to, &mut places) };
             stays.push(Stay { timing: 1 + timings.number(own.timing), exits: own.exits.iter().map(exit).collect() });
         }
-        let used = timings.items().iter().map(|&timing| split.process.timings[timing].clone());
+        let used = timings.iter().map(|&timing| split.process.timings[timing].clone());
         let numbers: HashMap<Class, usize> = classes.kept.iter().copied().zip(0..).collect();
-        let class_of =
-            places.items().iter().map(|place| place.map_or(numbers.len(), |place| numbers[&place.1])).collect();
+        let class_of = places.iter().map(|place| place.map_or(numbers.len(), |place| numbers[&place.1])).collect();
         Ok(Self {
             process: Process { timings: [Timing::Exponential(0.0)].into_iter().chain(used).collect(), stays },
             start,
@@ -172,16 +173,15 @@ impl UpTime {
         &self,
         points: &[Allowance],
         weights_of: impl Fn(&Allowance) -> Vec<f64>,
-        watch: &Watch,
-        report: &mut Report,
+        rewards: Rewards,
     ) -> Result<Vec<Estimate>> {
-        let mut distinct: Numbering<Vec<u64>> = Numbering::default();
+        let mut distinct: IndexSet<Vec<u64>> = IndexSet::default();
         let number = |point| distinct.number(weights_of(point).into_iter().map(f64::to_bits).collect());
         let numbers: Vec<usize> = points.iter().map(number).collect();
         let weights: Vec<Vec<f64>> =
-            distinct.items().iter().map(|bits| bits.iter().copied().map(f64::from_bits).collect()).collect();
+            distinct.iter().map(|bits| bits.iter().copied().map(f64::from_bits).collect()).collect();
         let Some(count) = weights.first().map(Vec::len) else { return Ok(Vec::new()) };
-        let is_stepped = steps::has_fixed_times(&self.process);
+        let is_stepped = self.process.has_fixed_times();
         let at = |point: &Allowance, output: usize, share: f64| {
             let time = point.on(Side::Up);
             Point::new(output, if is_stepped { just_before(time) } else { time }, point.target.times(share))
@@ -190,35 +190,29 @@ impl UpTime {
             // Each class is a march of its own, and the means are taken afterwards.
             let each: Vec<Vec<f64>> = (0..count).map(|own| (0..count).map(|k| f64::from(k == own)).collect()).collect();
             let wanted = points.iter().flat_map(|point| (0..count).map(move |k| at(point, k, UP_SHARE / count as f64)));
-            let chances = self.solve(&each, &wanted.collect::<Vec<_>>(), watch, report)?;
+            let chances = self.solve(&each, &wanted.collect::<Vec<_>>(), rewards)?;
             let mean = |(chances, k): (&[Estimate], usize)| chances.iter().zip(&weights[k]).map(|(&p, &w)| p * w).sum();
             chances.chunks(count).zip(numbers).map(mean).collect()
         } else {
             let wanted: Vec<Point> = points.iter().zip(numbers).map(|(point, k)| at(point, k, UP_SHARE)).collect();
-            self.solve(&weights, &wanted, watch, report)?
+            self.solve(&weights, &wanted, rewards)?
         };
         let shift = if is_stepped { SHIFT_ERROR } else { 0.0 };
         Ok(means.into_iter().map(|mean| mean.widened(shift * mean.value.abs(), Shortfall::Rounding)).collect())
     }
 
     /// The points, whose outputs are the means of some `weights` of the classes.
-    fn solve(
-        &self,
-        weights: &[Vec<f64>],
-        points: &[Point],
-        watch: &Watch,
-        report: &mut Report,
-    ) -> Result<Vec<Estimate>> {
-        let at_once = if steps::has_fixed_times(&self.process) { MARCHES } else { weights.len() };
+    fn solve(&self, weights: &[Vec<f64>], points: &[Point], rewards: Rewards) -> Result<Vec<Estimate>> {
+        let at_once = if self.process.has_fixed_times() { MARCHES } else { weights.len() };
         let mut estimates = vec![Estimate::UNKNOWN; points.len()];
         for (batch, weights) in weights.chunks(at_once).enumerate() {
             let outputs = (0..weights.len()).map(|reward| (0, reward)).collect();
-            let rewards = weights.iter().map(|weights| self.reward(weights)).collect();
-            let job = Job { starts: vec![self.start.clone()], rewards, outputs };
+            let job_rewards = weights.iter().map(|weights| self.reward(weights)).collect();
+            let job = Job { starts: vec![self.start.clone()], rewards: job_rewards, outputs };
             let members: Vec<usize> = (0..points.len()).filter(|&i| points[i].output / at_once == batch).collect();
             let own: Vec<Point> =
                 members.iter().map(|&i| Point { output: points[i].output % at_once, ..points[i] }).collect();
-            for (i, estimate) in members.into_iter().zip(laguerre::solve(&self.process, &job, &own, watch, report)?) {
+            for (i, estimate) in members.into_iter().zip(rewards(&self.process, &job, &own)?) {
                 estimates[i] = estimate;
             }
         }
@@ -227,7 +221,7 @@ impl UpTime {
 }
 
 /// The places that are reached from entering some stays in a class, once any down stays have passed.
-fn arrivals(split: &Split, classes: &mut Classes, class: Class, to: &Branch, places: &mut Numbering<Place>) -> Branch {
+fn arrivals(split: &Split, classes: &mut Classes, class: Class, to: &Branch, places: &mut IndexSet<Place>) -> Branch {
     let mut arrived: BTreeMap<usize, f64> = BTreeMap::new();
     let mut pending: BTreeMap<(usize, Class), f64> = to.iter().map(|&(stay, weight)| ((stay, class), weight)).collect();
     while !pending.is_empty() {

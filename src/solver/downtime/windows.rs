@@ -1,7 +1,7 @@
 //! Covers the points with windows of the double transform, and gives each more nodes until its errors meet their targets.
 
 use super::axis::Axis;
-use super::inversion::{Inversion, Reading};
+use super::inversion::{Inverse, Inversion};
 use super::kernel::{Axes, Kernel};
 use super::reduction::Reduction;
 use super::ripples::{Ripple, Ripples};
@@ -167,7 +167,7 @@ impl<'a> Windows<'a> {
         }
     }
 
-    fn read(&self, window: &Window, points: &[Allowance]) -> Result<Vec<Reading>> {
+    fn read(&self, window: &Window, points: &[Allowance]) -> Result<Vec<Inverse>> {
         let read = |point: &Allowance| {
             self.watch.report("values", 0, points.len())?;
             let steps = self.ripples[1].step.map_or(0.0, |step| point.down / step);
@@ -185,7 +185,7 @@ impl<'a> Windows<'a> {
 
 impl Window {
     /// How high the ripples may be that it does not resolve.
-    fn unseen(&self, reading: &Reading) -> f64 {
+    fn unseen(&self, reading: &Inverse) -> f64 {
         let on_side = |side: usize| {
             let period = |ripple: &Ripple| ripple.period.unwrap_or(TAU / self.inversion.axes[side].resolution());
             reading.slopes[side] * greatest(self.hidden[side].iter().map(period))

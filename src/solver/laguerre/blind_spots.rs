@@ -54,19 +54,19 @@ pub(crate) struct Features {
     pulses_without_atoms: Option<Pulses>,
     lattice: Option<Lattice>,
     /// One for each output.
-    steps: Vec<Step>,
+    steps: Vec<Contribution>,
 }
 
 /// What one stay or event adds to an output.
 #[derive(Clone, Copy)]
-struct Step {
+struct Contribution {
     /// The greatest weight of a signal.
     weight: f64,
     /// How many more times the output is integrated than a probability or a count is. A density has -1.
     smoothness: i32,
 }
 
-impl Step {
+impl Contribution {
     fn of(process: &Process, reward: &Reward) -> Self {
         let is_ending = |addend: &Addend| addend.signal.is_some_and(|s| s.index >= process.timings[s.timing].phases());
         Self {
@@ -115,7 +115,7 @@ impl Features {
             Timing::Single(_) => LAW_ROUNDING,
             Timing::General(_) => PRODUCT_ROUNDING,
         };
-        let steps: Vec<Step> = job.rewards.iter().map(|reward| Step::of(process, reward)).collect();
+        let steps: Vec<Contribution> = job.rewards.iter().map(|reward| Leap::of(process, reward)).collect();
         Self {
             damping: Damping::of(process, horizon),
             runs: Runs::of(process),

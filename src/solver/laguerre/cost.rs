@@ -35,7 +35,7 @@ const PROBES: u32 = 64;
 const NEGLIGIBLE_TAIL: f64 = 1e-22;
 const UNDERFLOW: f64 = 1e-280;
 
-pub(super) fn of_expansion(process: &Process, basis: &Basis) -> f64 {
+pub(crate) fn of_expansion(process: &Process, basis: &Basis) -> f64 {
     let has_many = process.timings.iter().filter(|timing| matches!(timing, Timing::Single(_))).count() >= MANY_LAWS;
     let of_timing = |timing: &Timing| match timing {
         Timing::Exponential(_) => 0.0,

@@ -2,7 +2,7 @@
 //!
 //! For a value f of a curve with size S and band B, it is the sum of four parts:
 //!
-//! 1. **Rounding** in summing the series: R, from [`Reading::rounding`]. If the curve is a difference, S includes what
+//! 1. **Rounding** in summing the series: R, from [`Filtered::rounding`]. If the curve is a difference, S includes what
 //!    was subtracted.
 //! 2. **The kernel's error**, times S + |f|. It has a measured share, from the laws' quadrature, the moment check and
 //!    what the factors fail to conserve, and rounding that builds up from cycle to cycle. Where clocks overlap, the error
@@ -23,7 +23,7 @@ use super::window::{Solved, Window};
 use crate::estimate::{Estimate, Shortfall};
 use crate::numeric::times;
 use crate::transform::Basis;
-use crate::transform::filter::{Filter, Reading};
+use crate::transform::filter::{Filter, Filtered};
 use std::sync::Arc;
 
 /// At a jump, the truth is pi / ln(1 / 0.85) = 19 times the band from the filtered value, where 0.85 is the ratio of
@@ -75,7 +75,7 @@ impl<'a> Inversion<'a> {
         readings.into_iter().zip(times).map(|(reading, &t)| self.estimate(output, t, reading)).collect()
     }
 
-    fn estimate(&self, output: usize, t: f64, mut reading: Reading) -> Estimate {
+    fn estimate(&self, output: usize, t: f64, mut reading: Filtered) -> Estimate {
         if let Some(&cancelled) = self.solved.cancelled.get(output).filter(|&&cancelled| cancelled > 0.0) {
             reading.size += CANCELLATION * cancelled * (self.window.basis().damping * t).exp();
         }

@@ -48,7 +48,7 @@
 
 pub(crate) mod blind_spots;
 mod conservation;
-mod cost;
+pub(crate) mod cost;
 pub(crate) mod damping;
 mod delays;
 mod entries;
@@ -66,4 +66,4 @@ pub(crate) mod signals;
 mod solve;
 pub(crate) mod window;
 
-pub(crate) use solve::{breaks, solve};
+pub(crate) use solve::{BUDGET_FOR_STEPS, at_origin, budget_for_steps, search_windows, solve};

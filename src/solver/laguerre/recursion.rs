@@ -20,7 +20,7 @@ use std::borrow::Cow;
 pub(super) const TERMS_PER_REPORT: usize = 16;
 
 /// How each term is solved for.
-enum Step<'a> {
+enum Stepping<'a> {
     Factors(Elimination),
     Dense(DenseStep<'a>),
 }
@@ -29,7 +29,7 @@ enum Step<'a> {
 pub(super) struct Recursion<'a> {
     network: &'a Network<'a>,
     signals: &'a Signals<'a>,
-    step: Step<'a>,
+    step: Stepping<'a>,
     backwards: bool,
     /// The recurrence of each exponential channel, and the series of each other one.
     fade: Vec<f64>,
@@ -54,7 +54,8 @@ impl<'a> Recursion<'a> {
             (Some(split), Frame::Window(_)) => DenseStep::new(network, split, signals)?,
             _ => None,
         };
-        let step = dense.map_or_else(|| network.factorise(signals).map(Step::Factors), |step| Ok(Step::Dense(step)))?;
+        let step = dense
+            .map_or_else(|| network.factorise(signals).map(Stepping::Factors), |step| Ok(Stepping::Dense(step)))?;
         Ok(Self { network, signals, step, backwards, fade, push, kernels })
     }
 
@@ -62,11 +63,11 @@ impl<'a> Recursion<'a> {
     pub fn defect(&self) -> f64 {
         let (stays, channels) = (self.network.stays(), self.network.channels.len());
         conservation::defect(&self.network.leaks(self.signals), |column| match &self.step {
-            Step::Factors(factors) => vectorised(
+            Stepping::Factors(factors) => vectorised(
                 #[inline(always)]
                 || factors.solve_column(column),
             ),
-            Step::Dense(step) => {
+            Stepping::Dense(step) => {
                 let (mut work, mut spare) = ([column, &vec![0.0; channels][..]].concat(), vec![0.0; stays]);
                 vectorised(
                     #[inline(always)]
@@ -185,7 +186,7 @@ impl<'a> Recursion<'a> {
     fn take_step(&self, n: usize, work: &mut [f64], spare: &mut [f64], from: &[u32]) {
         let Self { network, backwards, .. } = *self;
         match &self.step {
-            Step::Factors(factors) => {
+            Stepping::Factors(factors) => {
                 network.deliver(work, from, backwards);
                 let stays = &mut work[..network.stays()];
                 if backwards {
@@ -195,11 +196,11 @@ impl<'a> Recursion<'a> {
                 }
                 network.feed(work, from, backwards);
             }
-            Step::Dense(step) if backwards => {
+            Stepping::Dense(step) if backwards => {
                 network.deliver(work, from, backwards);
                 step.backwards(n, work, spare);
             }
-            Step::Dense(step) => {
+            Stepping::Dense(step) => {
                 step.forwards(n, work, spare);
                 network.feed(work, from, backwards);
             }

@@ -32,10 +32,10 @@ const HOPELESS_TILT: f64 = 1e6;
 const IMPROVEMENT: f64 = 0.7;
 /// A relative error below this that a longer series does not lower is rounding, whatever it looks like.
 const NOISE_LEVEL: f64 = 1e-11;
-/// The least rounding of a value in proportion to itself, in epsilons a term: what [`Reading::rounding`] charges for
+/// The least rounding of a value in proportion to itself, in epsilons a term: what [`Filtered::rounding`] charges for
 /// the value, and a little for its part in the size. No tilt changes it.
 ///
-/// [`Reading::rounding`]: crate::transform::filter::Reading::rounding
+/// [`Filtered::rounding`]: crate::transform::filter::Filtered::rounding
 const OWN_ROUNDING: f64 = 0.8;
 /// A tilt is tried only for an error this many times that floor, and a target no smaller than this share of it.
 const ROOM_TO_GAIN: f64 = 2.0;

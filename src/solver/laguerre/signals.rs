@@ -71,7 +71,7 @@ impl Frame {
 /// Multiplying a series x by that of an exponential gives `first x + memory`, after which
 /// `memory += push x - fade memory`. So an exponential needs no history.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Pole {
+pub(crate) struct Pole {
     pub first: f64,
     pub fade: f64,
     pub push: f64,
@@ -88,7 +88,7 @@ impl Pole {
 
 /// The series of the signals of one timing; none for an exponential one.
 #[derive(Default)]
-pub(super) struct Expanded {
+pub(crate) struct Expanded {
     pub series: Vec<Vec<f64>>,
     /// The relative error of quadrature.
     pub error: f64,
@@ -112,14 +112,14 @@ impl Expanded {
 
 /// What is kept of a timing with one law.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Keeping {
+pub(crate) enum Keeping {
     Everything,
     /// The law's series, in one array with the other laws', and the first coefficients. The rest of the survival function
     /// follows from those, where damping keeps that stable.
     Packed,
 }
 
-pub(super) struct Signals<'a> {
+pub(crate) struct Signals<'a> {
     pub process: &'a Process,
     pub frame: Frame,
     pub timings: Vec<Expanded>,
@@ -128,7 +128,7 @@ pub(super) struct Signals<'a> {
 }
 
 /// A signal in the form in which it is multiplied.
-pub(super) enum Factor<'a> {
+pub(crate) enum Factor<'a> {
     Unit,
     Pole(Pole),
     Dense(Cow<'a, [f64]>),

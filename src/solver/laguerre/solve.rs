@@ -1,5 +1,4 @@
-//! Solves a job. Smooth laws go to the series. Fixed times go to the method of steps, and what that cannot reach within
-//! its budget goes to the series with the first few delays taken out exactly.
+//! Solves a job by series. Where there are fixed times, the first few delays are taken out exactly.
 
 use super::blind_spots::{ALL_DELAYS, BlindSpots, Features};
 use super::delays::{Delays, Expansion, Rest, Terms};
@@ -8,7 +7,7 @@ use super::network::Network;
 use super::scan::{Scan, with_every_stay};
 use super::search::Search;
 use super::signals::Frame;
-use super::window::{ORDINARY_TERMS, ORDINARY_TILT, Solvable};
+use super::window::{ORDINARY_TERMS, ORDINARY_TILT, Solvable, Solved};
 use crate::error::Result;
 use crate::estimate::{Estimate, Target, better};
 use crate::numeric::breaks::Breaks;
@@ -26,6 +25,7 @@ const WINDOWS_IN_BUDGET: f64 = 12.0;
 /// The share of the budget for the method of steps, and that where runs of fixed durations leave a series no hope.
 const STEPS_SHARE: f64 = 0.4;
 const STEPS_SHARE_WITH_RUNS: f64 = 0.8;
+pub(crate) const BUDGET_FOR_STEPS: f64 = STEPS_SHARE * BUDGET;
 /// The share of the budget that the scan for ringing may take. The values need about as much again.
 const SCAN_SHARE: f64 = 0.5;
 
@@ -40,7 +40,8 @@ const TERMS_SHARE: f64 = 0.25;
 /// Taking kinks out helps up to this factor past the last of them.
 const KINK_REACH: f64 = 1.5;
 
-struct Solver<'a> {
+/// The tries so far, and the best that they have given.
+struct Tries<'a> {
     job: &'a Job,
     equation: RenewalEquation<'a>,
     features: Features,
@@ -52,32 +53,40 @@ struct Solver<'a> {
     report: &'a mut Report,
 }
 
-/// An estimate for each point.
+/// The least budget of an equation.
+fn least_budget(equation: &RenewalEquation, ordinary: &Basis) -> f64 {
+    WINDOWS_IN_BUDGET * equation.cost(ordinary)
+}
+
+fn ordinary_window(horizon: f64) -> Basis {
+    Basis::tilted(horizon.max(f64::MIN_POSITIVE), ORDINARY_TERMS, ORDINARY_TILT)
+}
+
+/// What the method of steps may spend before the series are tried.
+pub(crate) fn budget_for_steps(process: &Process, job: &Job, points: &[Point], watch: &Watch) -> Result<f64> {
+    let (network, horizon) = (Network::new(process, watch)?, greatest(points.iter().map(|point| point.time)));
+    let equation = RenewalEquation { network: &network, plan: network.plan(job, true) };
+    let runs = Features::of(process, job, horizon).runs;
+    let is_for_series = |point: &Point| runs.reaching(point.time) <= point.target.allowed(1.0);
+    let share = if points.iter().all(is_for_series) { STEPS_SHARE } else { STEPS_SHARE_WITH_RUNS };
+    Ok(share * BUDGET.max(least_budget(&equation, &ordinary_window(horizon))))
+}
+
+/// An estimate for each point, with what is left of the budget once some has been `spent`.
 pub(crate) fn solve(
     process: &Process,
     job: &Job,
     points: &[Point],
+    spent: f64,
     watch: &Watch,
     report: &mut Report,
 ) -> Result<Vec<Estimate>> {
-    let network = Network::new(process, watch)?;
+    let (network, horizon) = (Network::new(process, watch)?, greatest(points.iter().map(|point| point.time)));
     let equation = RenewalEquation { network: &network, plan: network.plan(job, true) };
-    let horizon = greatest(points.iter().map(|point| point.time));
-    let ordinary = Basis::tilted(horizon.max(f64::MIN_POSITIVE), ORDINARY_TERMS, ORDINARY_TILT);
-    let (features, least_budget) = (Features::of(process, job, horizon), WINDOWS_IN_BUDGET * equation.cost(&ordinary));
-    let (mut best, mut budget) = (vec![Estimate::UNKNOWN; points.len()], BUDGET.max(least_budget));
-    if steps::has_fixed_times(process) {
-        let is_for_series = |point: &Point| features.runs.reaching(point.time) <= point.target.allowed(1.0);
-        let share = if points.iter().all(is_for_series) { STEPS_SHARE } else { STEPS_SHARE_WITH_RUNS };
-        let stepped = steps::solve(process, job, points, share * budget, watch)?;
-        report.work.panels += stepped.panels;
-        (best, budget) = (stepped.estimates, budget - stepped.cost);
-        if points.iter().zip(&best).all(|(point, estimate)| point.target.is_met_by(estimate)) {
-            return Ok(best);
-        }
-    }
-    let budget = Budget::new(budget.max(least_budget));
-    let mut solver = Solver { job, equation, features, points, best, scan: None, budget, report };
+    let (features, ordinary) = (Features::of(process, job, horizon), ordinary_window(horizon));
+    let budget = Budget::new((BUDGET - spent).max(least_budget(&equation, &ordinary)));
+    let best = vec![Estimate::UNKNOWN; points.len()];
+    let mut solver = Tries { job, equation, features, points, best, scan: None, budget, report };
     let delays = Delays::of(process);
     if !delays.is_empty() && horizon > 0.0 {
         solver.with_exact_delays(&delays, ALL_DELAYS, EARLY_SHARE)?;
@@ -94,15 +103,33 @@ pub(crate) fn solve(
     Ok(solver.best)
 }
 
-/// Where the outputs of the points are not smooth, up to the last of their times.
-pub(crate) fn breaks(process: &Process, job: &Job, points: &[Point], watch: &Watch) -> Result<Breaks> {
-    if !steps::has_fixed_times(process) {
-        return Ok(Breaks::default());
-    }
-    Ok(steps::solve(process, job, points, STEPS_SHARE * BUDGET, watch)?.breaks)
+/// The values of a job at time 0, which take no series.
+pub(crate) fn at_origin(process: &Process, job: &Job, watch: &Watch) -> Result<Solved> {
+    let network = Network::new(process, watch)?;
+    RenewalEquation { network: &network, plan: network.plan(job, true) }.solve(Frame::Origin)
 }
 
-impl Solver<'_> {
+/// An estimate for each point of a `problem` that is solved some other way than by the recursion. `scanned` is the same
+/// with [every stay](with_every_stay) as an output, and may be rougher.
+pub(crate) fn search_windows(
+    problem: &dyn Solvable,
+    scanned: &dyn Solvable,
+    features: &Features,
+    points: &[Point],
+    least_windows: f64,
+    report: &mut Report,
+) -> Result<Vec<Estimate>> {
+    let horizon = greatest(points.iter().map(|point| point.time));
+    let mut budget = Budget::new(BUDGET.max(least_windows * problem.cost(&ordinary_window(horizon))));
+    let to_scan = greatest(points.iter().map(|point| point.time).filter(|&t| features.damping.needs_scan(t)));
+    let mut for_scan = budget.lend(SCAN_SHARE);
+    let scan = Scan::run(scanned, &features.damping, to_scan, &mut for_scan, report)?;
+    budget.take_back(for_scan);
+    let blind_spots = BlindSpots { features, scan: &scan, exact_delays: 0 };
+    Search { problem, blind_spots: &blind_spots, points }.run(&mut budget, report)
+}
+
+impl Tries<'_> {
     /// The numbers of the points that miss their targets.
     fn unmet(&self) -> Vec<usize> {
         (0..self.points.len()).filter(|&i| !self.points[i].target.is_met_by(&self.best[i])).collect()

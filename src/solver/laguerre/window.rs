@@ -17,7 +17,7 @@ const SHORTER_SERIES: [(f64, usize); 3] = [(1.6, 128), (3.0, 160), (5.5, 224)];
 const TERMS_STEP: usize = 32;
 
 #[derive(Clone, Copy)]
-pub(super) struct Window {
+pub(crate) struct Window {
     pub end: f64,
     pub terms: usize,
     pub tilt: f64,

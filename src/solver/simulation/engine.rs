@@ -22,7 +22,7 @@ const BATCH: usize = 512;
 /// Events in a batch past which it is given up, so that a refusal comes quickly however few the runs.
 const BATCH_EVENTS: usize = 60_000_000;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Simulation {
     pub runs: usize,
     pub seed: u64,
@@ -225,15 +225,5 @@ impl Solver for Simulation {
 
     fn discounted(&self, machine: &Machine, start: &Branch, earnings: &Earnings, rate: f64) -> Result<Estimate> {
         self.total_until_doomsday(machine, start, earnings, rate)
-    }
-}
-
-impl Engine for Simulation {
-    fn trusts_laws(&self) -> bool {
-        false
-    }
-
-    fn follow(&self, assembly: &Arc<Assembly>) -> Option<Arc<dyn Solver>> {
-        Some(Arc::new(Self { assembly: Some(assembly.clone()), ..self.clone() }))
     }
 }

@@ -3,7 +3,7 @@
 //! It depends only on the panel's width, so it is factored once for each width.
 
 use super::blocks::{BlockFactors, BlockRow, add_block};
-use super::equation::{Channel, Equation};
+use super::equation::{Equation, KernelTerm};
 use super::pieces::Offsets;
 use super::polynomial::WITH_ENDS;
 use super::rows::{Matrix, ORDER, Rows, largest};
@@ -40,7 +40,7 @@ impl Reach {
 #[inline(always)]
 pub(super) fn within_panel(
     simd: impl Rows,
-    channel: &Channel,
+    channel: &KernelTerm,
     offsets: &Offsets,
     reach: Reach,
     cost: &mut f64,

@@ -1,6 +1,6 @@
 //! The backward renewal equation in tables: its kernel, and the sources of one reward.
 
-use super::tables::{Table, Use, breaks_before, tabulate};
+use super::tables::{SignalTable, Use, breaks_before, tabulate};
 use crate::error::Result;
 use crate::numeric::elimination::Elimination;
 use crate::numeric::mesh::Peak;
@@ -24,11 +24,11 @@ const NEGLIGIBLE_PATH: f64 = 1e-20;
 const MOST_PATHS: usize = 100_000;
 
 /// One way out of a stay.
-pub(super) struct Channel {
+pub(super) struct KernelTerm {
     pub from: usize,
     /// The number of the mix of stays that it leads to.
     pub to: usize,
-    pub table: Arc<Table>,
+    pub table: Arc<SignalTable>,
     /// The lags at which its density is not smooth, 0 included, each with the size of the density there.
     pub corners: Vec<(f64, f64)>,
     /// The lags around which it may be concentrated, and so pass a narrow feature on: its atoms, corners and peaks.
@@ -38,14 +38,14 @@ pub(super) struct Channel {
     pub mass_error: f64,
 }
 
-impl Channel {
+impl KernelTerm {
     pub fn has_density(&self) -> bool {
         !self.table.density.pieces.is_empty()
     }
 
     /// About its Laplace transform at s.
     fn transform(&self, s: f64) -> f64 {
-        let Table { density, atoms, .. } = &*self.table;
+        let SignalTable { density, atoms, .. } = &*self.table;
         let middle = |k: usize| density.edges[k] + 0.5 * density.width(k);
         let masses = (0..density.pieces.len()).map(|k| (middle(k), density.mass(k))).chain(atoms.iter().copied());
         masses.map(|(lag, mass)| mass.abs() * (-s * lag).exp()).sum()
@@ -55,7 +55,7 @@ impl Channel {
 /// `weight` times a table, `lag` late: one term of a stay's g.
 pub(super) struct Source {
     pub weight: f64,
-    pub table: Arc<Table>,
+    pub table: Arc<SignalTable>,
     pub lag: f64,
     pub timing: usize,
 }
@@ -64,7 +64,7 @@ pub(super) struct Equation<'a> {
     pub process: &'a Process,
     /// The time up to which it holds.
     pub end: f64,
-    pub channels: Vec<Channel>,
+    pub channels: Vec<KernelTerm>,
     /// The channels out of each stay, and the stays and weights of those into each.
     pub leaving: Vec<Vec<usize>>,
     pub entering: Vec<Vec<(usize, f64)>>,
@@ -83,7 +83,7 @@ pub(super) struct Equation<'a> {
     pub exposures: Vec<f64>,
     is_left_out: Vec<bool>,
     /// For each timing: its tables, and the ages at which they are not smooth.
-    tables: Vec<Vec<Arc<Table>>>,
+    tables: Vec<Vec<Arc<SignalTable>>>,
     pub breaks: Vec<Vec<f64>>,
 }
 
@@ -106,7 +106,7 @@ fn uses(process: &Process, job: &Job) -> Vec<Vec<Use>> {
 }
 
 /// The corners of a density. At lag 0 it may be 0 or infinite, so its mean over the first half of its mass stands in.
-fn corners(table: &Table, breaks: &[f64]) -> Vec<(f64, f64)> {
+fn corners(table: &SignalTable, breaks: &[f64]) -> Vec<(f64, f64)> {
     let density = &table.density;
     let masses: Vec<f64> = (0..density.pieces.len()).map(|k| density.mass(k).abs()).collect();
     let (mut corners, mut so_far, half) = (Vec::new(), 0.0, 0.5 * masses.iter().sum::<f64>());
@@ -186,7 +186,7 @@ impl<'a> Equation<'a> {
 
     fn exposure(&self, entering: &[(usize, f64)]) -> f64 {
         let peak = |&(channel, weight): &(usize, f64)| {
-            let Table { density, atoms, .. } = &*self.channels[channel].table;
+            let SignalTable { density, atoms, .. } = &*self.channels[channel].table;
             let means = (0..density.pieces.len()).map(|k| (weight * density.mass(k)).abs() / density.width(k));
             if atoms.is_empty() { greatest(means) } else { f64::INFINITY }
         };
@@ -206,7 +206,7 @@ impl<'a> Equation<'a> {
         let narrow =
             peaks.into_iter().filter(|peak| !corners.is_empty() && peak.spread > 0.0 && peak.spread < peak.centre);
         let echoes = sharp.chain(narrow).filter(|peak| peak.centre > 0.0).collect();
-        let mut channel = Channel { from, to, mass: 0.0, mass_error: table.mass_error(), table, corners, echoes };
+        let mut channel = KernelTerm { from, to, mass: 0.0, mass_error: table.mass_error(), table, corners, echoes };
         channel.mass = channel.transform(0.0);
         self.leaving[from].push(self.channels.len());
         self.mixes[to].iter().for_each(|&(stay, weight)| self.entering[stay].push((self.channels.len(), weight)));
@@ -244,7 +244,7 @@ impl<'a> Equation<'a> {
             visits[place[stay]] += std::f64::consts::E * p.abs();
         }
         chain.solve_row(&mut visits);
-        let flow = |channel: &Channel| {
+        let flow = |channel: &KernelTerm| {
             visits[place[channel.from]] * channel.mass * self.mixes[channel.to].iter().map(|to| to.1.abs()).sum::<f64>()
         };
         let flows: Vec<f64> = self.channels.iter().map(flow).collect();
@@ -296,7 +296,7 @@ impl<'a> Equation<'a> {
             }
             for (stay, mass) in masses.into_iter().filter(|(_, mass)| mass.abs() > negligible) {
                 for &(channel, weight) in &self.entering[stay] {
-                    let Channel { from, ref table, .. } = self.channels[channel];
+                    let KernelTerm { from, ref table, .. } = self.channels[channel];
                     if self.channels[channel].has_density() {
                         let timing = self.process.stays[from].timing;
                         sources[from].push(Source { weight: weight * mass, table: table.clone(), lag: time, timing });

@@ -38,4 +38,4 @@ mod rows;
 mod solve;
 mod tables;
 
-pub(crate) use solve::{has_fixed_times, solve};
+pub(crate) use solve::solve;

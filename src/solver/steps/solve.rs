@@ -4,7 +4,7 @@ use super::equation::{Equation, TABLE_COST};
 use super::march::{Marched, march};
 use super::panel::PEAK_MARGIN;
 use crate::error::Result;
-use crate::estimate::{Estimate, Shortfall, Target, better};
+use crate::estimate::{Estimate, Shortfall, Target, improve};
 use crate::numeric::breaks::Breaks;
 use crate::numeric::mesh::Peak;
 use crate::numeric::{greatest, least, map_by_work, times};
@@ -34,11 +34,6 @@ const MANY_CHANNELS: usize = 50;
 const RARE_SHARE: f64 = 1e-9;
 /// Rewards that can march at once, each with the whole budget. More share it.
 const AT_ONCE: f64 = 2.0;
-
-/// Whether any signal has a jump or kink, or an atom after age 0.
-pub(crate) fn has_fixed_times(process: &Process) -> bool {
-    process.timings.iter().any(|timing| timing.breaks().iter().any(|&age| age > 0.0))
-}
 
 /// What the method of steps found.
 pub(crate) struct Stepped {
@@ -76,22 +71,20 @@ fn greatest_size(process: &Process, reward: &Reward, end: f64) -> f64 {
 /// miss its target, and the march is then made once more with a tighter one.
 pub(crate) fn solve(process: &Process, job: &Job, points: &[Point], budget: f64, watch: &Watch) -> Result<Stepped> {
     let mut stepped = attempt(process, job, points, budget, watch)?;
-    let (mut places, mut again) = (Vec::new(), Vec::new());
-    for (i, (point, estimate)) in points.iter().zip(&stepped.estimates).enumerate() {
-        let allowed_over_actual = point.target.allowed(estimate.value) / estimate.error;
-        if (WITHIN_REACH..1.0).contains(&allowed_over_actual) {
-            places.push(i);
-            again.push(Point { target: point.target.times(SECOND_SHARE * allowed_over_actual), ..*point });
-        }
+    if 2.0 * stepped.cost >= budget {
+        return Ok(stepped);
     }
-    if !again.is_empty() && 2.0 * stepped.cost < budget {
-        let second = attempt(process, job, &again, budget - stepped.cost, watch)?;
-        for (i, estimate) in places.into_iter().zip(second.estimates) {
-            stepped.estimates[i] = better(stepped.estimates[i], estimate);
-        }
+    let tighter = |i: usize, estimate: &Estimate| {
+        let allowed_over_actual = points[i].target.allowed(estimate.value) / estimate.error;
+        let target = points[i].target.times(SECOND_SHARE * allowed_over_actual);
+        (WITHIN_REACH..1.0).contains(&allowed_over_actual).then_some(Point { target, ..points[i] })
+    };
+    improve(&mut stepped.estimates, tighter, |again| {
+        let second = attempt(process, job, again, budget - stepped.cost, watch)?;
         stepped.panels += second.panels;
         stepped.cost += second.cost;
-    }
+        Ok(second.estimates)
+    })?;
     Ok(stepped)
 }
 

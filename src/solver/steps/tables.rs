@@ -32,7 +32,7 @@ pub(super) enum Use {
 }
 
 /// One signal.
-pub(super) struct Table {
+pub(super) struct SignalTable {
     /// The part that is not in atoms.
     pub density: Pieces,
     pub atoms: Vec<(f64, f64)>,
@@ -108,7 +108,7 @@ pub(super) fn tabulate(
     widest_at_zero: f64,
     end: f64,
     share: f64,
-) -> Vec<Table> {
+) -> Vec<SignalTable> {
     let breaks = breaks_before(functions, end);
     let seeds = seed(&[0.0, end], &breaks, functions.peaks());
     let mut pending: Vec<Samples> = seeds.into_iter().map(|piece| Samples::of(functions, piece)).collect();
@@ -141,7 +141,7 @@ pub(super) fn tabulate(
         let atoms = functions.atoms(signal).into_iter().filter(|atom| atom.0 < end && atom.1 != 0.0).collect();
         let mut density = assemble(pieces, signal);
         density.smooth_except_at(&breaks);
-        Table { density, atoms, at_zero: at_zero[signal] }
+        SignalTable { density, atoms, at_zero: at_zero[signal] }
     };
     (0..uses.len()).map(table).collect()
 }
@@ -162,7 +162,7 @@ fn assemble(samples: &[Samples], signal: usize) -> Pieces {
     pieces
 }
 
-impl Table {
+impl SignalTable {
     /// The integral of the density's error.
     pub fn mass_error(&self) -> f64 {
         self.density.pieces.iter().enumerate().map(|(k, piece)| piece.error.0 * self.density.width(k)).sum()

@@ -6,11 +6,13 @@ use super::regenerate::Regenerative;
 use crate::error::{Error, ErrorKind, Result};
 use crate::machine::{Branch, Machine};
 
-pub(super) enum Class<'a> {
+pub(crate) enum Class<'a> {
     Regenerative(Regenerative<'a>),
     TwoAges(Overlapping<'a>),
     /// It is one of those once its phase-type clocks are expanded.
     InPhases(InPhases),
+    /// It is none of them, for this reason.
+    ManyAges(Error),
 }
 
 fn roots(starts: &[Branch]) -> impl Iterator<Item = usize> {
@@ -41,16 +43,13 @@ impl<'a> Class<'a> {
         }
         let two_ages = Overlapping::new(machine, roots(starts));
         let has_two_ages = |expanded: &InPhases| Overlapping::new(&expanded.machine, roots(&expanded.starts)).is_ok();
-        let class = match two_ages {
+        Ok(match two_ages {
             Ok(model) => Self::TwoAges(model),
-            Err(refusal) => Self::InPhases(in_phases.filter(has_two_ages).ok_or(refusal)?),
-        };
-        if looks_ahead {
-            return Err(Error::unsupported(
-                "interval_reliability and mean_available_time have no exact form where one non-exponential clock \
-                 runs on after another has started or ended; use --method simulation",
-            ));
-        }
-        Ok(class)
+            Err(refusal) => in_phases.filter(has_two_ages).map_or(Self::ManyAges(refusal), Self::InPhases),
+        })
+    }
+
+    pub fn refusal(&self) -> Option<Error> {
+        if let Self::ManyAges(refusal) = self { Some(refusal.clone()) } else { None }
     }
 }

@@ -5,8 +5,10 @@ use crate::distribution::Law;
 use crate::distribution::phases::Phases;
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::machine::phases::{Expansion, Move};
 use crate::machine::{Branch, Edge, Event, Machine, Quantity, Request, State, Until, Wanted, Weights, branch, surely};
-use crate::numeric::numbering::Numbering;
+use crate::numeric::numbering::Numbered;
+use indexmap::IndexSet;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -14,82 +16,42 @@ use std::sync::Arc;
 const MOST_STATES: usize = 20_000;
 
 /// A machine whose states are another's, each with a phase for the clocks that are expanded.
-pub(super) struct InPhases {
+pub(crate) struct InPhases {
     pub machine: Machine,
     pub starts: Vec<Branch>,
     original_state: Vec<usize>,
 }
 
-/// A state, and a phase for each of its edges.
-type Key = (usize, Vec<usize>);
-
-struct Builder<'a> {
-    machine: &'a Machine,
-    /// For each edge of each state, its phases if it is expanded.
-    phases: Vec<Vec<Option<Phases>>>,
-    /// A clock for each general edge that has none, since it must now run on through changes of phase.
-    new_clocks: HashMap<(usize, usize), usize>,
-    keys: Numbering<Key>,
-}
-
-impl Builder<'_> {
-    /// The ways of entering `state`, when some of its edges keep their phases.
-    fn enter(&mut self, state: usize, kept: &HashMap<usize, usize>) -> Option<Vec<(usize, f64)>> {
-        let mut ways = vec![(Vec::new(), 1.0)];
-        for (index, phases) in self.phases[state].iter().enumerate() {
-            let choices = match (phases, kept.get(&index)) {
-                (Some(phases), None) => phases.initial.clone(),
-                (_, phase) => vec![(phase.copied().unwrap_or(0), 1.0)],
-            };
-            let mut longer = Vec::new();
-            for (so_far, p) in &ways {
-                longer.extend(choices.iter().map(|&(phase, q)| ([&so_far[..], &[phase]].concat(), p * q)));
+/// One state of the expansion. Each general edge that has no clock is given one of `new_clocks`, since it must now run on
+/// through changes of phase.
+fn state(
+    machine: &Machine,
+    expansion: &mut Expansion,
+    number: usize,
+    new_clocks: &HashMap<(usize, usize), usize>,
+) -> Result<State> {
+    let state = expansion.original(number);
+    let (original, mut edges) = (&machine.states[state], Vec::new());
+    let own_clocks: Vec<Option<usize>> =
+        (0..original.edges.len()).map(|index| new_clocks.get(&(state, index)).copied()).collect();
+    expansion.moves(number, |way| {
+        edges.push(match way {
+            Move::Phase { rate, to } => Edge::new(Law::exponential(rate)?, surely(to)),
+            Move::Firing { edge: index, rate, to } => {
+                let edge = &original.edges[index];
+                let restarts = edge.restarts.iter().chain(own_clocks.iter().flatten()).copied().collect();
+                let firing = Edge { to: branch(to.iter().copied()), restarts, ..edge.clone() };
+                match rate {
+                    Some(rate) if edge.law.rate().is_none() => {
+                        Edge { law: Law::exponential(rate)?, clock: None, ..firing }
+                    }
+                    _ => Edge { clock: edge.clock.or(own_clocks[index]), ..firing },
+                }
             }
-            ways = Some(longer).filter(|longer| longer.len() <= MOST_STATES)?;
-        }
-        Some(
-            ways.into_iter()
-                .filter(|way| way.1 > 0.0)
-                .map(|(phases, p)| (self.keys.number((state, phases)), p))
-                .collect(),
-        )
-    }
-
-    /// Where the firing of an edge leads.
-    fn destinations(&mut self, (state, phases): &Key, edge: &Edge) -> Option<Branch> {
-        let (machine, mut all) = (self.machine, Vec::new());
-        for &(to, p) in edge.to.iter() {
-            let running = machine.states[*state].edges.iter().zip(phases);
-            let kept = running.filter_map(|(running, &phase)| Some((machine.carried(running, edge, to)?, phase)));
-            all.extend(self.enter(to, &kept.collect())?.into_iter().map(|(number, q)| (number, p * q)));
-        }
-        Some(branch(all))
-    }
-
-    fn state(&mut self, key: &Key) -> Option<State> {
-        let (original, mut edges) = (&self.machine.states[key.0], Vec::new());
-        let own_clocks: Vec<Option<usize>> =
-            (0..original.edges.len()).map(|index| self.new_clocks.get(&(key.0, index)).copied()).collect();
-        for (index, edge) in original.edges.iter().enumerate() {
-            let restarts = edge.restarts.iter().chain(own_clocks.iter().flatten()).copied().collect();
-            let firing = Edge { clock: edge.clock.or(own_clocks[index]), restarts, ..edge.clone() };
-            let Some(law) = self.phases[key.0][index].clone() else {
-                edges.push(Edge { to: self.destinations(key, edge)?, ..firing });
-                continue;
-            };
-            let phase = key.1[index];
-            for &(_, next, rate) in law.moves.iter().filter(|change| change.0 == phase && change.2 > 0.0) {
-                let mut changed = key.clone();
-                changed.1[index] = next;
-                edges.push(Edge::new(Law::exponential(rate).ok()?, surely(self.keys.number(changed))));
-            }
-            if law.exits[phase] > 0.0 {
-                let law = Law::exponential(law.exits[phase]).ok()?;
-                edges.push(Edge { law, clock: None, to: self.destinations(key, edge)?, ..firing });
-            }
-        }
-        Some(State { edges, ..*original })
-    }
+        });
+        Ok(())
+    })?;
+    Ok(State { edges, ..*original })
 }
 
 impl InPhases {
@@ -108,38 +70,32 @@ impl InPhases {
         let crowded = (0..machine.states.len()).filter(|&state| is_crowded(state));
         let overlapping: HashSet<usize> =
             crowded.flat_map(|state| general(machine, state)).filter_map(|(_, edge)| edge.clock).collect();
-        let (mut phases, mut new_clocks, mut clock_names) = (Vec::new(), HashMap::new(), machine.clock_names.to_vec());
+        let is_chosen = |state: usize, edge: &Edge| {
+            edge.clock.map_or_else(|| is_crowded(state), |clock| every_clock || overlapping.contains(&clock))
+        };
+        let mut expansion = Expansion::new(machine, &is_chosen, limits::PHASES, MOST_STATES);
+        let (mut new_clocks, mut clock_names, mut has_phases) = (HashMap::new(), machine.clock_names.to_vec(), false);
         let edges = machine.states.iter().flat_map(|state| &state.edges);
         clock_names.resize(edges.filter_map(|edge| edge.clock).max()? + 1, String::new());
-        for (state, State { edges, .. }) in machine.states.iter().enumerate() {
-            let mut of_edges = vec![None; edges.len()];
+        for state in 0..machine.states.len() {
             for (index, edge) in general(machine, state) {
-                if edge.clock.map_or(is_crowded(state), |clock| every_clock || overlapping.contains(&clock)) {
-                    of_edges[index] = edge.law.form().phases(limits::PHASES);
-                }
+                has_phases |= expansion.phases(state, edge).is_some();
                 if edge.clock.is_none() {
                     new_clocks.insert((state, index), clock_names.len());
-                    clock_names.push(String::new());
+                    clock_names.push(machine.describe(edge));
                 }
             }
-            phases.push(of_edges);
         }
-        phases.iter().flatten().flatten().next()?;
-        let mut builder = Builder { machine, phases, new_clocks, keys: Numbering::default() };
-        let mut lifted = Vec::new();
-        for start in starts {
-            let mut all = Vec::new();
-            for &(state, p) in start.iter() {
-                all.extend(builder.enter(state, &HashMap::new())?.into_iter().map(|(number, q)| (number, p * q)));
-            }
-            lifted.push(branch(all));
+        if !has_phases {
+            return None;
         }
+        let lifted = starts.iter().map(|start| expansion.start(start).ok().map(branch)).collect::<Option<_>>()?;
         let mut states = Vec::new();
-        while let Some(key) = builder.keys.items().get(states.len()).cloned() {
-            states.push(builder.state(&key).filter(|_| builder.keys.items().len() <= MOST_STATES)?);
+        while states.len() < expansion.reached() {
+            states.push(state(machine, &mut expansion, states.len(), &new_clocks).ok()?);
         }
-        let original_state: Vec<usize> = builder.keys.items().iter().map(|key| key.0).collect();
-        let names = original_state.iter().map(|&state| machine.name(state)).collect();
+        let original_state = expansion.originals();
+        let names = original_state.iter().filter_map(|&state| machine.names.get(state).cloned()).collect();
         let machine = Machine { states, names, clock_names: clock_names.into(), ..Machine::default() };
         Some(Self { machine, starts: lifted, original_state })
     }

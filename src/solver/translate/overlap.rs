@@ -4,25 +4,29 @@
 //! running already. Those must all have the same age, which is its mark.
 
 use super::stays::{Stays, carried, chain, general, keeps_clocks, moves, phases_from};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, some_of};
 use crate::machine::{Machine, branch};
 use crate::numeric::evolution::Evolution;
-use crate::numeric::numbering::Numbering;
+use crate::numeric::numbering::Numbered;
 use crate::process::timing::{Race, Timing};
 use crate::process::{Branch, Exit, Process, Stay};
 use crate::solver::ages::{Mark, MarkedExit, MarkedProcess, MarkedStay};
+use indexmap::IndexSet;
 use std::sync::Arc;
 
 /// Stays past which there would be too many nodes.
 const MOST_STAYS: usize = 3_000;
 
+/// The durations that a refusal names.
+const NAMED: usize = 3;
+
 /// A state, and for each of its general clocks whether it is old.
 type Entry = (usize, Vec<bool>);
 
-pub(super) struct Overlapping<'a> {
+pub(crate) struct Overlapping<'a> {
     pub stays: Stays<'a>,
     pub process: MarkedProcess,
-    entries: Numbering<Entry>,
+    entries: IndexSet<Entry>,
 }
 
 fn fresh(machine: &Machine, state: usize) -> Entry {
@@ -32,8 +36,11 @@ fn fresh(machine: &Machine, state: usize) -> Entry {
 /// The refusal of a move into `to` that leaves clocks of two ages running, and starts or ends another.
 fn three_ages(machine: &Machine, from: usize, to: usize) -> Error {
     let state = if general(machine, to).count() > 2 { to } else { from };
-    let names: Vec<String> = general(machine, state).map(|(_, edge)| machine.describe(edge)).collect();
-    Error::too_many_ages(format_args!("in state `{}`, {} are not exponential", machine.name(state), names.join(", ")))
+    let mut names: Vec<String> = general(machine, state).map(|(_, edge)| machine.describe(edge)).collect();
+    names.sort();
+    names.dedup();
+    let place = machine.names.get(state).map_or_else(String::new, |name| format!("in state `{name}`, "));
+    Error::too_many_ages(format_args!("{place}{}", some_of(names, NAMED)))
 }
 
 impl<'a> Overlapping<'a> {
@@ -42,16 +49,16 @@ impl<'a> Overlapping<'a> {
         let mut model = Self {
             stays: Stays { machine, phases: Vec::new(), timings: Vec::new() },
             process: MarkedProcess { stays: Vec::new(), outline: Process::default() },
-            entries: Numbering::default(),
+            entries: IndexSet::default(),
         };
         for root in roots {
             model.entries.number(fresh(machine, root));
         }
-        while let Some((state, is_old)) = model.entries.items().get(model.stays.phases.len()).cloned() {
+        while let Some((state, is_old)) = model.entries.get_index(model.stays.phases.len()).cloned() {
             let stay = model.stays.phases.len();
             if stay == MOST_STAYS {
                 return Err(Error::unsupported(format!(
-                    "clocks of different ages overlap in more than {MOST_STAYS} states; use --method simulation"
+                    "durations that are not exponential overlap in more than {MOST_STAYS} states"
                 )));
             }
             model.stays.phases.push(phases_from(machine, state)?);
@@ -73,8 +80,7 @@ impl<'a> Overlapping<'a> {
                     continue;
                 }
                 let kept: Vec<(usize, usize)> = carried(machine, from, edge, to).collect();
-                let is_old =
-                    |kept: &&(usize, usize)| self.entries.items()[stay].1[self.stays.clock_of(stay, phase, kept.0)];
+                let is_old = |kept: &&(usize, usize)| self.entries[stay].1[self.stays.clock_of(stay, phase, kept.0)];
                 let mark = match kept.iter().filter(is_old).count() {
                     _ if kept.is_empty() => Mark::None,
                     0 => Mark::Young,

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 const NONE: usize = usize::MAX;
 
-pub(super) struct Regenerative<'a> {
+pub(crate) struct Regenerative<'a> {
     pub stays: Stays<'a>,
     pub process: Process,
     /// For each state, the stay that a fresh entry begins.
@@ -78,7 +78,7 @@ impl<'a> Regenerative<'a> {
             };
             if !phases.iter().all(is_all_or_none) {
                 let cohort = cohort_from(machine, entry)
-                    .ok_or_else(|| Error::unsupported("clocks of different ages overlap; use --method simulation"))?;
+                    .ok_or_else(|| Error::unsupported("durations that are not exponential overlap"))?;
                 phases = cohort.iter().map(|phase| phase.0).collect();
                 cohorts.insert(entry, cohort.iter().map(|phase| phase.1).collect());
             }

@@ -14,7 +14,7 @@ use crate::numeric::mesh::{Peak, integrate, seed};
 use crate::numeric::piecewise::Piecewise;
 use crate::numeric::same_time::{difference, is_by};
 use crate::numeric::{greatest, map_by_work, sorted_distinct, times};
-use crate::process::timing::{AgeFunctions, Ahead, Race, Table, Timing, brought_forward};
+use crate::process::timing::{AgeFunctions, AgeTable, Ahead, Race, Timing, brought_forward};
 use crate::process::{Addend, Point, Signal};
 use crate::progress::Watch;
 use std::sync::Arc;
@@ -29,7 +29,7 @@ const TABLE_MARGIN: f64 = 4.0;
 
 /// What tabulating a reward adds to the error of its curve.
 #[derive(Default)]
-pub(super) struct Inexact {
+pub(crate) struct Inexact {
     pub absolute: f64,
     pub relative: f64,
 }
@@ -293,7 +293,7 @@ impl<'a> Rest<'a> {
     }
 
     /// The table of g for windows that end by `last`, and its relative error.
-    fn tabulate(&self, last: f64, watch: &Watch) -> Result<(Table, f64)> {
+    fn tabulate(&self, last: f64, watch: &Watch) -> Result<(AgeTable, f64)> {
         let ahead = if let Horizon::Beyond(x) = self.horizon { x } else { 0.0 };
         // A clock's break shows at each age from which it would come as the interval ends, or leave a wait that breaks.
         let onward = self.fresh.breakpoints.iter().filter(|_| !self.ways.is_empty());
@@ -308,6 +308,6 @@ impl<'a> Rest<'a> {
             Ok(vec![ages.iter().enumerate().map(sample).collect::<Result<_>>()?])
         })?;
         let error = TABLE_MARGIN * values.total_error() / values.integrals(&[end])[0].0.max(1e-290);
-        Ok((Table { values, at_zero: self.at(0.0).0, breaks, peaks }, error))
+        Ok((AgeTable { values, at_zero: self.at(0.0).0, breaks, peaks }, error))
     }
 }

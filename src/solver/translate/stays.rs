@@ -76,7 +76,7 @@ pub(super) fn chain(
     (within, leaks)
 }
 
-pub(super) struct Stays<'a> {
+pub(crate) struct Stays<'a> {
     pub machine: &'a Machine,
     /// For each stay, the state of each phase. It is entered in the first.
     pub phases: Vec<Vec<usize>>,

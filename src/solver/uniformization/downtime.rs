@@ -5,11 +5,12 @@
 //! after no more up steps than u holds.
 
 use super::chain::Generator;
-use super::transient::{TRUNCATION, last_step, poisson};
+use super::transient::TRUNCATION;
 use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::Estimate;
 use crate::machine::Allowance;
 use crate::numeric::greatest;
+use crate::numeric::poisson::{self, last_count};
 use crate::progress::Watch;
 
 /// Values that are held at a time.
@@ -42,7 +43,7 @@ impl TwoRates {
     /// The multiplications that some points take. It is an error past the `budget`.
     pub fn work(&self, points: &[Allowance], budget: f64) -> Result<f64> {
         let entries: usize = self.steps.iter().map(|step| step.1.len()).sum();
-        let counts = || points.iter().map(|point| self.means(point).map(|mean| last_step(mean) as f64));
+        let counts = || points.iter().map(|point| self.means(point).map(|mean| last_count(mean) as f64));
         let work = counts().map(|[up, down]| up * down).sum::<f64>() * entries as f64;
         if work > budget || greatest(counts().map(|[up, down]| up + down * self.steps.len() as f64)) > MOST_HELD {
             return Err(Error::new(
@@ -56,7 +57,7 @@ impl TwoRates {
     /// The chance from each state, and its relative error.
     pub fn exceeding(&self, point: &Allowance, watch: &Watch) -> Result<(Vec<f64>, f64)> {
         let (means, size) = (self.means(point), self.steps.len());
-        let [(first_up, ups), (first_down, downs)] = means.map(poisson);
+        let [(first_up, ups), (first_down, downs)] = means.map(poisson::probabilities);
         let (last_up, last_down) = (first_up + ups.len(), first_down + downs.len());
         // The chance from each state after m down steps: for the present number of up steps, and before that for one more.
         let mut chances = vec![vec![0.0; size]; last_down + 1];

@@ -29,6 +29,7 @@ use settling::Settled;
 use step::Step;
 use transient::{MOST_WORK, Transient, is_small};
 
+pub(crate) use chain::{MOST_PHASES, not_phase_type};
 pub(crate) use linear::TRIAL_SWEEPS;
 pub(crate) use transient::work_of_steps;
 
@@ -38,7 +39,7 @@ const SETTLING_FROM: f64 = 3e3;
 const SETTLING_SHARE: f64 = 0.4;
 
 /// For each output and time, a value and its integral.
-type Table = Vec<Vec<[Estimate; 2]>>;
+type Values = Vec<Vec<[Estimate; 2]>>;
 
 pub(crate) struct Uniformization {
     watch: Watch,
@@ -53,7 +54,7 @@ impl Uniformization {
     }
 
     /// The method as a short cut: it only steps and sweeps, and refuses what they do not finish within the `budget`.
-    pub(crate) fn within(watch: Watch, budget: f64) -> Self {
+    pub fn within(watch: Watch, budget: f64) -> Self {
         Self { watch, budget: budget.min(MOST_WORK), may_factorise: false }
     }
 
@@ -81,7 +82,7 @@ impl Uniformization {
     }
 
     /// The table, if the times are late and every reward settles soon enough.
-    fn by_settling(&self, step: &Step, curves: &Curves) -> Result<Option<Table>> {
+    fn by_settling(&self, step: &Step, curves: &Curves) -> Result<Option<Values>> {
         let steps = step.rate * greatest(curves.times.iter().copied());
         if is_small(step) || steps < SETTLING_FROM {
             return Ok(None);
@@ -98,7 +99,7 @@ impl Uniformization {
     }
 
     /// Whichever of starts and rewards are fewer are carried through time, and the others read from them.
-    fn by_steps(&self, step: &Step, curves: &Curves) -> Result<Table> {
+    fn by_steps(&self, step: &Step, curves: &Curves) -> Result<Values> {
         let sparse = |values: &Vec<f64>| values.iter().copied().enumerate().filter(|v| v.1 != 0.0).collect();
         let rewards: Vec<Sparse> = curves.rewards.iter().map(sparse).collect();
         let backwards = rewards.len() <= curves.starts.len();
@@ -194,11 +195,5 @@ impl Solver for Uniformization {
         let (values, error) =
             self.linear().solve(&chain.generator(None), &vec![true; gains.len()], rate, |i| gains[i])?;
         Ok(Estimate { value: dot(&starts[0], &values), ..with_error(greatest(values.iter().copied()), error) })
-    }
-}
-
-impl Engine for Uniformization {
-    fn trusts_laws(&self) -> bool {
-        false
     }
 }

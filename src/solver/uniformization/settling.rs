@@ -7,10 +7,11 @@
 
 use super::chain::Sparse;
 use super::step::Step;
-use super::transient::{STEPS_PER_REPORT, TRUNCATION, last_step, mixture, poisson, rounding_of_steps};
+use super::transient::{STEPS_PER_REPORT, TRUNCATION, mixture, rounding_of_steps};
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall};
 use crate::numeric::greatest;
+use crate::numeric::poisson::{self, last_count};
 use crate::progress::Watch;
 
 /// From each state, some steps on: the reward of the live states, the reward that the next step absorbs, the chance
@@ -74,7 +75,7 @@ fn settled_ratios(lanes: &[Lanes], largest: f64, rounding: f64) -> Option<[Estim
 /// The least mean of a Poisson count that is as good as sure to reach `steps`.
 fn mean_past(steps: usize) -> f64 {
     let mut mean = steps as f64;
-    while 2.0 * mean - (last_step(mean) as f64) < steps as f64 {
+    while 2.0 * mean - (last_count(mean) as f64) < steps as f64 {
         mean *= 1.05;
     }
     mean
@@ -118,7 +119,7 @@ impl Settled {
                 {
                     // The steps go on, for the times at which this one may not yet have been taken.
                     let mean = mean_past(done);
-                    (found, last) = (Some((ratios, mean / step.rate)), last_step(mean) + 1);
+                    (found, last) = (Some((ratios, mean / step.rate)), last_count(mean) + 1);
                 }
             }
         }
@@ -129,7 +130,7 @@ impl Settled {
     /// The expected reward at time t from one of the starts, and its integral.
     pub fn at(&self, start: usize, t: f64) -> [Estimate; 2] {
         let stepped = t.min(self.from);
-        let (weights, records) = (poisson(self.rate * stepped), &self.records[start]);
+        let (weights, records) = (poisson::probabilities(self.rate * stepped), &self.records[start]);
         let rounding = rounding_of_steps(self.rate * stepped);
         // `size` is the most that the part can be.
         let mix = |part: fn(&Record) -> f64, size: f64| {

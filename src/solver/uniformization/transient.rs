@@ -5,6 +5,7 @@ use super::step::Step;
 use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::Estimate;
 use crate::numeric::greatest;
+use crate::numeric::poisson::{self, last_count};
 use crate::progress::Watch;
 use ndarray::{Array1, Array2};
 use std::sync::OnceLock;
@@ -34,7 +35,7 @@ pub(super) struct Transient<'a> {
 
 /// The multiplications to take a vector through the steps that matter when `mean` are expected.
 pub(crate) fn work_of_steps(mean: f64, entries: usize, size: usize, readers: usize) -> f64 {
-    (mean + 11.0 * mean.sqrt() + 40.0) * (entries + size + 20 * readers + 20) as f64
+    last_count(mean) as f64 * (entries + size + 20 * readers + 20) as f64
 }
 
 /// The relative rounding error after so many steps.
@@ -52,21 +53,6 @@ pub(super) fn mixture((first, weights): &(usize, Vec<f64>), of_step: impl Fn(usi
     weights.iter().zip(*first..).map(|(weight, step)| weight * of_step(step)).sum()
 }
 
-/// The last step that matters when `mean` are expected.
-pub(super) fn last_step(mean: f64) -> usize {
-    (mean + 11.0 * mean.sqrt() + 40.0) as usize
-}
-
-/// The first step that matters, and the Poisson probabilities from there, built outwards from the mode.
-pub(super) fn poisson(mean: f64) -> (usize, Vec<f64>) {
-    let (first, mode) = ((mean - 11.0 * mean.sqrt() - 40.0).max(0.0) as usize, mean as usize);
-    let mut weights = vec![1.0; last_step(mean) + 1 - first];
-    (first..mode).rev().for_each(|k| weights[k - first] = weights[k + 1 - first] * (k + 1) as f64 / mean);
-    (mode + 1..=last_step(mean)).for_each(|k| weights[k - first] = weights[k - 1 - first] * mean / k as f64);
-    let total: f64 = weights.iter().sum();
-    (first, weights.into_iter().map(|w| w / total).collect())
-}
-
 impl<'a> Transient<'a> {
     pub fn new(step: &'a Step, backwards: bool, budget: f64, watch: &'a Watch) -> Self {
         Self { size: step.size(), rate: step.rate, step, transposed: OnceLock::new(), backwards, budget, watch }
@@ -82,7 +68,8 @@ impl<'a> Transient<'a> {
 
     /// The vector after `mean` expected steps and, if that is at most one, its integral.
     fn advance(&self, vector: Vec<f64>, mean: f64, backwards: bool) -> Result<[Array1<f64>; 2]> {
-        let ((first, weights), mut sums) = (poisson(mean), [Array1::zeros(self.size), Array1::zeros(self.size)]);
+        let ((first, weights), mut sums) =
+            (poisson::probabilities(mean), [Array1::zeros(self.size), Array1::zeros(self.size)]);
         let (mut vector, mut spare) = (vector.as_chunks::<1>().0.to_vec(), vec![[0.0]; self.size]);
         for k in 0..first + weights.len() {
             self.report(k, first + weights.len())?;
@@ -207,7 +194,7 @@ impl<'a> Transient<'a> {
     ) -> Result<Vec<Vec<[f64; 2]>>> {
         // For each reader and step: the product, and the sum of the products before it.
         let mut steps: Vec<Vec<[f64; 2]>> = vec![Vec::new(); readers.len()];
-        let last = last_step(self.rate * end);
+        let last = last_count(self.rate * end);
         let (mut vector, mut spare) = (vector.as_chunks::<1>().0.to_vec(), vec![[0.0]; self.size]);
         for step in 0..=last {
             self.report(step, last)?;
@@ -218,7 +205,7 @@ impl<'a> Transient<'a> {
         }
         let mut values = vec![Vec::with_capacity(times.len()); readers.len()];
         for &t in times {
-            let weights = poisson(self.rate * t);
+            let weights = poisson::probabilities(self.rate * t);
             for (values, steps) in values.iter_mut().zip(&steps) {
                 let mix = |k: usize| mixture(&weights, |step| steps[step][k]);
                 values.push([mix(0), mix(1) / self.rate]);

@@ -84,7 +84,11 @@ impl Expansion {
                 }
             }
             let factors = |c: &Candidate| (&expansion.terms[c.parents[0].1].atoms, &delays.combs[c.parents[0].0]);
-            let begins = |c: &Candidate| factors(c).0[0].0 + factors(c).1[0].0;
+            let begins = |candidate: &Candidate| {
+                let (earlier, comb) = factors(candidate);
+                let ((first_so_far, _), (first_delay, _)) = (earlier[0], comb[0]);
+                first_so_far + first_delay
+            };
             candidates.retain(|_, candidate| begins(candidate) <= horizon);
             let first = crate::numeric::least(candidates.values().map(begins));
             let pairs: usize = candidates.values().map(factors).map(|(a, b)| a.len() * b.len()).sum();

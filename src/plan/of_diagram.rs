@@ -1,0 +1,194 @@
+//! The measures of a block diagram.
+
+use super::Route;
+use super::cost::{MOST_TRANSITIONS, Size};
+use super::facts::{Asked, Fact};
+use super::of_machine::has_laws;
+use super::planner::{Planner, Task};
+use crate::error::{Error, Result, counted};
+use crate::estimate::Estimate;
+use crate::limits;
+use crate::machine::assembly::Importance;
+use crate::machine::assembly::diagram::Diagram;
+use crate::machine::assembly::unit::{Schedule, Unit};
+use crate::machine::{Curve, Figure, Gate, Question, System, surely};
+use crate::solver::Simulation;
+use crate::solver::diagram::curves::Triple;
+use crate::solver::diagram::importance::Importances;
+use crate::solver::diagram::parts::Parts;
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+struct DiagramTask<'a> {
+    asked: Asked,
+    diagram: &'a Diagram,
+    size: Size<'a>,
+}
+
+/// Whether a component gives a diagram some fact. Every field is named, so that a new one has to be given its fact.
+fn unit_has(fact: Fact, diagram: &Diagram, number: usize) -> bool {
+    let unit @ Unit {
+        name: _,
+        staffing,
+        lifetime,
+        first_lifetime,
+        age,
+        repair,
+        schedule,
+        failure_cost: _,
+        maintenance_cost: _,
+    } = &diagram.units[number];
+    let is_spare = || staffing.needed < staffing.count || !diagram.needs(number);
+    match fact {
+        Fact::GeneralLaws if !matches!(schedule, Schedule::None) => true,
+        Fact::GeneralLaws | Fact::PhaseTypeLaws => has_laws(fact, [lifetime, first_lifetime].into_iter().chain(repair)),
+        Fact::Repairs => unit.is_restored(),
+        Fact::Ages => *age > 0.0,
+        Fact::Replacements => unit.is_replaced(),
+        Fact::Calendars => unit.calendar().is_some(),
+        Fact::SharingBanks => !staffing.is_independent(),
+        Fact::Redundancy => unit.is_restored() && is_spare(),
+        Fact::PlannedRedundancy => unit.work().is_some() && is_spare(),
+        Fact::WorkBesideOthers => unit.work().is_some() && !diagram.is_single(),
+        _ => false,
+    }
+}
+
+impl Task for DiagramTask<'_> {
+    fn asked(&self) -> Asked {
+        self.asked
+    }
+
+    fn subject(&self) -> String {
+        match &self.diagram.units[..] {
+            [only] => format!("`{}`", only.name),
+            units => format!("a diagram with {}", counted(units.len(), "component")),
+        }
+    }
+
+    fn facts(&self) -> &'static [Fact] {
+        Fact::OF_DIAGRAM
+    }
+
+    fn has(&self, fact: Fact) -> Result<bool> {
+        Ok(match fact {
+            Fact::Modules => self.diagram.gate.modules().len() > 1,
+            _ => (0..self.diagram.units.len()).any(|number| unit_has(fact, self.diagram, number)),
+        })
+    }
+
+    fn size(&self) -> &Size<'_> {
+        &self.size
+    }
+}
+
+/// A diagram, ready for one solve.
+pub(crate) struct DiagramPlan<'a> {
+    planner: &'a Planner<'a>,
+    pub parts: Parts<'a>,
+    importances: OnceCell<Result<Importances>>,
+}
+
+impl<'a> DiagramPlan<'a> {
+    pub fn new(diagram: &'a Diagram, planner: &'a Planner<'a>, horizon: f64) -> Result<Self> {
+        Ok(Self { planner, parts: Parts::new(diagram, planner.evaluator(), horizon)?, importances: OnceCell::new() })
+    }
+
+    fn first<T>(&self, asked: Asked, mut solve: impl FnMut(Route) -> Result<T>) -> Result<T> {
+        let diagram = self.parts.diagram;
+        let size = Size::of_diagram(diagram.units.len(), diagram.combinations(asked != Asked::FirstFailure));
+        self.planner.first(&DiagramTask { asked, diagram, size }, |attempt| {
+            let answer = solve(attempt.route)?;
+            if attempt.route == Route::Components && diagram.units.iter().any(Unit::is_tested) {
+                self.planner.note(Route::Tested);
+            }
+            Ok(answer)
+        })
+    }
+
+    /// The whole diagram as one system, by a route that takes it so.
+    fn whole(&self, route: Route, asked: Asked) -> Result<System> {
+        let Parts { diagram, assembly, .. } = &self.parts;
+        if route == Route::Simulation {
+            let solver = Simulation { assembly: Some(assembly.clone()), ..self.planner.settings.simulation.clone() };
+            return Ok(System { solver: Some(Arc::new(solver)), ..System::new(assembly.outline(), surely(0)) });
+        }
+        if let Some(only) = self.parts.only().filter(|only| asked == Asked::Outages && only.unit.calendar().is_none()) {
+            return only.solved().cloned();
+        }
+        let most_states = match route {
+            Route::MarkovChain => {
+                MOST_TRANSITIONS as usize / diagram.units.iter().map(|unit| unit.staffing.count.min(2)).sum::<usize>()
+            }
+            _ => limits::PRODUCT_STATES,
+        };
+        let system = diagram.product(asked != Asked::FirstFailure, most_states.min(limits::STATES))?;
+        self.planner.covers_curves(&system.machine, &system.start).map(|()| system)
+    }
+
+    /// The first failure, as each module comes down the table by itself.
+    fn by_modules(&self) -> Result<Triple> {
+        let of_module = |module: &Diagram| {
+            let plan = DiagramPlan::new(module, self.planner, 0.0)?;
+            plan.first(Asked::FirstFailure, |route| match route {
+                Route::FirstFailures => Ok(plan.parts.first_failure()),
+                _ => Ok(Triple::until_failure(&plan.whole(route, Asked::FirstFailure)?)),
+            })
+        };
+        Ok(Triple::all_in_series(self.parts.diagram.modules()?.iter().map(of_module).collect::<Result<_>>()?))
+    }
+
+    pub fn curve(&self, question: Question) -> Result<Curve> {
+        let asked = match question {
+            Question::Availability | Question::Unavailability => Asked::State,
+            Question::Failures => Asked::Failures,
+            Question::Cost => Asked::Costs,
+            Question::Reliability | Question::Unreliability | Question::Hazard => Asked::FirstFailure,
+            Question::IntervalReliability(_) => Asked::IntervalReliability,
+            Question::MeanAvailableTime => Asked::MeanAvailableTime,
+        };
+        self.first(asked, |route| {
+            let formula = match route {
+                Route::Components => return self.parts.curve(question),
+                Route::FirstFailures => self.parts.without_repairs(question),
+                Route::Modules => self.by_modules()?.of_first_failure(question),
+                _ => self.whole(route, asked)?.curve(question, self.planner),
+            };
+            Ok(formula.keeping(question.digits()).into())
+        })
+    }
+
+    pub fn number(&self, figure: Figure) -> Result<Estimate> {
+        let asked = match figure {
+            Figure::Mttf => Asked::FirstFailure,
+            Figure::Steady { .. } | Figure::CostRate => Asked::LongRun,
+            Figure::DiscountedCost(_) => Asked::Costs,
+        };
+        self.first(asked, |route| match (route, figure) {
+            (Route::Components, Figure::Steady { up }) => self.parts.steady_share(up),
+            (Route::Components, Figure::DiscountedCost(rate)) => self.parts.discounted_cost(rate),
+            (Route::Components, _) => self.parts.cost_rate(),
+            (Route::FirstFailures, _) => self.parts.mttf_without_repairs(),
+            (Route::Modules, _) => self.parts.mean_from(self.by_modules()?.up),
+            _ => self.whole(route, asked)?.number(figure, self.planner),
+        })
+    }
+
+    /// A system that is down when the diagram is.
+    pub fn outages(&self) -> Result<System> {
+        self.first(Asked::Outages, |route| self.whole(route, Asked::Outages))
+    }
+
+    pub fn importance(&self, kind: Importance, component: &str) -> Result<Curve> {
+        // A bank counts as one component, and its chances are those of a diagram of it alone.
+        let chances = |unit: &Unit| {
+            let alone = Diagram::new(vec![unit.clone()], Gate::Part(0), 0.0)?;
+            let plan = DiagramPlan::new(&alone, self.planner, self.parts.horizon)?;
+            Ok([plan.curve(Question::Availability)?, plan.curve(Question::Unavailability)?])
+        };
+        self.first(Asked::Importance, |_| {
+            let importances = self.importances.get_or_init(|| Importances::new(self.parts.diagram, chances));
+            importances.as_ref().map_err(Error::clone)?.curve(kind, component)
+        })
+    }
+}

@@ -1,0 +1,36 @@
+"""Routes, explanations, and the kernel as a matrix series."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import laguerre as lg
+
+
+def test_each_measure_has_its_route_and_an_explanation_when_asked():
+    model = lg.load("weibull-lognormal")
+    solution = model.solve(["availability", "reliability"], [100])
+    assert (solution["availability"].route, solution["reliability"].route) == (("laguerre",), ("laws",))
+    assert solution.explanation is None
+    assert "passed over steps" in model.solve("availability", [100], explain=True).explanation
+    assert model.solve("availability", [100], method="convolution")["availability"].route == ("convolution",)
+
+
+def test_the_powers_of_a_kernel_count_the_stays():
+    basis = lg.Basis.window(4)
+    kernel = lg.repairable(lg.exponential(rate=2), lg.exponential(rate=2)).kernel(basis)
+    # Three stays of rate 2 take an Erlang time, and lead from up to down.
+    assert (kernel**3).invert([1.0])[0] == pytest.approx(np.array([[0, 1], [1, 0]]) * 4 * np.exp(-2), abs=1e-11)
+    total = kernel.renewal_inverse()
+    assert (total - kernel @ total).sharp == pytest.approx(lg.MatrixSeries.unit(2, basis).sharp, abs=1e-13)
+    rebuilt = lg.MatrixSeries.from_entries([[kernel[i, j] for j in range(2)] for i in range(2)])
+    assert (pickle.loads(pickle.dumps(rebuilt)).sharp == kernel.sharp).all()
+
+
+def test_series_that_do_not_fit_are_refused():
+    unit = lg.MatrixSeries.unit(2, lg.Basis(8))
+    with pytest.raises(lg.LaguerreError, match="do not fit"):
+        unit @ lg.MatrixSeries.unit(3, lg.Basis(8))
+    with pytest.raises(lg.LaguerreError, match="bases"):
+        unit + lg.MatrixSeries.unit(2, lg.Basis(8, scale=2))
