@@ -1,7 +1,7 @@
 //! Every method that applies, side by side.
 
 use super::{Options, Parametric, Sweep, Value};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::model::{Measure, Model};
 use crate::plan::{Method, Route};
 use crate::progress::Watch;

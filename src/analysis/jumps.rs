@@ -1,7 +1,6 @@
 //! The times at which curves must be solved to be drawn as they are.
 
-use crate::error::{ErrorKind, Result};
-use crate::machine::Evaluator;
+use crate::error::Result;
 use crate::model::{Measure, Model};
 use crate::numeric::{greatest, least, sorted_distinct};
 use crate::plan::Planner;

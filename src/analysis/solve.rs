@@ -4,7 +4,7 @@ use super::Options;
 use crate::error::{Error, ErrorKind, Result, non_negative, positive};
 use crate::estimate::{Estimate, Shortfall, Target};
 use crate::limits;
-use crate::machine::{Engine, Evaluator, allowed};
+use crate::machine::allowed;
 use crate::model::{Answer, Measure, Model};
 use crate::plan::{Choice, Method, Planner, Route};
 use crate::progress::Watch;

@@ -3,10 +3,9 @@
 use super::Measure;
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
-use crate::machine::{Curve, Engine, Evaluator, Figure, Question, Risk, System};
+use crate::machine::{Curve, Figure, Question, Risk, System};
 use crate::plan::Planner;
-use crate::progress::Watch;
-use crate::solver::closed_form::{ClosedForm, Published, TwoStates};
+use crate::solver::closed_form::{Published, TwoStates};
 use std::any::Any;
 use std::sync::Arc;
 

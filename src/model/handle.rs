@@ -3,7 +3,7 @@
 use super::{Family, Measure, Measures};
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Shortfall};
-use crate::machine::{Breaks, Curve, Downtime, Evaluator, Jumps, System, search};
+use crate::machine::{Breaks, Curve, Downtime, Jumps, System, search};
 use crate::numeric::greatest;
 use crate::numeric::same_time::is_by;
 use crate::plan::{Account, Planner};

@@ -5,7 +5,7 @@ use crate::distribution::Law;
 use crate::error::{Error, Result, finite, normalise, some_names, unknown};
 use crate::estimate::Estimate;
 use crate::limits;
-use crate::machine::{Branch, Curve, Edge, Engine, Evaluator, Machine, Quantity, State, System, Weights, branch};
+use crate::machine::{Branch, Curve, Edge, Engine, Machine, Quantity, State, System, Weights, branch};
 use crate::numeric::graph::reachable;
 use crate::plan::Planner;
 use std::collections::HashMap;

@@ -1,6 +1,6 @@
 //! The curves, means and limits of a machine.
 
-use super::cost::{SMALL, Size};
+use super::cost::Size;
 use super::facts::{Asked, Fact};
 use super::planner::{Attempt, Planner, Task};
 use super::routes::TRUSTING;
@@ -9,8 +9,8 @@ use crate::distribution::Law;
 use crate::error::{Error, Result, counted};
 use crate::estimate::{Estimate, Target};
 use crate::machine::{
-    Branch, Breaks, Earnings, Engine, Evaluator, Exceeding, Machine, Periods, Point, Quantity, Request, Solver, State,
-    Until, surely,
+    Branch, Breaks, Earnings, Engine, Evaluator, Exceeding, Machine, Periods, Point, Quantity, Request, Solver, Until,
+    surely,
 };
 use crate::solver::closed_form::ClosedForm;
 use crate::solver::translate::Class;

@@ -5,8 +5,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::{Estimate, Target};
 use crate::limits;
 use crate::machine::{
-    Branch, Curve, Engine, Evaluator, Event, Formula, Horizon, Machine, POSITIVE, PROBABILITY, Quantity, Reading,
-    Slack, System, Until, branch,
+    Branch, Curve, Engine, Event, Formula, Horizon, Machine, POSITIVE, PROBABILITY, Quantity, Reading, Slack, System,
+    Until, branch,
 };
 use crate::model::{Condition, Family, Measure, Measures};
 use crate::numeric::greatest;

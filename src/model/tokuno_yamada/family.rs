@@ -4,11 +4,9 @@ use super::TokunoYamada;
 use crate::distribution::Law;
 use crate::error::{Error, Result, non_negative, probability};
 use crate::limits;
-use crate::machine::{Engine, Evaluator};
 use crate::model::{ByLevel, Family, Measure, Measures, Model};
 use crate::plan::Planner;
-use crate::progress::Watch;
-use crate::solver::closed_form::{ClosedForm, Published};
+use crate::solver::closed_form::Published;
 use std::sync::Arc;
 
 impl TokunoYamada {

@@ -6,7 +6,7 @@ use super::machine::Layout;
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::machine::{
-    ANY, Curve, Engine, Evaluator, Event, Formula, Horizon, POSITIVE, PROBABILITY, Quantity, System, Until, Weights,
+    ANY, Curve, Engine, Event, Formula, Horizon, POSITIVE, PROBABILITY, Quantity, System, Until, Weights,
 };
 use crate::model::{Condition, Measure, Measures, Mode};
 use std::sync::Arc;

@@ -11,15 +11,14 @@ use crate::numeric::simd::dot;
 use crate::numeric::{greatest, map_by_work, sorted_distinct};
 use crate::process::{Addend, Branch, Job, Point};
 use crate::progress::Watch;
-use crate::solver::laguerre::blind_spots::{BlindSpots, Features};
+use crate::solver::laguerre::blind_spots::Features;
 use crate::solver::laguerre::damping::Damping;
-use crate::solver::laguerre::scan::{Scan, with_every_stay};
-use crate::solver::laguerre::search::Search;
+use crate::solver::laguerre::scan::with_every_stay;
 use crate::solver::laguerre::search_windows;
 use crate::solver::laguerre::signals::Frame;
-use crate::solver::laguerre::window::{ORDINARY_TERMS, ORDINARY_TILT, Solvable, Solved};
+use crate::solver::laguerre::window::{Solvable, Solved};
 use crate::solver::long_run::embedded::{Embedded, Gains};
-use crate::solver::work::{Budget, Report};
+use crate::solver::work::Report;
 use crate::transform::{Basis, filter};
 
 /// The coarse nodes just meet the default tolerance, and the fine ones reach the rounding of the laws. They are

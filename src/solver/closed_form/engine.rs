@@ -7,7 +7,7 @@ use super::wide::{Polynomial, Wide};
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::limits;
-use crate::machine::{Branch, Earnings, Edge, Engine, Horizon, Machine, Point, Quantity, Request, Solver, Until};
+use crate::machine::{Branch, Earnings, Edge, Horizon, Machine, Point, Quantity, Request, Solver, Until};
 use crate::numeric::{greatest, times};
 use crate::progress::Watch;
 use rayon::prelude::*;

@@ -4,7 +4,7 @@ use super::curves::{Curves, Triple, complement};
 use super::parts::Parts;
 use super::vote::vote;
 use crate::distribution::LAW_ACCURACY;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall};
 use crate::machine::assembly::diagram::Diagram;
 use crate::machine::assembly::unit::{Schedule, Unit};

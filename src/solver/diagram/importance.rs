@@ -1,13 +1,12 @@
 //! How much each component matters to a diagram (Birnbaum, 1969; Vesely and others, 1983).
 
-use super::parts::Parts;
 use crate::error::{Result, unknown};
 use crate::estimate::{Estimate, Shortfall};
 use crate::machine::assembly::Importance;
 use crate::machine::assembly::decision::Conditional;
 use crate::machine::assembly::diagram::Diagram;
 use crate::machine::assembly::unit::Unit;
-use crate::machine::{Curve, Gate, Joint, POSITIVE, PROBABILITY, Question};
+use crate::machine::{Curve, Joint, POSITIVE, PROBABILITY};
 use std::collections::HashMap;
 use std::sync::Arc;
 

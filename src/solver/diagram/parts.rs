@@ -4,8 +4,7 @@ use super::curves::{Curves, Triple};
 use crate::error::{Error, Result};
 use crate::machine::assembly::decision::Chances;
 use crate::machine::assembly::diagram::Diagram;
-use crate::machine::{Assembly, Curve, Evaluator, Formula, POSITIVE, PROBABILITY, Question, System};
-use std::collections::HashMap;
+use crate::machine::{Assembly, Curve, Evaluator, Formula, POSITIVE, PROBABILITY, Question};
 use std::sync::Arc;
 
 pub(crate) struct Parts<'a> {

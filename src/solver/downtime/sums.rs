@@ -13,8 +13,6 @@ use crate::numeric::{careful_sum, greatest};
 use crate::process::timing::Timing;
 use crate::process::{Exit, Job, Point, Process, Reward, Stay};
 use crate::progress::Watch;
-use crate::solver::laguerre;
-use crate::solver::work::Report;
 use indexmap::IndexSet;
 
 /// Values of chains, and atoms in all the combs, past which the sum is given up.

@@ -18,8 +18,8 @@ use crate::numeric::{greatest, least, sorted_distinct};
 use crate::process::timing::Timing;
 use crate::process::{Branch, Exit, Job, Point, Process, Reward, Stay};
 use crate::progress::Watch;
+use crate::solver::long_run;
 use crate::solver::work::Report;
-use crate::solver::{laguerre, long_run, steps};
 use indexmap::IndexSet;
 use std::collections::{BTreeMap, HashMap};
 

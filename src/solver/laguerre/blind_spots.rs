@@ -115,7 +115,7 @@ impl Features {
             Timing::Single(_) => LAW_ROUNDING,
             Timing::General(_) => PRODUCT_ROUNDING,
         };
-        let steps: Vec<Contribution> = job.rewards.iter().map(|reward| Leap::of(process, reward)).collect();
+        let steps: Vec<Contribution> = job.rewards.iter().map(|reward| Contribution::of(process, reward)).collect();
         Self {
             damping: Damping::of(process, horizon),
             runs: Runs::of(process),

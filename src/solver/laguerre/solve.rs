@@ -10,11 +10,9 @@ use super::signals::Frame;
 use super::window::{ORDINARY_TERMS, ORDINARY_TILT, Solvable, Solved};
 use crate::error::Result;
 use crate::estimate::{Estimate, Target, better};
-use crate::numeric::breaks::Breaks;
 use crate::numeric::greatest;
 use crate::process::{Job, Point, Process};
 use crate::progress::Watch;
-use crate::solver::steps;
 use crate::solver::work::{Budget, Report};
 use crate::transform::Basis;
 

@@ -11,8 +11,8 @@ use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::limits;
 use crate::machine::{
-    Assembly, Branch, Breaks, Earnings, Engine, Event, Exceeding, Horizon, Machine, Periods, Quantity, Request, Solver,
-    Until, surely,
+    Assembly, Branch, Breaks, Earnings, Event, Exceeding, Horizon, Machine, Periods, Quantity, Request, Solver, Until,
+    surely,
 };
 use crate::progress::Watch;
 use rayon::prelude::*;

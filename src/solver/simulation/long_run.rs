@@ -188,15 +188,20 @@ impl Simulation {
             // A random phase keeps a part of a period from counting more than the rest.
             let from = cycle * WARM_UP * (1.0 + random.uniform());
             account.until(from, undiscounted, &mut random, &mut budget)?;
-            Ok(account.until(from + length, undiscounted, &mut random, &mut budget)? / length)
+            let mut half =
+                |end: f64| account.until(end, undiscounted, &mut random, &mut budget).map(|sum| 2.0 * sum / length);
+            Ok([half(from + 0.5 * length)?, half(from + length)?])
         };
         // The first goes alone, so that a simulation past the limit is refused soon.
-        let mut tally = Tally::EMPTY;
-        tally.add(replicate(0)?);
-        for average in (1..REPLICATIONS).into_par_iter().map(replicate).collect::<Result<Vec<f64>>>()? {
-            tally.add(average);
+        let (first, [mut tally, mut drift]) = (replicate(0)?, [Tally::EMPTY; 2]);
+        let others = (1..REPLICATIONS).into_par_iter().map(replicate).collect::<Result<Vec<[f64; 2]>>>()?;
+        for [early, late] in [first].into_iter().chain(others) {
+            tally.add(0.5 * (early + late));
+            drift.add(late - early);
         }
-        Ok(self.heavy_tailed(machine, tally.estimate(self.largest_gain(machine, earnings, cycle) / length)))
+        // What is left of the start shows as a difference between the halves.
+        let average = tally.estimate(self.largest_gain(machine, earnings, cycle) / length);
+        Ok(self.heavy_tailed(machine, Estimate::new(average.value, average.error + drift.estimate(0.0).value.abs())))
     }
 
     /// Discounting is the chance that an exponential time has not yet ended, so a history may stop at that time.

@@ -2,13 +2,10 @@
 
 use super::stays::general;
 use crate::distribution::Law;
-use crate::distribution::phases::Phases;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::machine::phases::{Expansion, Move};
 use crate::machine::{Branch, Edge, Event, Machine, Quantity, Request, State, Until, Wanted, Weights, branch, surely};
-use crate::numeric::numbering::Numbered;
-use indexmap::IndexSet;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 

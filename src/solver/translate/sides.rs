@@ -5,12 +5,9 @@ use super::in_phases::InPhases;
 use super::regenerate::Regenerative;
 use super::stays::chain;
 use crate::error::{Error, ErrorKind, Result};
-use crate::estimate::{Estimate, Shortfall};
-use crate::machine::{Allowance, Earnings, Periods, Solver};
+use crate::machine::Periods;
 use crate::progress::Watch;
-use crate::solver::downtime;
 use crate::solver::downtime::{Phased, Shape, Side, Split, Standby};
-use crate::solver::work::Report;
 
 /// States up to which expanding a clock into its phases is quicker than following it through both sides.
 const FEW_STATES: usize = 300;

@@ -1,14 +1,11 @@
 //! Expands a machine into a Markov chain, whose state is the machine's together with the phase of each running law.
 
-use crate::distribution::phases::Phases;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::machine::phases::{Expansion, Move};
 use crate::machine::{Branch, Earnings, Event, Machine, Until};
 use crate::numeric::graph::reachable;
 use crate::progress::Watch;
-use std::collections::HashMap;
-use std::rc::Rc;
 
 /// Phases in one law past which it is not expanded.
 pub(crate) const MOST_PHASES: usize = 10_000;

@@ -17,9 +17,7 @@ mod transient;
 
 use crate::error::Result;
 use crate::estimate::Estimate;
-use crate::machine::{
-    Branch, Earnings, Engine, Exceeding, Horizon, Machine, Periods, Quantity, Request, Solver, Until,
-};
+use crate::machine::{Branch, Earnings, Exceeding, Horizon, Machine, Periods, Quantity, Request, Solver, Until};
 use crate::numeric::{greatest, map_by_work, times};
 use crate::progress::Watch;
 use chain::{Chain, Sparse, dot};

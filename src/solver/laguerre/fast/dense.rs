@@ -108,14 +108,14 @@ impl<'a> DenseStep<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::equation::RenewalEquation;
-    use super::super::signals::Frame;
     use super::super::split::WIDE;
-    use super::super::timing::Timing;
-    use super::super::window::Solvable;
-    use super::super::{Exit, Job, Process, Reward, Stay};
     use super::*;
+    use crate::process::timing::Timing;
+    use crate::process::{Exit, Job, Process, Reward, Stay};
     use crate::progress::Watch;
+    use crate::solver::laguerre::equation::RenewalEquation;
+    use crate::solver::laguerre::signals::Frame;
+    use crate::solver::laguerre::window::Solvable;
     use crate::transform::Basis;
     use crate::{Law, Random};
 
