@@ -64,6 +64,7 @@ fn two_hundred_components() {
 #[test]
 fn reliability_with_three_general_repairs_at_once_is_left_to_simulation() {
     let model = diagram(Structure::Parallel(parts(0..4)), 4, Some("lognormal(mean = 0.1, cv = 1)"));
-    let error = model.solve(&[measure("reliability")], &[1.0], &Options::default()).unwrap_err();
-    assert_mentions(&error.to_string(), &["simulation", "repair 1", "repair 3", "`failures`", "`unreliability`"]);
+    let error =
+        model.solve(&[measure("reliability")], &[1.0], &Options::default().method(Method::Laguerre)).unwrap_err();
+    assert_mentions(&error.to_string(), &["simulation", "repairs of `0 to 3`"]);
 }

@@ -75,7 +75,8 @@ fn a_typical_period_agrees_with_the_other_methods() {
 
 #[test]
 fn what_has_no_long_run_or_no_exact_form_is_refused_clearly() {
-    let refusal = |model: &Model, name| model.solve(&[measure(name)], &[100.0], &Options::default()).unwrap_err();
+    let exactly = Options::default().method(Method::Laguerre);
+    let refusal = |model: &Model, name| model.solve(&[measure(name)], &[100.0], &exactly).unwrap_err();
     let growing =
         model("model = 'tokuno-yamada'\nlifetime = 'exponential(rate = 0.9^n)'\nrepair = 'exponential(rate = 1)'");
     assert_mentions(refusal(&growing, "sla_breach(0.9, steady = true)").message(), &["long run", "grows"]);
@@ -87,7 +88,7 @@ fn what_has_no_long_run_or_no_exact_form_is_refused_clearly() {
     );
     let error = refusal(&pair, "downtime_exceeds(1)");
     assert_eq!(error.kind(), ErrorKind::Unsupported);
-    assert_mentions(error.message(), &["no exact form", "simulation"]);
+    assert_mentions(&error.to_string(), &["no form", "down time", "simulation"]);
     assert_mentions("sla_breach(99.9)".parse::<laguerre::Measure>().unwrap_err().message(), &["target", "0.999"]);
 }
 

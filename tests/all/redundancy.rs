@@ -163,6 +163,7 @@ fn banks_that_make_no_sense_are_refused_by_their_keys() {
         assert_mentions(&refusal(&text("a", &[("a", format!("{PUMP}, {keys}"))])), words);
     }
     let three = bank(&format!("{PUMP}, count = 3, needed = 2"));
-    let error = three.solve(&[measure("mttf")], &[], &Options::default()).unwrap_err().to_string();
-    assert_mentions(&error, &["a.lifetime", "a.repair", "simulation", "`failures`", "`unreliability`"]);
+    let error =
+        three.solve(&[measure("mttf")], &[], &Options::default().method(Method::Laguerre)).unwrap_err().to_string();
+    assert_mentions(&error, &["lifetimes of `a`", "repairs of `a`", "simulation"]);
 }
