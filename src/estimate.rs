@@ -22,6 +22,8 @@ pub enum Shortfall {
     Check,
     /// One of the laws is known no better than this.
     Law,
+    /// No exact method gave it, so it is simulated. Either no precision was named, or it is not met.
+    Simulated,
 }
 
 impl std::fmt::Display for Shortfall {
@@ -36,6 +38,7 @@ impl std::fmt::Display for Shortfall {
             Self::Mixing => "the chain mixes too slowly for iteration within the work limit",
             Self::Check => "the result does not pass the solver's own check",
             Self::Law => "the values of a distribution that was given from outside are no more accurate",
+            Self::Simulated => "it is simulated",
         })
     }
 }
@@ -72,6 +75,11 @@ impl Estimate {
 
     pub fn because(self, cause: Shortfall) -> Self {
         Self { cause, ..self }
+    }
+
+    /// The same value, of whose error nothing is known if some condition holds.
+    pub fn unbounded_if(self, holds: bool) -> Self {
+        if holds && self.value.is_finite() { Self { error: f64::INFINITY, ..self } } else { self }
     }
 
     /// The same value with `more` error.

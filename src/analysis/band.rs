@@ -1,15 +1,19 @@
 //! The range of each value over the uncertainty of the parameters.
 
+use super::Value;
 use super::batch::{Batch, Case, borrowed};
 use super::{Parametric, Solution};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::numeric::greatest;
 
 /// The usual draws of a band are at least these, and enough to put so many beyond each end.
 const LEAST_USUAL_DRAWS: usize = 1_024;
 const USUAL_BEYOND: f64 = 20.0;
 /// With fewer draws than this beyond each end, the ends are not to be trusted.
 const FEWEST_BEYOND: f64 = 4.0;
+/// The draws of a simulated value share this many of a simulation's budgets.
+const BUDGETS: f64 = 4.0;
 /// Draws that are solved at a time. Only their values are kept.
 const DRAWS_AT_ONCE: usize = 4_096;
 
@@ -38,6 +42,10 @@ pub struct Band {
     pub short: usize,
     /// Those with a value that is undefined where other draws have one. They are in the band where they have values.
     pub undefined: usize,
+    /// Those with a value that is simulated. They all see the same random numbers.
+    pub simulated: usize,
+    /// The mean, over those, of the greatest error in a simulated value as a share of it. The ends may be off by as much.
+    pub simulation_error: f64,
 }
 
 /// The draws of a band, unless another number is asked for. Sobol's sequence is most even at a power of 2.
@@ -61,8 +69,8 @@ impl Band {
         let values = draws.saturating_mul(batch.labels.len() * batch.times.len().max(1));
         limits::check("values in all the draws of a band", values, limits::BAND_VALUES)?;
         let case = |draw: Vec<f64>| Case {
-            settings: own.iter().cloned().chain(uncertain.iter().cloned().zip(draw)).collect(),
-            is_twin: false,
+            effort: Some(BUDGETS / draws as f64),
+            ..Case::new(own.iter().cloned().chain(uncertain.iter().cloned().zip(draw)).collect())
         };
         let cases: Vec<Case> = uncertainty.draws(draws, options.seed)?.into_iter().map(case).collect();
         let (times, ranges) = (batch.times.to_vec(), Vec::new());
@@ -77,6 +85,8 @@ impl Band {
             first_refusal: None,
             short: 0,
             undefined: 0,
+            simulated: 0,
+            simulation_error: 0.0,
         };
         // For each draw, measure and time. NaN stands for a value that is undefined.
         let mut table: Vec<Vec<Vec<f64>>> = Vec::with_capacity(draws);
@@ -111,7 +121,15 @@ impl Band {
             self.first_refusal.get_or_insert(error);
         });
         let solution = solution.ok()?;
-        self.short += usize::from(!solution.converged());
+        let values = || solution.results.iter().flatten();
+        self.short += usize::from(values().any(|own| own.shortfall.is_some() && !own.simulated));
+        if values().any(|own| own.simulated) {
+            let share = |own: &Value| (own.error / own.value.unwrap_or(0.0).abs()).min(1.0);
+            self.simulated += 1;
+            self.simulation_error += (greatest(values().filter(|own| own.simulated).map(share))
+                - self.simulation_error)
+                / self.simulated as f64;
+        }
         Some(
             solution
                 .results

@@ -1,6 +1,7 @@
 //! Many solves of one model that differ only in their parameters. Sweeps, sensitivities and bands are made of them.
 
 use super::{Options, Parametric, Solution};
+use crate::distribution::Random;
 use crate::error::{ErrorKind, Result};
 use crate::model::Model;
 use crate::progress::Watch;
@@ -19,6 +20,30 @@ pub(crate) fn borrowed(settings: &[(String, f64)]) -> Vec<(&str, f64)> {
 pub(crate) struct Case {
     pub settings: Settings,
     pub is_twin: bool,
+    /// Which of some independent simulations it is. Those with one number see the same random numbers.
+    pub replica: u64,
+    /// Its share of a simulation's budget, if it is one of many that are compared.
+    pub effort: Option<f64>,
+}
+
+impl Case {
+    pub fn new(settings: Settings) -> Self {
+        Self { settings, is_twin: false, replica: 0, effort: None }
+    }
+
+    /// The same with one more parameter set.
+    pub fn with(&self, name: &str, value: f64) -> Self {
+        Self { settings: self.settings.iter().cloned().chain([(name.to_owned(), value)]).collect(), ..*self }
+    }
+
+    fn options(&self, usual: &Options) -> Options {
+        let seed = if self.replica == 0 {
+            usual.seed
+        } else {
+            Random::stream(usual.seed, [self.replica; 3]).uniform().to_bits()
+        };
+        Options { seed, effort: self.effort, ..usual.clone() }
+    }
 }
 
 /// The same measures at the same times, for each of some cases.
@@ -79,15 +104,8 @@ impl Batch<'_> {
         let measures = source.measures_at(&borrowed(&case.settings), self.labels)?;
         let solve = || {
             let model = if case.is_twin { model.exponential_twin()? } else { model.clone() };
-            if self.is_for_drawing {
-                return model.solve_under(
-                    &measures,
-                    &model.times_to_draw(&measures, self.times, watch)?,
-                    self.options,
-                    watch,
-                );
-            }
-            model.solve_under(&measures, self.times, self.options, watch)
+            let drawn = self.is_for_drawing.then(|| model.times_to_draw(&measures, self.times, watch)).transpose()?;
+            model.solve_under(&measures, drawn.as_deref().unwrap_or(self.times), &case.options(self.options), watch)
         };
         solve().map_err(|error| source.place(error))
     }

@@ -4,10 +4,11 @@ use super::solve::judged;
 use super::{Caption, Options, Parametric, Value};
 use crate::error::{Result, non_negative, positive};
 use crate::estimate::Target;
-use crate::machine::{Allowance, Distribution};
+use crate::machine::Allowance;
 use crate::model::{Measure, Model};
 use crate::numeric::{greatest, round_up_to_nice, tidy};
-use crate::plan::{Account, Choice, Method, Route};
+use crate::plan::{Choice, Method, Route};
+use crate::plan::{Planner, Rest};
 use crate::progress::Watch;
 
 /// The usual down times reach to where this share of the periods with any down time have more, in so many steps.
@@ -16,6 +17,8 @@ const USUAL_STEPS: f64 = 20.0;
 /// The tolerance for finding that, and for the points of a drawing.
 const ROUGH: f64 = 1e-2;
 const DRAWING_TOLERANCE: f64 = 1e-5;
+/// The plain runs that show the span of a distribution that has no exact form.
+const PILOT_RUNS: usize = 20_000;
 /// The steps of a drawing.
 const DRAWN_STEPS: u16 = 400;
 
@@ -64,7 +67,9 @@ pub struct Exceedance {
     pub route: Vec<Route>,
     /// How they were chosen, if [`Options::explain`] asked for that.
     pub choices: Vec<Choice>,
-    options: Options,
+    /// Why they are simulated, if they are though no method was named.
+    pub reason: Option<String>,
+    pub(crate) options: Options,
 }
 
 impl Period {
@@ -104,19 +109,27 @@ impl Period {
         let mut downtimes = self.downtimes.clone();
         let mut solve = |model: &Model| -> Result<_> {
             let planner = model.planner(options, &watch);
-            let (evaluator, downtime) = (planner.evaluator(), model.downtime(self.length, self.steady, &planner)?);
-            let mut distribution = evaluator.distribution(&downtime, self.length)?;
             if downtimes.is_empty() {
-                downtimes = self.usual_downtimes(&mut distribution, evaluator.target())?;
+                downtimes = match self.usual_downtimes(model, &planner.aside()) {
+                    Err(error) if error.is_refusal() && options.method.is_none() => {
+                        let pilot = options.clone().method(Method::Simulation).runs(PILOT_RUNS);
+                        self.usual_downtimes(model, &model.planner(&pilot, &watch))?
+                    }
+                    usual => usual?,
+                };
             }
-            let point = |&down: &f64| Allowance { period: self.length, down, target: evaluator.target() };
-            let chances = distribution.chances_with_digits(&downtimes.iter().map(point).collect::<Vec<_>>())?;
-            let value = |chance| judged(&measure, model.with_error_of_laws(chance, self.length), options);
-            let mut account = Account::default();
-            account.add(&planner.take_entries());
-            Ok((chances.into_iter().map(value).collect::<Vec<_>>(), account, options.moment_error(&planner)))
+            let solve = |planner: &Planner, downtimes: &[f64]| {
+                let (evaluator, downtime) = (planner.evaluator(), model.downtime(self.length, self.steady, planner)?);
+                let point = |&down: &f64| Allowance { period: self.length, down, target: evaluator.target() };
+                let points: Vec<Allowance> = downtimes.iter().map(point).collect();
+                let chances = evaluator.distribution(&downtime, self.length)?.chances_with_digits(&points)?;
+                Ok(chances.into_iter().map(|chance| model.with_error_of_laws(chance, self.length)).collect())
+            };
+            let rest = Rest { of_diagram: None, precision: planner.precision(true), has_curves: true, solve: &solve };
+            let (chances, account) = planner.by_method(None, rest, &downtimes)?;
+            Ok((judged(&measure, &chances, options), account, options.moment_error(&planner), chances.reason))
         };
-        let (chances, account, moment_error) = solve(model)?;
+        let (chances, account, moment_error, reason) = solve(model)?;
         let twin = if self.with_twin { Some(solve(&model.exponential_twin()?)?.0) } else { None };
         Ok(Exceedance {
             caption,
@@ -125,15 +138,18 @@ impl Period {
             downtimes,
             chances,
             twin,
-            method: options.method_of(&account.solvers()),
+            method: options.method_of([&account.solvers()].into_iter()),
             moment_error,
             route: account.solvers(),
             choices: account.choices(),
+            reason,
             options: options.clone(),
         })
     }
 
-    fn usual_downtimes(&self, distribution: &mut Distribution, target: Target) -> Result<Vec<f64>> {
+    fn usual_downtimes(&self, model: &Model, planner: &Planner) -> Result<Vec<f64>> {
+        let (downtime, target) = (model.downtime(self.length, self.steady, planner)?, planner.evaluator().target());
+        let mut distribution = planner.evaluator().distribution(&downtime, self.length)?;
         let any = distribution.chances(&[Allowance { period: self.length, down: 0.0, target }])?[0];
         let level = (LAST_SHARE * any.value).max(any.error).min(0.5 * any.value);
         let rough = Target { absolute: f64::EPSILON * self.length, relative: ROUGH };

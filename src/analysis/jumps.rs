@@ -21,7 +21,7 @@ impl Model {
         let planner = Planner::by_series(TOLERANCE, watch);
         let mut all = times.to_vec();
         // One measure may have no exact form, and another still have its jumps found.
-        for measure in measures.chunks(1).filter(|measure| measure[0].is_curve() && last > 0.0) {
+        for measure in measures.iter().filter(|measure| measure.is_curve() && last > 0.0) {
             let breaks = match self.breaks(measure, last * (1.0 + JUST_BEFORE), &planner) {
                 Err(error) if error.is_refusal() => continue,
                 breaks => breaks?,

@@ -22,6 +22,9 @@ pub struct Options {
     pub(crate) method: Option<Method>,
     pub(crate) explains: bool,
     pub(crate) tolerance: f64,
+    pub(crate) precision: Option<f64>,
+    /// The share of a simulation's budget, if this is one of many solves that are compared.
+    pub(crate) effort: Option<f64>,
     pub(crate) runs: usize,
     pub(crate) seed: u64,
     pub(crate) events: usize,
@@ -36,6 +39,8 @@ impl Default for Options {
             method: None,
             explains: false,
             tolerance: Target::USUAL_TOLERANCE,
+            precision: None,
+            effort: None,
             runs: 100_000,
             seed: 0,
             events: limits::EVENTS,
@@ -48,7 +53,7 @@ impl Default for Options {
 
 impl Options {
     /// The method. If none is named it is [`Method::Laguerre`], or [`Method::Uniformization`] for a large Markov chain
-    /// on which that is the cheaper. [`Solution::method`](crate::Solution::method) says which.
+    /// on which that is the cheaper. What neither gives to 1% is then [simulated](crate::Value::simulated).
     pub fn method(self, method: Method) -> Self {
         Self { method: Some(method), ..self }
     }
@@ -69,15 +74,33 @@ impl Options {
     }
 
     pub(super) fn settings(&self, watch: &Watch) -> Settings {
-        let Self { method, explains, tolerance, runs, seed, events, kernel_order, progress, .. } = self.clone();
-        let simulation = Simulation { runs, seed, events, progress, watch: watch.clone(), assembly: None };
-        Settings { method, tolerance, explains, simulation, kernel_order, watch: watch.clone() }
+        let Self { method, explains, tolerance, precision, effort, runs, seed, events, kernel_order, progress, .. } =
+            self.clone();
+        let simulation = Simulation { runs, seed, events, progress, watch: watch.clone(), ..Simulation::default() };
+        let (is_one_of_many, effort) = (effort.is_some(), effort.unwrap_or(1.0));
+        Settings {
+            method,
+            tolerance,
+            explains,
+            simulation,
+            precision,
+            effort,
+            is_one_of_many,
+            kernel_order,
+            watch: watch.clone(),
+        }
     }
 
-    /// The method that a result is said to be by, given the solvers that took part in it.
-    pub(super) fn method_of<'a>(&self, routes: impl IntoIterator<Item = &'a Route>) -> Method {
-        let has_uniformized = routes.into_iter().any(|&route| route == Route::Uniformization);
-        self.method.unwrap_or(if has_uniformized { Method::Uniformization } else { Method::Laguerre })
+    /// The method that a result is said to be by, given the solvers that took part in each of its measures.
+    pub(super) fn method_of<'a>(&self, routes: impl Iterator<Item = &'a Vec<Route>> + Clone) -> Method {
+        match self.method {
+            Some(method) => method,
+            None if routes.clone().next().is_some() && routes.clone().all(|own| own.contains(&Route::Simulation)) => {
+                Method::Simulation
+            }
+            None if routes.flatten().any(|&route| route == Route::Uniformization) => Method::Uniformization,
+            None => Method::Laguerre,
+        }
     }
 
     /// The worst mismatch of a planner's moment checks, if the method has any.
@@ -91,7 +114,27 @@ impl Options {
         Self { tolerance, ..self }
     }
 
-    /// The runs of a simulation; by default, 100,000.
+    /// Simulates until the 99.9% half-width is at most this share of the value or, for a probability, of the lesser of it and
+    /// its complement. It then takes the place of [`runs`](Self::runs), and rare events are forced.
+    ///
+    /// With no method named, it applies to the values that no exact route gives. Those are simulated to 0.01 in any case,
+    /// but only a precision that is named lets them count as [converged](crate::Solution::converged).
+    ///
+    /// ```
+    /// use laguerre::{Blocks, Component, Law, Measure, Options};
+    ///
+    /// let pump = Component::new(Law::weibull(1.5, 20_000.0)?).repair(Law::lognormal_with_mean(8.0, 1.0)?);
+    /// let model = Blocks::new("pumps".into()).with("pumps", pump.count(3).needed(1)).build()?;
+    /// let solution = model.solve(&[Measure::Unreliability], &[8760.0], &Options::default().precision(0.01))?;
+    /// let risk = solution.results[0][0];
+    /// assert!(risk.simulated && risk.error < 0.01 * risk.value.unwrap() && risk.value < Some(1e-7));
+    /// # Ok::<(), laguerre::Error>(())
+    /// ```
+    pub fn precision(self, precision: f64) -> Self {
+        Self { precision: Some(precision), ..self }
+    }
+
+    /// The plain runs of [`Method::Simulation`] if no precision is named; by default, 100,000.
     pub fn runs(self, runs: usize) -> Self {
         Self { runs, ..self }
     }

@@ -4,11 +4,12 @@
 //! between the slopes on the two sides is extrapolated too. It vanishes where there is a derivative. A round that is
 //! not smooth is followed by one with a shorter step, which either leaves a nearby kink behind or finds it the same.
 
+use super::Derivative;
 use super::batch::{Batch, Case, borrowed};
+use super::replicas::by_replicas;
 use super::{Parametric, Solution, Value};
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
-use crate::plan::Method;
 
 /// The first step as a share of the parameter, or by itself for a parameter that is 0.
 const FIRST_STEP: f64 = 1e-2;
@@ -30,45 +31,6 @@ const SMOOTH: f64 = 1e-7;
 const NOISE_MARGIN: f64 = 3.0;
 /// Roughness that keeps this share of itself from round to round is that of a kink or jump.
 const PERSISTS: f64 = 0.5;
-
-/// The derivative of one value in one parameter.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Derivative {
-    /// It exists. Where the parameter is at an end of its range, it is taken from one side.
-    Known {
-        /// The derivative.
-        value: f64,
-        /// An estimate that is meant to cover its error.
-        error: f64,
-    },
-    /// The parameter takes only whole numbers.
-    Whole,
-    /// The value has a kink or a jump at this very value of the parameter.
-    Kink,
-    /// The model is not valid on either side, as when probabilities would no longer add up to 1.
-    Fixed,
-    /// The value is undefined or infinite, or too unsure to take differences of.
-    Undefined,
-}
-
-impl Derivative {
-    /// The derivative and its error, if there is one.
-    pub fn known(self) -> Option<(f64, f64)> {
-        if let Self::Known { value, error } = self { Some((value, error)) } else { None }
-    }
-
-    /// Why there is no number, in a word or two.
-    pub fn reason(self) -> Option<&'static str> {
-        match self {
-            Self::Known { .. } => None,
-            Self::Whole => Some("whole number"),
-            Self::Kink => Some("kink"),
-            Self::Fixed => Some("cannot vary alone"),
-            Self::Undefined => Some("undefined"),
-        }
-    }
-}
 
 /// The derivatives of a solution in one parameter.
 #[derive(Clone, Debug)]
@@ -93,24 +55,55 @@ impl Sensitivity {
 
     /// Those in every parameter, of the one case of a `batch`, whose solution is the `centre`.
     pub(super) fn all(source: &dyn Parametric, batch: &Batch, centre: &Solution) -> Result<Vec<Self>> {
-        if batch.options.method == Some(Method::Simulation) {
-            return Err(Error::unsupported("a simulation is too noisy for derivatives; use another method"));
-        }
         let parameters = source.parameters(&borrowed(&batch.cases[0].settings))?;
         if parameters.is_empty() {
             return Err(
                 source.place(Error::invalid("sensitivities need numbers under [parameters], and there are none"))
             );
         }
+        let is_simulated = |m: &usize| centre.results[*m].iter().any(|value| value.simulated);
+        let (simulated, exact): (Vec<usize>, Vec<usize>) = (0..batch.labels.len()).partition(is_simulated);
+        let blank = |(parameter, at): &(String, f64)| Self {
+            parameter: parameter.clone(),
+            at: *at,
+            derivatives: vec![Vec::new(); batch.labels.len()],
+        };
+        let mut all: Vec<Self> = parameters.iter().map(blank).collect();
+        for (measures, are_simulated) in [(exact, false), (simulated, true)].into_iter().filter(|own| !own.0.is_empty())
+        {
+            let labels: Vec<String> = measures.iter().map(|&m| batch.labels[m].clone()).collect();
+            let values: Vec<Vec<Value>> = measures.iter().map(|&m| centre.results[m].clone()).collect();
+            let batch = Batch { labels: &labels, is_for_drawing: false, ..*batch };
+            let found = match are_simulated {
+                true => parameters
+                    .iter()
+                    .map(|parameter| by_replicas(source, &batch, parameter, &values))
+                    .collect::<Result<_>>()?,
+                false => Self::by_rounds(source, &batch, &parameters, &values)?,
+            };
+            for (whole, derivatives) in all.iter_mut().zip(found) {
+                measures.iter().zip(derivatives).for_each(|(&m, own)| whole.derivatives[m] = own);
+            }
+        }
+        Ok(all)
+    }
+
+    /// For each parameter, the derivatives of some exact values.
+    fn by_rounds(
+        source: &dyn Parametric,
+        batch: &Batch,
+        parameters: &[(String, f64)],
+        centre: &[Vec<Value>],
+    ) -> Result<Vec<Vec<Vec<Derivative>>>> {
         let mut searches: Vec<Search> =
-            parameters.into_iter().map(|(name, at)| Search::new(name, at, centre)).collect();
+            parameters.iter().map(|(name, at)| Search::new(name.clone(), *at, centre)).collect();
         for round in 0..ROUNDS_AT_ZERO {
             let mut open: Vec<&mut Search> = searches.iter_mut().filter(|search| search.needs(round)).collect();
             if open.is_empty() {
                 break;
             }
             let cases: Vec<Case> = open.iter().flat_map(|search| search.cases(&batch.cases[0], round)).collect();
-            let results = Batch { cases: &cases, is_for_drawing: false, ..*batch }.solve(source, "models")?;
+            let results = Batch { cases: &cases, ..*batch }.solve(source, "models")?;
             for (search, results) in open.iter_mut().zip(results.chunks(2 * STEPS)) {
                 search.take(round, centre, results);
             }
@@ -210,9 +203,9 @@ struct Search {
 }
 
 impl Search {
-    fn new(name: String, at: f64, centre: &Solution) -> Self {
+    fn new(name: String, at: f64, centre: &[Vec<Value>]) -> Self {
         let begin = |value: &Value| Rounds { all: Vec::new(), is_done: estimate(value).is_none() };
-        let rounds = centre.results.iter().map(|values| values.iter().map(begin).collect()).collect();
+        let rounds = centre.iter().map(|values| values.iter().map(begin).collect()).collect();
         Self { name, at, rounds, can_vary: false }
     }
 
@@ -230,22 +223,18 @@ impl Search {
         [-first, first].map(|first| std::array::from_fn(|k| self.at + first / 2f64.powi(k as i32)))
     }
 
-    fn case_at(&self, centre: &Case, value: f64) -> Case {
-        Case { settings: centre.settings.iter().cloned().chain([(self.name.clone(), value)]).collect(), ..*centre }
-    }
-
     fn cases(&self, centre: &Case, round: i32) -> Vec<Case> {
-        self.places(round).as_flattened().iter().map(|&value| self.case_at(centre, value)).collect()
+        self.places(round).as_flattened().iter().map(|&value| centre.with(&self.name, value)).collect()
     }
 
-    fn take(&mut self, round: i32, centre: &Solution, results: &[Result<Solution>]) {
+    fn take(&mut self, round: i32, centre: &[Vec<Value>], results: &[Result<Solution>]) {
         let (places, at) = (self.places(round), self.at);
         self.can_vary |= results.chunks(STEPS).any(|side| side.iter().all(Result::is_ok));
         for (m, of_measure) in self.rounds.iter_mut().enumerate() {
             for (k, rounds) in of_measure.iter_mut().enumerate().filter(|rounds| !rounds.1.is_done) {
                 let slope = |side: usize, step: usize| {
                     let moved = estimate(&results[side * STEPS + step].as_ref().ok()?.results[m][k])?;
-                    Some((moved - estimate(&centre.results[m][k])?) * (1.0 / (places[side][step] - at)))
+                    Some((moved - estimate(&centre[m][k])?) * (1.0 / (places[side][step] - at)))
                 };
                 let side = |side: usize| Some([slope(side, 0)?, slope(side, 1)?, slope(side, 2)?]);
                 if let Some(round) = Round::of([side(0), side(1)]) {
@@ -255,8 +244,8 @@ impl Search {
         }
     }
 
-    fn finish(self, source: &dyn Parametric, centre: &Case) -> Sensitivity {
-        let is_valid = |value: f64| source.model_at(&borrowed(&self.case_at(centre, value).settings)).is_ok();
+    fn finish(self, source: &dyn Parametric, centre: &Case) -> Vec<Vec<Derivative>> {
+        let is_valid = |value: f64| source.model_at(&borrowed(&centre.with(&self.name, value).settings)).is_ok();
         let is_stuck = !self.can_vary && self.is_open();
         let is_whole = is_stuck && self.at.fract() == 0.0 && (is_valid(self.at + 1.0) || is_valid(self.at - 1.0));
         let derivative = |rounds: &Rounds| match (is_stuck, is_whole) {
@@ -264,7 +253,6 @@ impl Search {
             (true, false) => Derivative::Fixed,
             _ => rounds.derivative(),
         };
-        let derivatives = self.rounds.iter().map(|rounds| rounds.iter().map(derivative).collect()).collect();
-        Sensitivity { parameter: self.name, at: self.at, derivatives }
+        self.rounds.iter().map(|rounds| rounds.iter().map(derivative).collect()).collect()
     }
 }

@@ -1,12 +1,14 @@
 //! Solving a model, and the result.
 
 use super::Options;
+use crate::error::fraction;
 use crate::error::{Error, ErrorKind, Result, non_negative, positive};
 use crate::estimate::{Estimate, Shortfall, Target};
 use crate::limits;
 use crate::machine::allowed;
 use crate::model::{Answer, Measure, Model};
 use crate::plan::{Choice, Method, Planner, Route};
+use crate::plan::{Completed, Precision};
 use crate::progress::Watch;
 use crate::solver::Work;
 
@@ -24,6 +26,8 @@ pub struct Value {
     pub error: f64,
     /// Why the error is above the tolerance, if it is.
     pub shortfall: Option<Shortfall>,
+    /// Whether it is simulated. Its error is then half the width of a 99.9% confidence interval.
+    pub simulated: bool,
 }
 
 /// The result of [`Model::solve`]. Check [`converged`](Self::converged) before relying on the tolerance.
@@ -35,7 +39,8 @@ pub struct Solution {
     pub times: Vec<f64>,
     /// For each measure in the order given: a value for each time, or one value if it is a single number.
     pub results: Vec<Vec<Value>>,
-    /// The method. If none was named, it is uniformisation if that gave any of the values.
+    /// The method. If none was named, it is simulation if every measure is simulated, or else uniformisation if that gave
+    /// any of the values.
     pub method: Method,
     /// The worst relative mismatch of the moment check. It is 0 if no series was needed, and `None` if a method
     /// without series was named.
@@ -46,6 +51,8 @@ pub struct Solution {
     pub routes: Vec<Vec<Route>>,
     /// For each measure, how its routes were chosen. There are none unless [`Options::explain`] asked for them.
     pub choices: Vec<Vec<Choice>>,
+    /// For each measure, why it is simulated, if it is though no method was named.
+    pub reasons: Vec<Option<String>>,
 }
 
 impl Solution {
@@ -77,19 +84,18 @@ impl Model {
         // Adding 0 turns -0 into 0.
         let times: Vec<f64> = times.iter().map(|t| t + 0.0).collect();
         let planner = self.planner(options, watch);
-        let answers = self.estimate(measures, &times, &planner)?;
-        let values = |(measure, answer): (&Measure, &Answer)| {
-            answer.estimates.iter().map(|&own| judged(measure, own, options)).collect()
-        };
+        let answers = self.answers(measures, &times, &planner)?;
+        let values = |(measure, answer): (&Measure, &Answer)| judged(measure, &answer.values, options);
         let routes: Vec<Vec<Route>> = answers.iter().map(|answer| answer.account.solvers()).collect();
         Ok(Solution {
             times,
             results: measures.iter().zip(&answers).map(values).collect(),
-            method: options.method_of(routes.iter().flatten()),
+            method: options.method_of(routes.iter()),
             moment_error: options.moment_error(&planner),
             work: planner.report().work,
             routes,
             choices: answers.iter().map(|answer| answer.account.choices()).collect(),
+            reasons: answers.iter().map(|answer| answer.values.reason.clone()).collect(),
         })
     }
 
@@ -98,22 +104,32 @@ impl Model {
     }
 }
 
-/// An estimate of a measure, held against the tolerance.
-pub(super) fn judged(measure: &Measure, estimate: Estimate, options: &Options) -> Value {
-    let error = if estimate.error.is_nan() { f64::INFINITY } else { estimate.error + 0.0 };
+/// The values of a measure, held against the tolerance or, if they are simulated, against the precision.
+pub(super) fn judged(measure: &Measure, values: &Completed, options: &Options) -> Vec<Value> {
     let target = Target { absolute: options.tolerance, relative: options.tolerance };
-    let is_met = options.method == Some(Method::Simulation)
-        || error == 0.0
-        || error <= allowed(target, measure.digits(), &estimate) && error.is_finite();
-    Value {
-        value: Some(estimate.value + 0.0).filter(|value| !value.is_nan()),
-        error,
-        shortfall: (!is_met).then_some(estimate.cause),
-    }
+    let value = |(estimate, &simulated): (&Estimate, &bool)| {
+        let error = if estimate.error.is_nan() { f64::INFINITY } else { estimate.error + 0.0 };
+        let is_met = match options.precision {
+            Some(share) if simulated => {
+                Precision { share, is_probability: measure.is_probability() }.is_met_by(estimate)
+            }
+            _ if options.method == Some(Method::Simulation) => true,
+            _ => {
+                !simulated
+                    && (error == 0.0 || error <= allowed(target, measure.digits(), estimate) && error.is_finite())
+            }
+        };
+        let shortfall = (!is_met).then_some(if simulated { Shortfall::Simulated } else { estimate.cause });
+        Value { value: Some(estimate.value + 0.0).filter(|value| !value.is_nan()), error, shortfall, simulated }
+    };
+    values.estimates.iter().zip(&values.is_simulated).map(value).collect()
 }
 
 pub(super) fn validate(measures: &[Measure], times: &[f64], options: &Options) -> Result<()> {
     positive("the tolerance", options.tolerance)?;
+    if let Some(precision) = options.precision {
+        positive("the precision", precision).and_then(|precision| fraction("the precision", precision))?;
+    }
     limits::check("times", times.len(), limits::TIMES)?;
     limits::check("values", times.len().saturating_mul(measures.len()), limits::VALUES)?;
     limits::check("runs", options.runs, limits::RUNS)?;

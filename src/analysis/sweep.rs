@@ -34,6 +34,7 @@ pub struct Sweep {
     with_twin: bool,
     with_sensitivities: bool,
     with_importance: bool,
+    ranks_steady: bool,
     /// The level of the band, and its draws if they are not the usual number.
     band: Option<f64>,
     draws: Option<usize>,
@@ -95,7 +96,7 @@ pub struct Study {
     pub varied: Vec<String>,
     /// The times.
     pub times: Vec<f64>,
-    /// The method. If none was named, it is uniformisation if that gave any of the values.
+    /// The method, as [`Solution::method`] has it.
     pub method: Method,
     /// The tolerance.
     pub tolerance: f64,
@@ -177,6 +178,11 @@ impl Sweep {
         Self { with_importance, ..self }
     }
 
+    /// Takes those importances in the long run, and not at each time.
+    pub fn steady_importance(self, ranks_steady: bool) -> Self {
+        Self { ranks_steady, ..self }
+    }
+
     /// Also gives the central range that holds a share `level` of each value, over the uncertainty of the parameters.
     /// The draws follow the seed of the options.
     pub fn band(self, level: f64) -> Result<Self> {
@@ -211,7 +217,7 @@ impl Sweep {
         let of_point = |point: &Vec<f64>| {
             let settings: Vec<(String, f64)> =
                 self.varied.iter().map(|varied| varied.0.clone()).zip(point.clone()).collect();
-            kinds.iter().map(move |&is_twin| Case { settings: settings.clone(), is_twin })
+            kinds.iter().map(move |&is_twin| Case { is_twin, ..Case::new(settings.clone()) })
         };
         let cases: Vec<Case> = points.iter().flat_map(of_point).collect();
         let settings = borrowed(&cases[0].settings);
@@ -219,8 +225,12 @@ impl Sweep {
         let (mut labels, times) = self.questions(source, &first)?;
         let ranked =
             if self.with_importance { first.components().map_err(|error| source.place(error))? } else { Vec::new() };
-        let of_components: Vec<String> =
-            ranked.iter().flat_map(|name| Importance::ALL.map(|kind| kind.label(name))).collect();
+        let of_components: Vec<String> = ranked
+            .iter()
+            .flat_map(|name| {
+                Importance::ALL.map(|kind| if self.ranks_steady { kind.steady_label(name) } else { kind.label(name) })
+            })
+            .collect();
         let is_ranked: HashSet<&String> = of_components.iter().collect();
         // With no measure asked for, a ranking stands alone.
         labels.retain(|label| !is_ranked.contains(label) && (ranked.is_empty() || !self.labels.is_empty()));
@@ -263,7 +273,7 @@ impl Sweep {
             has_uncertainty,
             varied: self.varied.iter().map(|(name, _)| name.clone()).collect(),
             times,
-            method: options.method_of(runs.iter().flat_map(|run| run.solution.routes.iter().flatten())),
+            method: options.method_of(runs.iter().flat_map(|run| run.solution.routes.iter())),
             tolerance: options.tolerance,
             runs,
             sweep: self.clone(),

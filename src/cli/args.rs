@@ -143,7 +143,10 @@ pub struct Accuracy {
     /// The greatest error to accept, relative for values above 1
     #[arg(long = "tol", value_name = "TOL", default_value = "1e-10", allow_negative_numbers = true)]
     pub tolerance: f64,
-    /// The runs of a simulation
+    /// Simulate what has no exact form until its 99.9% interval is within this share of it, such as 0.01
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    pub precision: Option<f64>,
+    /// The plain runs of --method simulation, if no precision is named
     #[arg(long, value_name = "N", default_value = "100000", value_parser = count)]
     pub runs: usize,
     /// The seed of a simulation or a band
@@ -173,6 +176,9 @@ pub struct Solve {
     /// Also rank every component of a block diagram by the four importance measures
     #[arg(long)]
     pub importance: bool,
+    /// Rank them in the long run, and not at each time
+    #[arg(long, requires = "importance")]
+    pub steady: bool,
     /// Also give the central range of each value over the model's uncertainty section, such as 0.9
     #[arg(long, value_name = "LEVEL", allow_negative_numbers = true)]
     pub band: Option<f64>,

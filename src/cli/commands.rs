@@ -41,7 +41,8 @@ fn solve(arguments: &Solve, line: &str) -> Result<Outcome> {
     let file = query.source.open()?;
     let mut sweep =
         Sweep::new().measures(&query.measures).times(&query.times()?).exponential_twin(arguments.exponential_twin);
-    sweep = sweep.sensitivities(arguments.sensitivity).importance(arguments.importance);
+    sweep =
+        sweep.sensitivities(arguments.sensitivity).importance(arguments.importance).steady_importance(arguments.steady);
     if let Some(level) = arguments.band {
         sweep = sweep.band(level)?;
     }
@@ -68,7 +69,7 @@ fn solve(arguments: &Solve, line: &str) -> Result<Outcome> {
             // Building the model has shown which data files it reads.
             check_destinations()
         })?;
-    let (mut written, mut notes) = (Vec::new(), Vec::new());
+    let (mut written, mut notes) = (Vec::new(), study.notes());
     if !destinations.is_empty() {
         let plot = Plot::of_study(&study, &file, options)?;
         notes.extend_from_slice(plot.notes());
@@ -98,7 +99,7 @@ fn downtime(arguments: &Downtime) -> Result<Outcome> {
     let period = Period::new(arguments.period).steady(arguments.steady).exponential_twin(arguments.exponential_twin);
     let options = arguments.accuracy.options_with(arguments.method).explain(arguments.explain);
     let exceedance = period.downtimes(&downtimes.unwrap_or_default()).solve(&file, &options)?;
-    let mut notes = beside_csv(source.format, exceedance.explanation());
+    let mut notes = [exceedance.notes(), beside_csv(source.format, exceedance.explanation())].concat();
     if let Some(picture) = picture {
         notes.extend(picture.write(
             &Plot::of_exceedance(&exceedance, &file, arguments.log_y)?,

@@ -73,7 +73,9 @@ impl Query {
 
 impl Accuracy {
     pub fn options(&self) -> Options {
-        Options::default().tolerance(self.tolerance).runs(self.runs).seed(self.seed).watch(progress::bar())
+        let options =
+            Options::default().tolerance(self.tolerance).runs(self.runs).seed(self.seed).watch(progress::bar());
+        self.precision.into_iter().fold(options, Options::precision)
     }
 
     pub fn options_with(&self, method: Option<Method>) -> Options {

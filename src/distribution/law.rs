@@ -181,6 +181,21 @@ impl Law {
         !self.kept_atoms().is_empty()
     }
 
+    /// Whether it always takes the same time.
+    pub(crate) fn is_fixed(&self) -> bool {
+        matches!(self.form(), Form::Atoms(atoms) if atoms.len() == 1)
+    }
+
+    /// The least age at which the cumulative hazard has reached a value.
+    pub(crate) fn age_at_hazard(&self, hazard: f64) -> f64 {
+        /// Beyond this, the distribution function has too few digits to be inverted.
+        const FAR_TAIL: f64 = 16.0;
+        if hazard < FAR_TAIL {
+            return self.quantile(-(-hazard).exp_m1());
+        }
+        self.meant_by(super::least_time(|t| self.0.distribution.ln_survival(t) <= -hazard))
+    }
+
     pub(crate) fn is_never(&self) -> bool {
         self.rate() == Some(0.0)
     }

@@ -91,15 +91,7 @@ pub trait Distribution: std::fmt::Debug + Send + Sync {
 
     /// The least t with `cdf(t) >= p`.
     fn quantile(&self, p: f64) -> f64 {
-        // Positive doubles are ordered like their bits, so this bisection ends in 63 steps at any scale.
-        let (mut low, mut high) = (0, 1e300_f64.to_bits());
-        while low < high {
-            let middle = low + (high - low) / 2;
-            let t = f64::from_bits(middle);
-            let reached = if p < 0.5 { self.cdf(t) >= p } else { self.survival(t) <= 1.0 - p };
-            (low, high) = if reached { (low, middle) } else { (middle + 1, high) };
-        }
-        f64::from_bits(low)
+        least_time(|t| if p < 0.5 { self.cdf(t) >= p } else { self.survival(t) <= 1.0 - p })
     }
 
     /// A random duration.
@@ -121,4 +113,15 @@ pub trait Distribution: std::fmt::Debug + Send + Sync {
 fn hazard_by_logarithms(law: &(impl Distribution + ?Sized), t: f64) -> f64 {
     let ln_survival = law.ln_survival(t);
     if ln_survival > -1e4 { (law.ln_density(t) - ln_survival).exp() } else { f64::NAN }
+}
+
+/// The least time by which something has been reached. Positive doubles are ordered like their bits, so this bisection
+/// ends in 63 steps at any scale.
+fn least_time(is_reached: impl Fn(f64) -> bool) -> f64 {
+    let (mut low, mut high) = (0, 1e300_f64.to_bits());
+    while low < high {
+        let middle = low + (high - low) / 2;
+        (low, high) = if is_reached(f64::from_bits(middle)) { (low, middle) } else { (middle + 1, high) };
+    }
+    f64::from_bits(low)
 }

@@ -1,23 +1,26 @@
 //! The source of random numbers.
 
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, RngExt, SeedableRng};
 
-/// A seeded stream of random numbers (ChaCha8), the same on every machine.
+/// A seeded stream of random numbers (xoshiro256++, by Blackman and Vigna, 2021), the same on every machine.
 #[derive(Clone, Debug)]
-pub struct Random(ChaCha8Rng);
+pub struct Random(Xoshiro256PlusPlus);
 
 impl Random {
     /// The stream for `seed`.
     pub fn new(seed: u64) -> Self {
-        Self(ChaCha8Rng::seed_from_u64(seed))
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
 
-    /// One of many independent streams for `seed`.
-    pub(crate) fn stream(seed: u64, stream: u64) -> Self {
-        let mut random = Self::new(seed);
-        random.0.set_stream(stream);
-        random
+    /// One of many independent streams for `seed`, each under some numbers.
+    pub(crate) fn stream(seed: u64, numbers: [u64; 3]) -> Self {
+        numbers.into_iter().fold(Self::new(seed), |mut so_far, number| Self::new(so_far.0.next_u64() ^ number))
+    }
+
+    /// A new stream that is seeded from this one.
+    pub(crate) fn offshoot(&mut self) -> Self {
+        Self::new(self.0.next_u64())
     }
 
     /// A number strictly between 0 and 1.

@@ -1,5 +1,6 @@
 //! The Weibull law.
 
+use super::Random;
 use super::{Distribution, Form, Law};
 use crate::error::{Result, positive};
 use crate::numeric::special::ln_gamma;
@@ -79,5 +80,9 @@ impl Distribution for Weibull {
 
     fn quantile(&self, p: f64) -> f64 {
         self.scale * (-(-p).ln_1p()).powf(1.0 / self.shape)
+    }
+
+    fn sample(&self, random: &mut Random) -> f64 {
+        self.scale * random.draw(rand_distr::Exp1).powf(1.0 / self.shape)
     }
 }

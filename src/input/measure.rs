@@ -19,6 +19,9 @@ const PLAIN: &[Measure] = &[
     Measure::Mttf,
     Measure::SteadyAvailability,
     Measure::SteadyUnavailability,
+    Measure::FailureFrequency,
+    Measure::Mtbf,
+    Measure::MeanDownTime,
     Measure::Cost,
     Measure::CostRate,
     Measure::Debugged,
@@ -86,15 +89,21 @@ fn measure(expression: &Expr, scope: &Scope) -> Result<Measure> {
     let number = |position: usize| scope.number(arguments.require(known[position], position)?);
     let count = || whole(known[0], number(0)?);
     let inner = || measure(arguments.require("of", 0)?, scope).map(Box::new);
-    let is_steady_given = given.len() > 1 || arguments.get("steady").is_some();
-    let steady = || if is_steady_given { truth("steady", arguments.require("steady", 1)?) } else { Ok(false) };
-    Ok(match name.as_str() {
+    // A truth value that the measure does not take is never given.
+    let flag = |key: &str, usual: bool| {
+        let position = known.iter().position(|known| *known == key).unwrap_or(usize::MAX);
+        let is_given = arguments.get(key).is_some() || given.get(position).is_some_and(|argument| argument.0.is_none());
+        if is_given { truth(key, arguments.require(key, position)?) } else { Ok(usual) }
+    };
+    let (steady, planned) = (flag("steady", false)?, flag("planned", true)?);
+    let measure = match name.as_str() {
         _ if let Some(kind) = Importance::ALL.into_iter().find(|kind| kind.name() == name) => {
-            Measure::Importance { kind, component: word("the component", arguments.require("component", 0)?)? }
+            let component = word("the component", arguments.require("component", 0)?)?;
+            if steady { Measure::SteadyImportance { kind, component } } else { Measure::Importance { kind, component } }
         }
-        "downtime_exceeds" => Measure::DowntimeExceeds { x: number(0)?, steady: steady()? },
-        "sla_breach" => Measure::SlaBreach { target: number(0)?, steady: steady()? },
-        "downtime_quantile" => Measure::DowntimeQuantile { p: number(0)?, steady: steady()? },
+        "downtime_exceeds" => Measure::DowntimeExceeds { x: number(0)?, steady },
+        "sla_breach" => Measure::SlaBreach { target: number(0)?, steady },
+        "downtime_quantile" => Measure::DowntimeQuantile { p: number(0)?, steady },
         "interval_reliability" => Measure::IntervalReliability { x: number(0)? },
         "discounted_cost" => Measure::DiscountedCost { rate: number(0)? },
         "average" => Measure::Average(inner()?),
@@ -115,7 +124,8 @@ fn measure(expression: &Expr, scope: &Scope) -> Result<Measure> {
             .find(|plain| plain.name() == name)
             .cloned()
             .ok_or_else(|| unknown("measure", &name, PLAIN.iter().map(Measure::name)))?,
-    })
+    };
+    Ok(if planned { measure } else { Measure::Unplanned(Box::new(measure)) })
 }
 
 fn word(key: &str, value: &Expr) -> Result<String> {

@@ -38,6 +38,8 @@ pub(crate) enum Figure {
     Steady {
         up: bool,
     },
+    /// The long-run rate of failures.
+    FailureFrequency,
     CostRate,
     /// At this rate of discounting.
     DiscountedCost(f64),
@@ -67,6 +69,7 @@ impl System {
         match figure {
             Figure::Mttf => Ok(self.wait(&Until::Failure, engine)?[0]),
             Figure::Steady { up } => self.share(up, engine),
+            Figure::FailureFrequency => self.failure_frequency(engine),
             Figure::CostRate => self.long_run_cost(None, engine),
             Figure::DiscountedCost(rate) => self.long_run_cost(Some(rate), engine),
         }

@@ -201,6 +201,13 @@ impl Machine {
         branch(start.iter().map(|&(i, p)| (if self.is_over(until, i) { self.states.len() } else { i }, p)))
     }
 
+    /// The same machine with its planned states counted as up.
+    pub fn excusing_work(&self) -> Self {
+        let mut excused = self.clone();
+        excused.states.iter_mut().for_each(|state| (state.up, state.planned) = (state.up || state.planned, false));
+        excused
+    }
+
     pub fn exponential_twin(&self) -> Result<Self> {
         let mut twin = self.clone();
         for edge in twin.states.iter_mut().flat_map(|state| &mut state.edges) {

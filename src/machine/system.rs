@@ -1,5 +1,6 @@
 //! A machine with its start, and formulas in its quantities.
 
+use super::Event;
 use super::formula::Source;
 use super::{
     Branch, Earnings, Formula, Horizon, Machine, POSITIVE, PROBABILITY, Quantity, Range, Solver, Until, Weights, surely,
@@ -34,8 +35,18 @@ impl System {
 
     /// The long-run share of time that it is up, or that it is down.
     pub fn share(&self, up: bool, engine: &dyn Solver) -> Result<Estimate> {
-        let limit =
-            self.solver(engine).limit(&self.machine, &self.start, &Earnings::of_time(self.machine.indicator(up)))?;
+        self.share_in(self.machine.indicator(up), engine)
+    }
+
+    pub fn failure_frequency(&self, engine: &dyn Solver) -> Result<Estimate> {
+        let earnings = Earnings { rates: self.machine.weights(|_, _| 0.0), event: Some(Event::Failure) };
+        let limit = self.solver(engine).limit(&self.machine, &self.start, &earnings)?;
+        Ok(self.machine.slack.widen(limit).within(POSITIVE))
+    }
+
+    /// The long-run share of time in the states whose weight is 1.
+    pub fn share_in(&self, states: Weights, engine: &dyn Solver) -> Result<Estimate> {
+        let limit = self.solver(engine).limit(&self.machine, &self.start, &Earnings::of_time(states))?;
         Ok(self.machine.slack.widen(limit).within(PROBABILITY))
     }
 

@@ -3,7 +3,8 @@
 use super::Measure;
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
-use crate::machine::{Curve, Figure, Question, Risk, System};
+use crate::machine::{Curve, Figure, Question, System};
+use crate::machine::{Downtime, Evaluator, search};
 use crate::plan::Planner;
 use crate::solver::closed_form::{Published, TwoStates};
 use std::any::Any;
@@ -16,6 +17,11 @@ pub(crate) trait Family: Any + Send + Sync {
 
     /// The same model with every law replaced by the exponential one of the same mean.
     fn exponential_twin(&self) -> Result<Arc<dyn Family>>;
+
+    /// The same model with its planned time counted as up, if it has any.
+    fn excusing_work(&self) -> Option<Arc<dyn Family>> {
+        None
+    }
 
     /// About the time by which the model has shown its behaviour.
     fn span(&self) -> f64;
@@ -63,7 +69,7 @@ pub(crate) trait Measures {
 
 impl Measure {
     /// The measure as one of the curves that every system has. It is an error if it belongs to some family.
-    pub(super) fn question(&self) -> Result<Question> {
+    pub(crate) fn question(&self) -> Result<Question> {
         Ok(match *self {
             Self::Availability => Question::Availability,
             Self::Unavailability => Question::Unavailability,
@@ -81,6 +87,7 @@ impl Measure {
     pub(super) fn figure(&self) -> Result<Figure> {
         Ok(match *self {
             Self::Mttf => Figure::Mttf,
+            Self::FailureFrequency => Figure::FailureFrequency,
             Self::SteadyAvailability => Figure::Steady { up: true },
             Self::SteadyUnavailability => Figure::Steady { up: false },
             _ => return Err(self.foreign()),
@@ -100,21 +107,39 @@ impl Measure {
         }
     }
 
-    /// What the measure reads from the distribution of down time, if anything, and whether that is of the long run.
-    pub(super) fn risk(&self) -> Option<(Risk, bool)> {
-        match *self {
-            Self::DowntimeExceeds { x, steady } => Some((Risk::Exceeds(x), steady)),
-            Self::SlaBreach { target, steady } => Some((Risk::Breach(target), steady)),
-            Self::DowntimeQuantile { p, steady } => Some((Risk::Quantile(p), steady)),
-            _ => None,
-        }
-    }
-
     /// The error for a measure that a family does not have.
     pub(super) fn foreign(&self) -> Error {
         Error::invalid(format!(
             "this model family has no measure `{}`; `laguerre list measures` lists them by family",
             self.name()
         ))
+    }
+}
+
+impl dyn Measures + '_ {
+    /// The curve of any measure that is one.
+    pub fn curve_of(&self, measure: &Measure) -> Result<Curve> {
+        match (measure, measure.risk()) {
+            (Measure::Average(of), _) => Ok(self.curve_of(of)?.integral(true)),
+            (Measure::Integral(of), _) => Ok(self.curve_of(of)?.integral(false)),
+            (_, Some((risk, steady))) => Ok(Curve::Risk(Downtime { system: self.system(steady)?, steady }, risk)),
+            _ => self.curve(measure),
+        }
+    }
+
+    /// Any single number, at the span of the `times` if it is a search. For the mean down time, planned work is excused.
+    pub fn number_of(&self, measure: &Measure, times: &[f64], evaluator: &Evaluator) -> Result<Estimate> {
+        let for_each_failure = |total: Estimate| {
+            let frequency = self.number(&Measure::FailureFrequency)?;
+            let has_none = frequency.value == 0.0 && frequency.error == 0.0 && total.value > total.error;
+            Ok(if has_none { Estimate::exact(f64::INFINITY) } else { total.over(frequency) })
+        };
+        match measure {
+            Measure::TimeWhen { of, value } => search::crossing(evaluator, &self.curve_of(of)?, *value, times),
+            Measure::TimeOfPeak(of) => search::peak(evaluator, &self.curve_of(of)?, times),
+            Measure::Mtbf => for_each_failure(Estimate::exact(1.0)),
+            Measure::MeanDownTime => for_each_failure(self.number(&Measure::SteadyUnavailability)?),
+            _ => self.number(measure),
+        }
     }
 }

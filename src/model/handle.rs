@@ -3,10 +3,10 @@
 use super::{Family, Measure, Measures};
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Shortfall};
-use crate::machine::{Breaks, Curve, Downtime, Jumps, System, search};
+use crate::machine::{Breaks, Downtime, Jumps, System};
 use crate::numeric::greatest;
 use crate::numeric::same_time::is_by;
-use crate::plan::{Account, Planner};
+use crate::plan::Planner;
 use std::any::Any;
 use std::slice;
 use std::sync::Arc;
@@ -92,12 +92,21 @@ impl Model {
         crate::numeric::round_up_to_nice(if span.is_normal() { span.clamp(1e-100, 1e100) } else { 1.0 })
     }
 
-    /// Where the curves of some measures are not smooth, up to `horizon`.
-    pub(crate) fn breaks(&self, measures: &[Measure], horizon: f64, planner: &Planner) -> Result<Breaks> {
-        let family = self.family.prepare(planner, horizon, measures)?;
-        let curves = curves_among(family.as_ref(), measures)?;
-        let evaluator = planner.evaluator();
-        evaluator.breaks(&curves.iter().collect::<Vec<_>>(), horizon, evaluator.target())
+    /// The same model with its planned time counted as up.
+    pub(super) fn excusing_work(&self) -> Self {
+        self.family.excusing_work().map_or_else(|| self.clone(), |family| Self { family, ..self.clone() })
+    }
+
+    /// The model and the measure that give a measure which may leave planned time out.
+    pub(super) fn resolved(&self, measure: &Measure) -> (Self, Measure) {
+        measure.of_excused_model().map_or_else(|| (self.clone(), measure.clone()), |own| (self.excusing_work(), own))
+    }
+
+    /// Where a measure's curve is not smooth, up to `horizon`.
+    pub(crate) fn breaks(&self, measure: &Measure, horizon: f64, planner: &Planner) -> Result<Breaks> {
+        let (model, measure) = self.resolved(measure);
+        let curve = model.family.prepare(planner, horizon, slice::from_ref(&measure))?.curve_of(&measure)?;
+        planner.evaluator().breaks(&[&curve], horizon, planner.evaluator().target())
     }
 
     /// How many times a jump of the model's curves comes by one of its fixed durations, or by a time that the measure asks
@@ -113,7 +122,7 @@ impl Model {
                 return Ok(None);
             };
             times.extend(machine.fixed_durations());
-            if measure.risk().is_some() {
+            if measure.with_planned().risk().is_some() {
                 times.extend(machine.sums_of_fixed_outages(horizon));
             }
             times.sort_by(f64::total_cmp);
@@ -126,69 +135,6 @@ impl Model {
     pub(crate) fn downtime(&self, longest: f64, steady: bool, planner: &Planner) -> Result<Downtime> {
         let family = self.family.prepare(planner, longest, &[Measure::DowntimeExceeds { x: 0.0, steady }])?;
         Ok(Downtime { system: family.system(steady)?, steady })
-    }
-
-    /// An estimate of each measure, one for each time or one in all for a single number, and how it was computed.
-    pub(crate) fn estimate(&self, measures: &[Measure], times: &[f64], planner: &Planner) -> Result<Vec<Answer>> {
-        let horizon = if measures.iter().any(Measure::needs_times) { greatest(times.iter().copied()) } else { 0.0 };
-        let (family, evaluator) = (self.family.prepare(planner, horizon, measures)?, planner.evaluator());
-        let mut answers = vec![Answer::default(); measures.len()];
-        let of_all = planner.take_entries();
-        let mut curves = Vec::new();
-        for (measure, answer) in measures.iter().zip(&mut answers) {
-            match measure {
-                _ if measure.is_curve() => curves.push(curve_of(family.as_ref(), measure)?),
-                Measure::TimeWhen { of, value } => {
-                    answer.estimates.push(search::crossing(
-                        &evaluator,
-                        &curve_of(family.as_ref(), of)?,
-                        *value,
-                        times,
-                    )?);
-                }
-                Measure::TimeOfPeak(of) => {
-                    answer.estimates.push(search::peak(&evaluator, &curve_of(family.as_ref(), of)?, times)?);
-                }
-                _ => answer.estimates.push(family.number(measure)?),
-            }
-            answer.account.add(of_all.iter().chain(&planner.take_entries()));
-        }
-        // The curves are solved together, since they share their machines.
-        let values = evaluator.curves(&curves.iter().collect::<Vec<_>>(), times, evaluator.target())?;
-        let of_curves = measures.iter().zip(&mut answers).filter(|(measure, _)| measure.is_curve());
-        for (((_, answer), estimates), account) in
-            of_curves.zip(values).zip(Account::of_curves(&curves, planner.take_entries()))
-        {
-            answer.estimates = estimates;
-            answer.account.join(&account);
-        }
-        for estimate in answers.iter_mut().flat_map(|answer| &mut answer.estimates) {
-            *estimate = self.with_error_of_laws(*estimate, horizon);
-        }
-        Ok(answers)
-    }
-}
-
-/// The estimates of one measure, and how they were computed.
-#[derive(Clone, Default)]
-pub(crate) struct Answer {
-    pub estimates: Vec<Estimate>,
-    pub account: Account,
-}
-
-/// The curves of those measures that are curves.
-fn curves_among(family: &dyn Measures, measures: &[Measure]) -> Result<Vec<Curve>> {
-    measures.iter().filter(|measure| measure.is_curve()).map(|measure| curve_of(family, measure)).collect()
-}
-
-fn curve_of(family: &dyn Measures, measure: &Measure) -> Result<Curve> {
-    match measure {
-        Measure::Average(of) => Ok(curve_of(family, of)?.integral(true)),
-        Measure::Integral(of) => Ok(curve_of(family, of)?.integral(false)),
-        _ => match measure.risk() {
-            Some((risk, steady)) => Ok(Curve::Risk(Downtime { system: family.system(steady)?, steady }, risk)),
-            None => family.curve(measure),
-        },
     }
 }
 

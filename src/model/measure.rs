@@ -2,6 +2,7 @@
 
 use super::Condition;
 use crate::error::{Error, Result, finite, fraction, non_negative, positive};
+use crate::machine::Risk;
 use crate::machine::assembly::Importance;
 use crate::machine::{Digits, Question};
 
@@ -158,6 +159,22 @@ pub enum Measure {
         /// The component's name.
         component: String,
     },
+    /// The same in the long run, where each of its chances is a mean over time.
+    SteadyImportance {
+        /// Which of the four measures.
+        kind: Importance,
+        /// The component's name.
+        component: String,
+    },
+    /// The long-run number of failures in each unit of time. It is the PFH of IEC 61508.
+    FailureFrequency,
+    /// The reciprocal of that: the mean time between failures.
+    Mtbf,
+    /// The unplanned down time for each failure, in the long run.
+    MeanDownTime,
+    /// An unavailability or a measure of down time, with planned time left out. That is time in a planned state or, in a
+    /// diagram, time for which the planned work alone would have the system down.
+    Unplanned(Box<Measure>),
 }
 
 impl Measure {
@@ -208,7 +225,11 @@ impl Measure {
             Self::DiscountedCost { .. } => "discounted_cost",
             Self::DowntimeExceeds { .. } => "downtime_exceeds",
             Self::SlaBreach { .. } => "sla_breach",
-            Self::Importance { kind, .. } => kind.name(),
+            Self::Importance { kind, .. } | Self::SteadyImportance { kind, .. } => kind.name(),
+            Self::FailureFrequency => "failure_frequency",
+            Self::Mtbf => "mtbf",
+            Self::MeanDownTime => "mean_down_time",
+            Self::Unplanned(of) => of.name(),
             Self::DowntimeQuantile { .. } => "downtime_quantile",
         }
     }
@@ -216,8 +237,12 @@ impl Measure {
     /// Whether the measure has a value at each time, and is not a single number.
     pub fn is_curve(&self) -> bool {
         !matches!(
-            self,
+            self.with_planned(),
             Self::Mttf
+                | Self::FailureFrequency
+                | Self::Mtbf
+                | Self::MeanDownTime
+                | Self::SteadyImportance { .. }
                 | Self::SteadyAvailability
                 | Self::SteadyUnavailability
                 | Self::CostRate
@@ -234,6 +259,61 @@ impl Measure {
         )
     }
 
+    /// The measure that this one leaves planned time out of, or else itself.
+    pub(crate) fn with_planned(&self) -> &Self {
+        if let Self::Unplanned(of) = self { of } else { self }
+    }
+
+    /// If it leaves planned time out, the measure that is to be asked of the model whose planned work is excused.
+    pub(crate) fn of_excused_model(&self) -> Option<Self> {
+        let inner = || self.inner()?.of_excused_model().map(Box::new);
+        match self {
+            Self::Unplanned(of) => Some(of.as_ref().clone()),
+            Self::MeanDownTime => Some(Self::MeanDownTime),
+            Self::Average(_) => inner().map(Self::Average),
+            Self::Integral(_) => inner().map(Self::Integral),
+            Self::TimeOfPeak(_) => inner().map(Self::TimeOfPeak),
+            &Self::TimeWhen { value, .. } => inner().map(|of| Self::TimeWhen { of, value }),
+            _ => None,
+        }
+    }
+
+    /// Whether it is a chance whose complement matters as much as it does.
+    pub(crate) fn is_probability(&self) -> bool {
+        match self {
+            Self::Average(of) | Self::Unplanned(of) => of.is_probability(),
+            _ => matches!(
+                self,
+                Self::Availability
+                    | Self::Unavailability
+                    | Self::Reliability
+                    | Self::Unreliability
+                    | Self::IntervalReliability { .. }
+                    | Self::Probability(_)
+                    | Self::SteadyAvailability
+                    | Self::SteadyUnavailability
+                    | Self::DowntimeExceeds { .. }
+                    | Self::SlaBreach { .. }
+                    | Self::Debugged
+                    | Self::FailuresToDebug { .. }
+                    | Self::FirstPassage { .. }
+                    | Self::Safety
+                    | Self::SafeAvailability
+                    | Self::ServiceAvailabilityInUse
+                    | Self::ServiceUnavailabilityCancelled
+                    | Self::ServiceUnavailabilityUnderRestoration
+                    | Self::DisappointmentInUse
+                    | Self::DisappointmentUnderRestoration
+                    | Self::InherentAvailability { .. }
+            ),
+        }
+    }
+
+    /// Whether it is one of the importances, which are all found together.
+    pub(crate) fn is_importance(&self) -> bool {
+        matches!(self, Self::Importance { .. } | Self::SteadyImportance { .. })
+    }
+
     /// The curve that this measure is made from, if it is made from one.
     pub(crate) fn inner(&self) -> Option<&Self> {
         match self {
@@ -248,13 +328,23 @@ impl Measure {
 
     /// The times and durations whose meeting a fixed time can make the measure jump, when it is asked at `times`.
     pub(crate) fn times_looked_at(&self, times: &[f64]) -> Vec<f64> {
-        let of_time = |&t: &f64| match *self {
+        let of_time = |&t: &f64| match *self.with_planned() {
             Self::IntervalReliability { x } => vec![t, t + x],
             Self::DowntimeExceeds { x, .. } => vec![t, x, t - x],
             Self::SlaBreach { target, .. } => vec![t, (1.0 - target) * t, target * t],
             _ => vec![t],
         };
         times.iter().filter(|_| self.needs_times()).flat_map(of_time).collect()
+    }
+
+    /// What the measure reads from the distribution of down time, if anything, and whether that is of the long run.
+    pub(super) fn risk(&self) -> Option<(Risk, bool)> {
+        match *self {
+            Self::DowntimeExceeds { x, steady } => Some((Risk::Exceeds(x), steady)),
+            Self::SlaBreach { target, steady } => Some((Risk::Breach(target), steady)),
+            Self::DowntimeQuantile { p, steady } => Some((Risk::Quantile(p), steady)),
+            _ => None,
+        }
     }
 
     pub(crate) fn digits(&self) -> Digits {
@@ -268,6 +358,14 @@ impl Measure {
 
     pub(crate) fn validate(&self) -> Result<()> {
         match self {
+            Self::Unplanned(of)
+                if of.risk().is_some() || matches!(**of, Self::Unavailability | Self::SteadyUnavailability) =>
+            {
+                return of.validate();
+            }
+            Self::Unplanned(of) => {
+                return Err(Error::invalid(format!("planned time cannot be left out of {}", of.name())));
+            }
             Self::SlaBreach { target, .. } => fraction("target", *target)?,
             Self::DowntimeQuantile { p: 1.0, .. } => return Err(Error::invalid("p must be below 1")),
             Self::DowntimeQuantile { p, .. } => fraction("p", *p)?,

@@ -2,6 +2,7 @@
 //!
 //! A family builds machines, and writes each of its measures as a formula in their quantities.
 
+mod answer;
 mod blocks;
 mod by_level;
 mod condition;
@@ -12,12 +13,13 @@ pub(crate) mod states;
 pub(crate) mod sumita_shanthikumar;
 pub(crate) mod tokuno_yamada;
 
+pub(crate) use answer::Answer;
 pub use blocks::{Blocks, Component, Structure};
 pub use by_level::ByLevel;
 pub use condition::{Condition, Mode};
 pub(crate) use family::{Family, Measures};
 pub use handle::Model;
-pub(crate) use handle::{Answer, RoughLaw};
+pub(crate) use handle::RoughLaw;
 pub use measure::Measure;
 pub use states::{States, Transition};
 pub use sumita_shanthikumar::SumitaShanthikumar;

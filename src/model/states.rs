@@ -277,6 +277,13 @@ impl Family for StateSpace {
         Ok(Arc::new(Self { system, ..self.clone() }))
     }
 
+    fn excusing_work(&self) -> Option<Arc<dyn Family>> {
+        let System { machine, start, .. } = &self.system;
+        let excused =
+            || Arc::new(Self { system: System::new(machine.excusing_work(), start.clone()), ..self.clone() }) as _;
+        machine.states.iter().any(|state| state.planned).then(excused)
+    }
+
     fn span(&self) -> f64 {
         self.system.span()
     }

@@ -78,10 +78,16 @@ pub(crate) struct Elapsed {
 }
 
 impl Elapsed {
-    pub fn new(time: f64) -> Self {
+    pub const fn new(time: f64) -> Self {
         Self { time, rest: 0.0 }
     }
 
+    /// The time that has passed since an earlier moment.
+    pub fn since(self, earlier: Self) -> f64 {
+        (self.time - earlier.time) + (self.rest - earlier.rest)
+    }
+
+    #[inline]
     pub fn plus(self, duration: f64) -> Self {
         let (sum, lost) = super::two_sum(self.time, duration);
         if !sum.is_finite() {

@@ -49,6 +49,8 @@ impl Band {
             "undefined": self.undefined,
             "uncertain": self.uncertain,
             "held": self.held,
+        "simulated": self.simulated,
+        "simulation_error": self.simulation_error,
         })
     }
 
@@ -89,6 +91,12 @@ impl Study {
             band.heading(),
             band.draws
         );
+        if band.simulated > 0 {
+            note += &format!(
+                " The draws are simulated, with the same random numbers, so its ends may be off by some {}%.",
+                significant(100.0 * band.simulation_error, 2)
+            );
+        }
         if !band.held.is_empty() {
             note += &format!(" Held at the values given: {}.", band.held.join(", "));
         }

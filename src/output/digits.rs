@@ -46,20 +46,20 @@ fn interval(x: f64, error: f64) -> String {
 }
 
 /// A value rounded to the last place that its error leaves right to within one unit. One with few such places is
-/// shown with its error.
+/// shown with its error, as a simulated one always is.
 pub fn supported(value: &Value) -> String {
     let Some(x) = value.value else { return "undefined".to_owned() };
     let digits =
         (order(x).saturating_sub((2.0 * value.error).log10().ceil() as i32)).saturating_add(1).min(MOST_DIGITS);
     let short = exact(x);
     let text = match () {
-        () if !x.is_finite() || (short.len() <= 6 && value.error <= 1e-13 * x.abs()) => short,
+        () if !x.is_finite() || (!value.simulated && short.len() <= 6 && value.error <= 1e-13 * x.abs()) => short,
         () if !value.error.is_finite() => "unknown".to_owned(),
         () if x.abs() <= value.error && value.error < 1e-6 => format!("< {}", error(x.abs() + value.error)),
-        () if digits < 5 => interval(x, value.error),
+        () if digits < 5 || value.simulated => interval(x, value.error),
         () => significant(x, digits),
     };
-    if value.shortfall.is_some() { text + " *" } else { text }
+    if value.shortfall.is_some() && !value.simulated { text + " *" } else { text }
 }
 
 /// The nines of an unavailability and its downtime in a year, if it is known to a tenth of itself.

@@ -4,6 +4,7 @@ use super::digits::{exact, significant, supported};
 use super::grid::{Grid, Rows};
 use super::plot::{Line, Panel, Plot, Style};
 use super::render::{Tabular, number};
+use super::simulated;
 use super::solve::{accuracy, add_route, measure_json};
 use super::{digits, explanation, plain};
 use crate::error::Result;
@@ -37,11 +38,27 @@ impl Exceedance {
         (!self.choices.is_empty()).then(|| explanation::text([measure].into_iter(), self.moment_error))
     }
 
+    /// Why the chances are simulated, if no warning says so.
+    pub fn notes(&self) -> Vec<String> {
+        let is_unsaid =
+            simulated::any(&self.chances) && self.chances.iter().all(|own| !own.simulated || own.shortfall.is_none());
+        self.reason.iter().filter(|_| is_unsaid).map(|reason| simulated::note("the down time", Some(reason))).collect()
+    }
+
+    /// The columns with values that are simulated, though no method was named.
+    fn simulated_columns(&self) -> impl Iterator<Item = (&str, &[Value])> {
+        self.columns().filter(|column| self.options.method.is_none() && simulated::any(column.1))
+    }
+
     /// Which values miss the tolerance, and why.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
         for (name, values) in self.columns() {
-            let short = || self.downtimes.iter().zip(values).filter(|(_, value)| value.shortfall.is_some());
+            let short =
+                || self.downtimes.iter().zip(values).filter(|(_, value)| value.shortfall.is_some() && !value.simulated);
+            if values.iter().any(|value| value.simulated && value.shortfall.is_some()) {
+                warnings.push(simulated::warning(name, self.reason.as_deref(), values, self.options.precision));
+            }
             if let Some((first, Value { shortfall: Some(cause), .. })) = short().next() {
                 let worst = digits::error(greatest(short().map(|(_, value)| value.error)));
                 let count = short().count();
@@ -58,7 +75,10 @@ impl Exceedance {
 impl Tabular for Exceedance {
     fn table(&self) -> String {
         let mut grid = Grid::new([self.in_unit("down time"), "availability".to_owned()]);
-        grid.header.extend(self.columns().map(|column| column.0.to_owned()));
+        grid.header.extend(
+            self.columns()
+                .map(|column| simulated::heading(column.0, self.simulated_columns().any(|own| own.0 == column.0))),
+        );
         for (k, &down) in self.downtimes.iter().enumerate() {
             let share: f64 =
                 significant((1.0 - down / self.period).max(0.0), AVAILABILITY_DIGITS).parse().unwrap_or(0.0);
@@ -76,9 +96,11 @@ impl Tabular for Exceedance {
     fn csv(&self) -> Rows<'_> {
         let mut grid = Grid::new(["down time"]);
         grid.header.extend(self.columns().flat_map(|(name, _)| [name.to_owned(), format!("{name} error")]));
+        grid.header.extend(self.simulated_columns().map(|(name, _)| format!("{name} simulated")));
         for (k, &down) in self.downtimes.iter().enumerate() {
             let cells = self.columns().flat_map(|(_, values)| [values[k].value.unwrap_or_default(), values[k].error]);
-            grid.push([down].into_iter().chain(cells).map(exact));
+            let marks = self.simulated_columns().map(|(_, values)| values[k].simulated.to_string());
+            grid.push([down].into_iter().chain(cells).map(exact).chain(marks));
         }
         grid.into_rows()
     }
@@ -115,7 +137,7 @@ impl Plot {
         };
         let panel = Panel {
             x_label: format!("{} in {}", drawn.in_unit("down time"), drawn.describe_period()),
-            y_label: "chance of more down time".to_owned(),
+            y_label: simulated::heading("chance of more down time", simulated::any(&drawn.chances)),
             log_y,
             lines: drawn.columns().enumerate().map(line).collect(),
             ..Panel::default()

@@ -30,6 +30,7 @@ mod rankings;
 mod records;
 mod render;
 mod report;
+mod simulated;
 mod solve;
 mod text;
 

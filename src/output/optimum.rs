@@ -28,10 +28,19 @@ impl Place {
 }
 
 impl Best {
-    fn text(&self) -> String {
+    fn text(&self, is_simulated: bool) -> String {
+        let rough = |x: f64| digits::significant(x, ROUGH_DIGITS + 1);
         match self.place {
+            Place::Flat if is_simulated && !self.is_whole => {
+                format!(
+                    "about {}, and surely from {} to {}",
+                    rough(self.value),
+                    rough(self.between.0),
+                    rough(self.between.1)
+                )
+            }
             Place::Inside | Place::Edge if !self.is_whole => {
-                supported(&Value { value: Some(self.value), error: self.error(), shortfall: None })
+                supported(&Value { value: Some(self.value), error: self.error(), shortfall: None, simulated: false })
             }
             Place::Flat => {
                 let end = |x: f64| {
@@ -71,7 +80,8 @@ impl Best {
 
 impl Optimum {
     fn heading(&self) -> String {
-        self.time.map_or_else(|| self.label.clone(), |time| format!("{} at t = {}", self.label, exact(time)))
+        let at = self.time.map_or_else(String::new, |time| format!(" at t = {}", exact(time)));
+        format!("{}{at}{}", self.label, if self.value.simulated { " (simulated)" } else { "" })
     }
 
     /// What to know of an optimum that is on a bound or flat, and of points that were left out.
@@ -86,7 +96,9 @@ impl Optimum {
         });
         self.parameters
             .iter()
-            .filter_map(|best| best.remark(&self.label))
+            .filter(|best| !(self.value.simulated && best.place == Place::Flat))
+.filter_map(|best| best.remark(&self.label))
+.chain(self.value.simulated.then(|| format!("{} is simulated, with the same random numbers at every point. Each parameter's range is where its 99.9% interval meets that of the best.", self.label)))
             .chain(refused)
             .map(|text| plain(&text))
             .collect()
@@ -95,6 +107,9 @@ impl Optimum {
     /// Reasons to doubt it.
     pub fn warnings(&self) -> Vec<String> {
         let missed = self.value.shortfall.map(|cause| {
+            if self.value.simulated {
+                return super::simulated::warning(&self.label, None, &[self.value], self.options.precision);
+            }
             format!(
                 "{} misses the tolerance (error up to {}): {cause}",
                 plain(&self.label),
@@ -112,7 +127,7 @@ impl Optimum {
 impl Tabular for Optimum {
     fn table(&self) -> String {
         let mut grid = Grid::default();
-        self.parameters.iter().for_each(|best| grid.push([best.name.clone(), best.text()]));
+        self.parameters.iter().for_each(|best| grid.push([best.name.clone(), best.text(self.value.simulated)]));
         grid.push([
             format!("{} {}", if self.is_maximum { "greatest" } else { "least" }, self.heading()),
             supported(&self.value),
@@ -133,7 +148,7 @@ impl Tabular for Optimum {
             self.label.clone(),
             self.value.value.map_or_else(String::new, exact),
             exact(self.value.error),
-            String::new(),
+            if self.value.simulated { "simulated" } else { "" }.to_owned(),
         ]);
         grid.into_rows()
     }
@@ -150,7 +165,8 @@ impl Tabular for Optimum {
             "time": self.time,
             "value": self.value.value.map(number),
             "error": number(self.value.error),
-            "present_value": self.present.and_then(|present| present.value).map(number),
+            "simulated": self.value.simulated,
+        "present_value": self.present.and_then(|present| present.value).map(number),
             "remarks": self.remarks(),
             "solves": self.solves,
             "invalid": self.invalid.0,
@@ -169,7 +185,7 @@ impl Plot {
             let mark = vec![(best.value, optimum.value.value.unwrap_or(f64::NAN))];
             let lines = vec![
                 Line::new(optimum.heading(), Style::Curve(0), points.collect()),
-                Line::new(format!("best: {}", best.text()), Style::Curve(1), mark),
+                Line::new(format!("best: {}", best.text(optimum.value.simulated)), Style::Curve(1), mark),
             ];
             let (x_label, y_label) = (best.name.clone(), optimum.heading());
             panels.push(Panel { x_label, y_label, log_x: optimum.is_geometric(k), lines, ..Panel::default() });

@@ -4,6 +4,7 @@ use super::digits::{exact, supported};
 use super::grid::Grid;
 use super::plot::Panel;
 use super::render::number;
+use super::simulated;
 use crate::machine::assembly::Importance;
 use crate::numeric::greatest;
 use crate::{Derivative, Run, Sensitivity, Study, Value};
@@ -14,8 +15,8 @@ const MOST_BARS: usize = 15;
 /// A ranking needs no more digits than these, so the error that is shown is at least this share of a value.
 const SHOWN: f64 = 5e-7;
 
-fn rounded(value: f64, error: f64) -> String {
-    supported(&Value { value: Some(value), error: error.max(SHOWN * value.abs()), shortfall: None })
+fn rounded(value: f64, error: f64, simulated: bool) -> String {
+    supported(&Value { value: Some(value), error: error.max(SHOWN * value.abs()), shortfall: None, simulated })
 }
 
 impl Study {
@@ -43,15 +44,18 @@ impl Study {
                 for k in 0..run.solution.results[m].len() {
                     for (own, elasticity) in self.by_elasticity(run, m, k) {
                         let (mut row, derivative) = (self.keys(run), own.derivatives[m][k]);
-                        row.push(self.labels[m].clone());
+                        let is_simulated = run.solution.results[m][k].simulated;
+                        row.push(simulated::heading(&self.labels[m], self.is_simulated(m)));
                         let time = if self.measures[m].is_curve() { exact(self.times[k]) } else { String::new() };
                         row.extend((!curves.is_empty()).then_some(time));
                         row.push(own.parameter.clone());
                         row.push(match derivative.known() {
-                            Some((value, error)) => rounded(value, error),
+                            Some((value, error)) => rounded(value, error, is_simulated),
                             None => format!("none: {}", derivative.reason().unwrap_or_default()),
                         });
-                        row.push(elasticity.map_or_else(String::new, |(value, error)| rounded(value, error)));
+                        row.push(
+                            elasticity.map_or_else(String::new, |(value, error)| rounded(value, error, is_simulated)),
+                        );
                         grid.rows.push(row);
                     }
                 }
@@ -76,6 +80,9 @@ impl Study {
                 error: each(&|_, own| own.known().map(|known| number(known.1))),
                 elasticity: each(&|k, _| own.elasticity(&run.solution, m, k).map(|known| number(known.0))),
             });
+            if simulated::any(&run.solution.results[m]) {
+                json["simulated"] = true.into();
+            }
             if derivatives.iter().any(|own| own.reason().is_some()) {
                 json[reason] = each(&|_, own| own.reason().map(Json::from));
             }
@@ -122,18 +129,28 @@ impl Study {
     /// The components with their four measures at one time, the most critical first.
     fn by_importance<'a>(&'a self, run: &Run, k: usize) -> Vec<(&'a str, Vec<Value>)> {
         let of_components = run.solution.results[self.first_importance()..].chunks(Importance::ALL.len());
-        let values = of_components.map(|own| own.iter().map(|values| values[k]).collect::<Vec<Value>>());
+        let values =
+            of_components.map(|own| own.iter().map(|values| values[k.min(values.len() - 1)]).collect::<Vec<Value>>());
         let mut all: Vec<_> = self.ranked.iter().map(String::as_str).zip(values).collect();
         let key = |own: &[Value]| [Importance::Criticality, Importance::Birnbaum].map(|kind| own[kind as usize].value);
         all.sort_by(|a, b| key(&b.1).partial_cmp(&key(&a.1)).unwrap_or(std::cmp::Ordering::Equal));
         all
     }
 
+    /// Whether the components are ranked at each time, and not in the long run.
+    fn ranks_over_time(&self) -> bool {
+        self.measures.last().is_some_and(crate::Measure::is_curve)
+    }
+
     pub(super) fn importance_grid(&self) -> Grid {
-        let mut grid = Grid::new(self.varied.iter().cloned().chain([self.time_heading(), "component".to_owned()]));
-        grid.header.extend(Importance::ALL.map(|kind| kind.name().to_owned()));
+        let has_times = self.ranks_over_time();
+        let mut grid = Grid::new(
+            self.varied.iter().cloned().chain(has_times.then(|| self.time_heading())).chain(["component".to_owned()]),
+        );
+        let is_simulated = (self.first_importance()..self.labels.len()).any(|m| self.is_simulated(m));
+        grid.header.extend(Importance::ALL.map(|kind| simulated::heading(kind.name(), is_simulated)));
         for run in self.runs.iter().filter(|run| !run.is_twin && !self.ranked.is_empty()) {
-            for (k, &time) in self.times.iter().enumerate() {
+            for (k, &time) in self.times.iter().enumerate().take(if has_times { usize::MAX } else { 1 }) {
                 for (name, values) in self.by_importance(run, k) {
                     let shown = |value: &Value| {
                         supported(&Value { error: value.error.max(SHOWN * value.value.unwrap_or(0.0)), ..*value })
@@ -141,7 +158,8 @@ impl Study {
                     grid.push(
                         self.keys(run)
                             .into_iter()
-                            .chain([exact(time), name.to_owned()])
+                            .chain(has_times.then(|| exact(time)))
+                            .chain([name.to_owned()])
                             .chain(values.iter().map(shown)),
                     );
                 }
@@ -157,7 +175,15 @@ impl Study {
                 (name.to_owned(), own[Importance::Criticality as usize].value.unwrap_or(0.0))
             };
             let bars = self.by_importance(run, self.latest()).into_iter().take(MOST_BARS).map(bar).collect();
-            Panel { x_label: self.bar_label("criticality", run, true), bars, ..Panel::default() }
+            Panel {
+                x_label: self.bar_label(
+                    if self.ranks_over_time() { "criticality" } else { "long-run criticality" },
+                    run,
+                    self.ranks_over_time(),
+                ),
+                bars,
+                ..Panel::default()
+            }
         };
         self.runs.iter().filter(|run| !run.is_twin && !self.ranked.is_empty()).map(panel).collect()
     }

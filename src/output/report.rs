@@ -54,11 +54,21 @@ fn accuracy(study: &Study) -> String {
     for (m, label) in study.labels[..study.first_importance()].iter().enumerate() {
         let values = || study.runs.iter().flat_map(|run| &run.solution.results[m]);
         let met = format!("{} of {}", values().filter(|value| value.shortfall.is_none()).count(), values().count());
-        let met = if study.method == Method::Simulation { "does not apply".to_owned() } else { met };
+        let met = if study.is_simulated(m) {
+            "simulated".to_owned()
+        } else if study.method == Method::Simulation {
+            "does not apply".to_owned()
+        } else {
+            met
+        };
         grid.push([label.clone(), digits::error(values().map(|value| value.error).fold(0.0, f64::max)), met]);
     }
-    let warnings: String =
-        study.warnings().iter().take(50).map(|warning| format!("<li>{}</li>\n", escape(warning))).collect();
+    let warnings: String = [study.warnings(), study.notes()]
+        .concat()
+        .iter()
+        .take(50)
+        .map(|warning| format!("<li>{}</li>\n", escape(warning)))
+        .collect();
     let method = match study.method {
         Method::Simulation => "Errors are half-widths of 99.9% confidence intervals.".to_owned(),
         _ => format!(

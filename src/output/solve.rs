@@ -3,9 +3,13 @@
 use super::digits::{exact, nines_and_downtime, supported};
 use super::grid::{Grid, Rows};
 use super::render::{Tabular, number};
+use super::simulated;
 use super::{digits, explanation, plain};
 use crate::{Band, Choice, Measure, Method, Route, Run, Shortfall, Study, Value, Work};
 use serde_json::{Map, Value as Json, json};
+
+/// The simulated measures that are remarked on. A ranking has four for each component.
+const MOST_SIMULATED: usize = 8;
 
 /// A measure's values in JSON.
 pub fn measure_json(measure: &Measure, values: &[Value]) -> Json {
@@ -18,6 +22,9 @@ pub fn measure_json(measure: &Measure, values: &[Value]) -> Json {
     } else {
         json!({"value": numbers[0], "error": errors[0]})
     };
+    if simulated::any(values) {
+        json["simulated"] = true.into();
+    }
     if values.iter().any(|value| value.shortfall.is_some()) {
         json["converged"] = if measure.is_curve() {
             values.iter().map(|value| value.shortfall.is_none()).collect()
@@ -41,14 +48,15 @@ pub fn as_unavailability(measure: &Measure, value: f64) -> Option<f64> {
     match measure {
         Measure::Availability | Measure::SteadyAvailability => Some(1.0 - value),
         Measure::Unavailability | Measure::SteadyUnavailability => Some(value),
-        Measure::Average(of) => as_unavailability(of, value),
+        Measure::Average(of) | Measure::Unplanned(of) => as_unavailability(of, value),
         _ => None,
     }
 }
 
 /// Which times of each measure fall short of the tolerance, and why.
 pub fn shortfalls(label: &str, measure: &Measure, times: &[f64], values: &[Value]) -> Vec<String> {
-    let mut causes: Vec<Shortfall> = values.iter().filter_map(|value| value.shortfall).collect();
+    let mut causes: Vec<Shortfall> =
+        values.iter().filter(|value| !value.simulated).filter_map(|value| value.shortfall).collect();
     causes.sort_unstable();
     causes.dedup();
     let describe = |cause: Shortfall| {
@@ -70,6 +78,11 @@ pub fn shortfalls(label: &str, measure: &Measure, times: &[f64], values: &[Value
 
 /// The accuracy of some values in a sentence.
 pub fn accuracy(values: &[&Value], method: Method, tolerance: f64, moment_error: Option<f64>) -> String {
+    if method != Method::Simulation && simulated::any(values.iter().copied()) {
+        let exact: Vec<&Value> = values.iter().copied().filter(|value| !value.simulated).collect();
+        let of_exact = accuracy(&exact, method, tolerance, moment_error);
+        return format!("Simulated values have 99.9% confidence intervals. The others: {of_exact}");
+    }
     let worst = values.iter().filter_map(|v| Some(v.error / v.value?.abs().max(1.0))).fold(0.0, f64::max);
     let moments = moment_error.map_or_else(String::new, |error| format!("; moment check {}", digits::error(error)));
     let bound = format!("Error at most {} (relative for values above 1){moments}.", digits::error(worst));
@@ -110,10 +123,35 @@ impl Study {
             let (name, solution) = (self.describe(run, 0), &run.solution);
             let all = (0..self.measures.len())
                 .flat_map(|m| shortfalls(&self.labels[m], &self.measures[m], &solution.times, &solution.results[m]))
+                .chain((0..self.measures.len()).filter_map(|m| self.warning_of_simulation(run, m)).take(MOST_SIMULATED))
                 .chain(run.band.iter().flat_map(Band::warnings));
             all.map(|warning| if name.is_empty() { warning } else { format!("{name}: {warning}") }).collect::<Vec<_>>()
         };
         self.runs.iter().flat_map(of_run).collect()
+    }
+
+    /// That a measure of a run is simulated, if that is not what was asked for. The first such run speaks for a sweep.
+    fn warning_of_simulation(&self, run: &Run, m: usize) -> Option<String> {
+        let is_short =
+            |run: &&Run| run.solution.results[m].iter().any(|value| value.simulated && value.shortfall.is_some());
+        let first = self.runs.iter().find(is_short).filter(|&first| std::ptr::eq(first, run))?;
+        let values: Vec<Value> = self.runs.iter().flat_map(|run| &run.solution.results[m]).copied().collect();
+        Some(simulated::warning(&self.labels[m], first.solution.reasons[m].as_deref(), &values, self.options.precision))
+    }
+
+    /// Why each measure is simulated, where no warning says so.
+    pub fn notes(&self) -> Vec<String> {
+        let note = |m: usize| {
+            let reason = self.runs.iter().find_map(|run| run.solution.reasons[m].as_deref())?;
+            let is_warned = self.runs.iter().any(|run| self.warning_of_simulation(run, m).is_some());
+            (self.is_simulated(m) && !is_warned).then(|| simulated::note(&self.labels[m], Some(reason)))
+        };
+        (0..self.measures.len()).filter_map(note).take(MOST_SIMULATED).collect()
+    }
+
+    /// Whether some of a measure's values are simulated, though no method was named.
+    pub(super) fn is_simulated(&self, m: usize) -> bool {
+        self.options.method.is_none() && self.runs.iter().any(|run| simulated::any(&run.solution.results[m]))
     }
 
     fn moment_error(&self) -> Option<f64> {
@@ -138,10 +176,11 @@ impl Study {
 
     /// A measure's label, with the unit of time if it is a down time.
     pub(super) fn heading(&self, m: usize) -> String {
-        match (&self.measures[m], &self.caption.time_unit) {
+        let name = match (self.measures[m].with_planned(), &self.caption.time_unit) {
             (Measure::DowntimeQuantile { .. }, Some(unit)) => format!("{} ({unit})", self.labels[m]),
             _ => self.labels[m].clone(),
-        }
+        };
+        simulated::heading(&name, self.is_simulated(m))
     }
 
     /// The curves or the single numbers, for reading. A twin's values stand beside the model's own.
@@ -182,7 +221,11 @@ impl Study {
                 grid.rows.push(row);
             }
         }
-        if curves || !self.varied.is_empty() { grid } else { one_a_line(&grid, &self.labels) }
+        if curves || !self.varied.is_empty() {
+            grid
+        } else {
+            one_a_line(&grid, &indices.iter().map(|&m| self.heading(m)).collect::<Vec<_>>())
+        }
     }
 }
 
@@ -255,7 +298,9 @@ impl Tabular for Study {
                 .chain(slopes.flat_map(with_error))
                 .collect::<Vec<String>>()
         };
-        let header = keys.chain(self.labels.iter().flat_map(columns)).collect();
+        let simulated: Vec<usize> = (0..self.labels.len()).filter(|&m| self.is_simulated(m)).collect();
+        let marks = simulated.iter().map(|&m| format!("{} simulated", self.labels[m]));
+        let header = keys.chain(self.labels.iter().flat_map(columns)).chain(marks).collect();
         let row = move |run: &Run, k: usize| {
             let mut row: Vec<String> = run.point.iter().map(|&x| exact(x)).collect();
             row.extend(self.has_twin().then(|| if run.is_twin { "exponential twin" } else { "as given" }.to_owned()));
@@ -271,10 +316,13 @@ impl Tabular for Study {
                     row.extend(cells(run.sensitivities.get(parameter).and_then(|own| own.derivatives[m][k].known())));
                 }
             }
+            let marks = simulated.iter().map(|&m| &run.solution.results[m]);
+            row.extend(marks.map(|values| values[k.min(values.len() - 1)].simulated.to_string()));
             row
         };
         let count = if has_times { self.times.len() } else { 1 };
-        Box::new([header].into_iter().chain(self.runs.iter().flat_map(move |run| (0..count).map(move |k| row(run, k)))))
+        let places = self.runs.iter().flat_map(move |run| (0..count).map(move |k| (run, k)));
+        Box::new([header].into_iter().chain(places.map(move |(run, k)| row(run, k))))
     }
 
     fn json(&self) -> Json {
@@ -282,6 +330,11 @@ impl Tabular for Study {
             let of_measure = |m: usize| {
                 let mut json = measure_json(&self.measures[m], &run.solution.results[m]);
                 add_route(&mut json, &run.solution.routes[m], &run.solution.choices[m]);
+                if let Some(reason) =
+                    run.solution.reasons[m].as_deref().filter(|_| simulated::any(&run.solution.results[m]))
+                {
+                    json["simulated_because"] = reason.into();
+                }
                 if let Some(band) = &run.band {
                     [json["low"], json["high"]] = band.ends_json(m, self.measures[m].is_curve());
                 }

@@ -27,6 +27,12 @@ pub(super) enum Asked {
 
     // Of a Markov renewal process.
     Rewards,
+    // Of what the exact routes have left.
+    /// A diagram's availability or unavailability.
+    RestOfState,
+    /// Its reliability or the complement.
+    RestOfFirstFailure,
+    Rest,
 }
 
 impl Asked {
@@ -44,6 +50,7 @@ impl Asked {
             Self::Curves | Self::Rewards => "curves over time",
             Self::LookAhead => "interval_reliability and mean_available_time",
             Self::Number => "a mean or a limit",
+            Self::RestOfState | Self::RestOfFirstFailure | Self::Rest => "what no exact route answers",
         }
     }
 }
@@ -65,7 +72,7 @@ pub(super) enum Fact {
     Redundancy,
     PlannedRedundancy,
     WorkBesideOthers,
-
+    ExcusedWork,
     // Of a machine. At most one of the first three is so.
     OverlappingPhases,
     TwoAges,
@@ -90,6 +97,7 @@ impl Fact {
         Self::Redundancy,
         Self::PlannedRedundancy,
         Self::WorkBesideOthers,
+        Self::ExcusedWork,
     ];
     pub const OF_MACHINE: &[Self] = &[
         Self::GeneralLaws,
@@ -115,6 +123,7 @@ impl Fact {
             Self::Redundancy => "redundant components that come back after a failure",
             Self::PlannedRedundancy => "planned work on redundant components",
             Self::WorkBesideOthers => "planned work on one component while others run",
+            Self::ExcusedWork => "planned work that is left out of the down time",
             Self::OverlappingPhases => "Erlang or phase-type durations that overlap others",
             Self::TwoAges => {
                 "two durations that are not exponential, of which one runs on after the other starts or ends"

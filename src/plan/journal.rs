@@ -64,6 +64,18 @@ impl Account {
         }
     }
 
+    /// Entries that add up to it.
+    pub(super) fn entries(&self) -> impl Iterator<Item = Entry> {
+        let of_choice = |choice: &Choice| Entry { machine: None, taken: Vec::new(), choice: Some(choice.clone()) };
+        let of_routes = Entry { machine: None, taken: self.taken.iter().copied().collect(), choice: None };
+        self.choices.iter().map(of_choice).chain([of_routes])
+    }
+
+    /// Forgets the routes of a try that gave no value. Its choices still say why.
+    pub fn without_routes(self) -> Self {
+        Self { taken: BTreeSet::new(), ..self }
+    }
+
     pub fn join(&mut self, other: &Self) {
         self.taken.extend(&other.taken);
         self.choices.extend_from_slice(&other.choices);

@@ -11,11 +11,12 @@ use crate::limits;
 use crate::machine::assembly::Importance;
 use crate::machine::assembly::diagram::Diagram;
 use crate::machine::assembly::unit::{Schedule, Unit};
-use crate::machine::{Curve, Figure, Gate, Question, System, surely};
-use crate::solver::Simulation;
-use crate::solver::diagram::curves::Triple;
-use crate::solver::diagram::importance::Importances;
+use crate::machine::{Curve, Figure, Gate, Question, Staffing, System, surely};
+use crate::solver::diagram::curves::{Curves, Triple};
+use crate::solver::diagram::importance::{Importances, SteadyImportances};
 use crate::solver::diagram::parts::Parts;
+use crate::solver::diagram::steady::{Aspect, LongRun};
+use crate::solver::{Plant, Simulation};
 use std::cell::OnceCell;
 use std::sync::Arc;
 
@@ -54,16 +55,31 @@ fn unit_has(fact: Fact, diagram: &Diagram, number: usize) -> bool {
     }
 }
 
+pub(super) fn diagram_has(fact: Fact, diagram: &Diagram) -> bool {
+    let Diagram { units, gate, excuses_work, decision: _, downtime_cost: _, unlumped: _ } = diagram;
+    match fact {
+        Fact::Modules => gate.modules().len() > 1,
+        Fact::ExcusedWork => *excuses_work,
+        _ => (0..units.len()).any(|number| unit_has(fact, diagram, number)),
+    }
+}
+
+impl Diagram {
+    pub(super) fn in_words(&self) -> String {
+        match &self.units[..] {
+            [only] => format!("`{}`", only.name),
+            units => format!("a diagram with {}", counted(units.len(), "component")),
+        }
+    }
+}
+
 impl Task for DiagramTask<'_> {
     fn asked(&self) -> Asked {
         self.asked
     }
 
     fn subject(&self) -> String {
-        match &self.diagram.units[..] {
-            [only] => format!("`{}`", only.name),
-            units => format!("a diagram with {}", counted(units.len(), "component")),
-        }
+        self.diagram.in_words()
     }
 
     fn facts(&self) -> &'static [Fact] {
@@ -71,10 +87,7 @@ impl Task for DiagramTask<'_> {
     }
 
     fn has(&self, fact: Fact) -> Result<bool> {
-        Ok(match fact {
-            Fact::Modules => self.diagram.gate.modules().len() > 1,
-            _ => (0..self.diagram.units.len()).any(|number| unit_has(fact, self.diagram, number)),
-        })
+        Ok(diagram_has(fact, self.diagram))
     }
 
     fn size(&self) -> &Size<'_> {
@@ -82,16 +95,27 @@ impl Task for DiagramTask<'_> {
     }
 }
 
+/// A bank counts as one component, and its chances are those of a diagram of it alone.
+fn alone(unit: &Unit) -> Result<Diagram> {
+    Diagram::new(vec![unit.clone()], Gate::Part(0), 0.0)
+}
+
 /// A diagram, ready for one solve.
 pub(crate) struct DiagramPlan<'a> {
     planner: &'a Planner<'a>,
     pub parts: Parts<'a>,
     importances: OnceCell<Result<Importances>>,
+    steady_importances: OnceCell<Result<SteadyImportances>>,
 }
 
 impl<'a> DiagramPlan<'a> {
     pub fn new(diagram: &'a Diagram, planner: &'a Planner<'a>, horizon: f64) -> Result<Self> {
-        Ok(Self { planner, parts: Parts::new(diagram, planner.evaluator(), horizon)?, importances: OnceCell::new() })
+        Ok(Self {
+            planner,
+            parts: Parts::new(diagram, planner.evaluator(), horizon)?,
+            importances: OnceCell::new(),
+            steady_importances: OnceCell::new(),
+        })
     }
 
     fn first<T>(&self, asked: Asked, mut solve: impl FnMut(Route) -> Result<T>) -> Result<T> {
@@ -108,13 +132,19 @@ impl<'a> DiagramPlan<'a> {
 
     /// The whole diagram as one system, by a route that takes it so.
     fn whole(&self, route: Route, asked: Asked) -> Result<System> {
-        let Parts { diagram, assembly, .. } = &self.parts;
+        let diagram = self.parts.diagram;
         if route == Route::Simulation {
-            let solver = Simulation { assembly: Some(assembly.clone()), ..self.planner.settings.simulation.clone() };
-            return Ok(System { solver: Some(Arc::new(solver)), ..System::new(assembly.outline(), surely(0)) });
+            let plant = Arc::new(Plant::new(diagram));
+            let solver = Simulation { plant: Some(plant.clone()), ..self.planner.settings.simulation.clone() };
+            return Ok(System { solver: Some(Arc::new(solver)), ..System::new(plant.outline(), surely(0)) });
         }
         if let Some(only) = self.parts.only().filter(|only| asked == Asked::Outages && only.unit.calendar().is_none()) {
-            return only.solved().cloned();
+            let own = only.solved()?;
+            return Ok(if diagram.excuses_work {
+                System::new(own.machine.excusing_work(), own.start.clone())
+            } else {
+                own.clone()
+            });
         }
         let most_states = match route {
             Route::MarkovChain => {
@@ -161,12 +191,13 @@ impl<'a> DiagramPlan<'a> {
     pub fn number(&self, figure: Figure) -> Result<Estimate> {
         let asked = match figure {
             Figure::Mttf => Asked::FirstFailure,
-            Figure::Steady { .. } | Figure::CostRate => Asked::LongRun,
+            Figure::Steady { .. } | Figure::FailureFrequency | Figure::CostRate => Asked::LongRun,
             Figure::DiscountedCost(_) => Asked::Costs,
         };
         self.first(asked, |route| match (route, figure) {
             (Route::Components, Figure::Steady { up }) => self.parts.steady_share(up),
             (Route::Components, Figure::DiscountedCost(rate)) => self.parts.discounted_cost(rate),
+            (Route::Components, Figure::FailureFrequency) => self.parts.failure_frequency(),
             (Route::Components, _) => self.parts.cost_rate(),
             (Route::FirstFailures, _) => self.parts.mttf_without_repairs(),
             (Route::Modules, _) => self.parts.mean_from(self.by_modules()?.up),
@@ -180,15 +211,36 @@ impl<'a> DiagramPlan<'a> {
     }
 
     pub fn importance(&self, kind: Importance, component: &str) -> Result<Curve> {
-        // A bank counts as one component, and its chances are those of a diagram of it alone.
         let chances = |unit: &Unit| {
-            let alone = Diagram::new(vec![unit.clone()], Gate::Part(0), 0.0)?;
+            let alone = alone(unit)?;
             let plan = DiagramPlan::new(&alone, self.planner, self.parts.horizon)?;
             Ok([plan.curve(Question::Availability)?, plan.curve(Question::Unavailability)?])
         };
         self.first(Asked::Importance, |_| {
             let importances = self.importances.get_or_init(|| Importances::new(self.parts.diagram, chances));
             importances.as_ref().map_err(Error::clone)?.curve(kind, component)
+        })
+    }
+
+    pub fn steady_importance(&self, kind: Importance, component: &str) -> Result<Estimate> {
+        let find = || {
+            // The curves of a calendar are wanted at every phase, which no simulation gives.
+            let (as_written, exact) = (self.parts.diagram.as_written()?, self.planner.exact());
+            let parts = Parts::new(&as_written, exact.evaluator(), 0.0)?;
+            SteadyImportances::new(&parts, |kind: &Curves| {
+                if kind.unit.calendar().is_some() {
+                    return parts.long_run(kind, Aspect::State);
+                }
+                let staffing =
+                    if kind.unit.staffing.is_independent() { Staffing::independent(1, 1) } else { kind.unit.staffing };
+                let alone = alone(&Unit { staffing, ..kind.unit.clone() })?;
+                let plan = DiagramPlan::new(&alone, self.planner, 0.0)?;
+                let [up, down] = [true, false].map(|up| plan.number(Figure::Steady { up }));
+                Ok(LongRun::constant(up?, down?, Estimate::exact(0.0)))
+            })
+        };
+        self.first(Asked::Importance, |_| {
+            self.steady_importances.get_or_init(find).as_ref().map_err(Error::clone)?.number(kind, component)
         })
     }
 }

@@ -3,7 +3,7 @@
 use super::cost::Size;
 use super::facts::{Asked, Fact};
 use super::routes::{ROUTES, Row, Takes};
-use super::{Choice, Entry, Method, Route};
+use super::{Account, Choice, Entry, Method, Route};
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Shortfall, Target, improve};
 use crate::limits;
@@ -27,6 +27,11 @@ pub(crate) struct Settings {
     /// Whether the reason for each choice is kept.
     pub explains: bool,
     pub simulation: Simulation,
+    /// The precision of a simulated value, if one is named.
+    pub precision: Option<f64>,
+    /// The share of a simulation's budget that it has, and whether that is because it is one of many that are compared.
+    pub effort: f64,
+    pub is_one_of_many: bool,
     /// The largest kernel whose powers are summed.
     pub kernel_order: usize,
     pub watch: Watch,
@@ -114,8 +119,17 @@ impl Planner<'static> {
     /// The Laguerre method, for the crate's own use.
     pub fn by_series(tolerance: f64, watch: &Watch) -> Self {
         let (method, simulation, watch) = (Some(Method::Laguerre), Simulation::default(), watch.clone());
-        let settings =
-            Settings { method, tolerance, explains: false, simulation, kernel_order: limits::KERNEL_ORDER, watch };
+        let settings = Settings {
+            method,
+            tolerance,
+            explains: false,
+            simulation,
+            precision: None,
+            effort: 1.0,
+            is_one_of_many: false,
+            kernel_order: limits::KERNEL_ORDER,
+            watch,
+        };
         Self::new(settings, &TwoStates)
     }
 }
@@ -135,7 +149,11 @@ impl<'a> Planner<'a> {
     pub fn exact(&self) -> Self {
         let method =
             self.settings.method.map(|method| if method == Method::Simulation { Method::Laguerre } else { method });
-        Self { settings: Settings { method, ..self.settings.clone() }, ..self.clone() }
+        self.with_settings(Settings { method, ..self.settings.clone() })
+    }
+
+    pub(super) fn with_settings(&self, settings: Settings) -> Self {
+        Self { settings, ..self.clone() }
     }
 
     /// The same, with all that it does put down to one machine.
@@ -144,13 +162,18 @@ impl<'a> Planner<'a> {
     }
 
     /// The same with a journal of its own, for work that gives no value.
-    pub(super) fn aside(&self) -> Self {
+    pub fn aside(&self) -> Self {
         Self { journal: Arc::default(), ..self.clone() }
     }
 
     /// The tasks that have been done since this was last asked.
     pub fn take_entries(&self) -> Vec<Entry> {
         std::mem::take(&mut locked(&self.journal))
+    }
+
+    /// Puts back in the journal what has been taken from it.
+    pub fn keep(&self, account: &Account) {
+        locked(&self.journal).extend(account.entries());
     }
 
     /// The work done and the worst moment check so far.
@@ -287,9 +310,8 @@ impl<'a> Planner<'a> {
         });
         let error = error.unwrap_or_else(|| no_form(""));
         match method {
-            Some(Method::Simulation) => error,
-            None | Some(Method::Laguerre) => error.advising("Use --method simulation."),
-            Some(_) => error.advising("Name no method, or use --method simulation."),
+            None | Some(Method::Simulation) => error,
+            Some(_) => error.advising("Name no method: what has no exact form is then left to simulation."),
         }
     }
 }

@@ -18,6 +18,8 @@ pub enum Route {
     Phases,
     /// A machine as a Markov renewal process, by the moments at which it starts afresh.
     Renewal,
+    /// A first failure as the exact number of failures, less a simulated number of those after the first.
+    Control,
     /// The laws' own functions, and integrals of them.
     Laws,
     /// The discrete renewal equation of a unit that is tested.
@@ -54,6 +56,7 @@ impl Route {
         Self::MarkovChain,
         Self::Phases,
         Self::Renewal,
+        Self::Control,
         Self::Laws,
         Self::Tested,
         Self::Steps,
@@ -78,6 +81,7 @@ impl Route {
             Self::MarkovChain => "markov-chain",
             Self::Phases => "phases",
             Self::Renewal => "renewal",
+            Self::Control => "control",
             Self::Laws => "laws",
             Self::Tested => "tested",
             Self::Steps => "steps",
@@ -102,7 +106,8 @@ impl Route {
             | Self::Modules
             | Self::MarkovChain
             | Self::Phases
-            | Self::Renewal => return None,
+            | Self::Renewal
+            | Self::Control => return None,
             Self::Laws | Self::Tested => "the errors of the laws and of the quadrature are carried through",
             Self::Steps => "the defect in the renewal equation is solved for beside the curve",
             Self::Laguerre | Self::Convolution => "the moment check",

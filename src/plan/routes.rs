@@ -25,7 +25,7 @@ pub(super) const ROUTES: &[Row] = &[
     row(Route::MarkovChain, CHAINS, HISTORY, MARKOV, cost::of_markov_chain),
     row(Route::Components, SIMULATION, &[Importance], INDEPENDENT, cost::of_components),
     row(Route::Components, SIMULATION, &[LongRun], UNTIED, cost::of_components),
-    row(Route::Simulation, SIMULATION, OF_WHOLE, INDEPENDENT, cost::of_simulation),
+    row(Route::Simulation, SIMULATION, OF_WHOLE, Fact::OF_DIAGRAM, cost::of_simulation),
 
     // A large Markov chain is uniformised, if that ends before its factors would be found.
     short_cut(&[Curves, LookAhead], cost::of_uniformization, cost::of_series),
@@ -51,6 +51,12 @@ pub(super) const ROUTES: &[Row] = &[
     row(Route::Steps, SERIES, &[Rewards], &[], cost::of_steps).needs(FixedTimes),
     row(Route::Laguerre, SERIES, &[Rewards], &[FixedTimes], cost::of_series).takes(Takes::Unmet),
     row(Route::Convolution, &[Some(Method::Convolution)], &[Rewards], &[FixedTimes], cost::of_convolution),
+
+    // What all those rows have refused, or have given with hardly a digit. It is simulated, with the help of what is exact.
+    row(Route::Modules, UNNAMED, &[RestOfState], COUNTED_WORK, cost::of_components).needs(Modules),
+    row(Route::Modules, UNNAMED, &[RestOfFirstFailure], NO_WORK, cost::of_components).needs(Modules),
+    row(Route::Control, UNNAMED, &[RestOfFirstFailure], UNSHARED, cost::of_components),
+    row(Route::Simulation, UNNAMED, &[RestOfState, RestOfFirstFailure, Rest], Fact::OF_DIAGRAM, cost::of_simulation),
 ];
 
 // The methods that a row serves. `None` is for when no method is named.
@@ -77,8 +83,16 @@ const OF_MACHINE: &[Asked] = &[Curves, LookAhead, Number, DownTime];
 #[rustfmt::skip]
 const INDEPENDENT: &[Fact] = &[
     GeneralLaws, PhaseTypeLaws, Repairs, Ages, Replacements, Calendars, SharingBanks, Redundancy, PlannedRedundancy,
+    WorkBesideOthers, ExcusedWork,
+];
+#[rustfmt::skip]
+const COUNTED_WORK: &[Fact] = &[
+    GeneralLaws, PhaseTypeLaws, Repairs, Ages, Replacements, Calendars, SharingBanks, Redundancy, PlannedRedundancy,
     WorkBesideOthers,
 ];
+#[rustfmt::skip]
+const UNSHARED: &[Fact] =
+    &[GeneralLaws, PhaseTypeLaws, Repairs, Ages, Replacements, Calendars, Redundancy, PlannedRedundancy, WorkBesideOthers];
 /// During planned work on one part, the failure of another is none of the system's.
 const NO_WORK: &[Fact] =
     &[GeneralLaws, PhaseTypeLaws, Repairs, Ages, Replacements, Calendars, SharingBanks, Redundancy];

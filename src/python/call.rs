@@ -82,6 +82,7 @@ pub(super) fn pool(threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
 pub(super) struct Call {
     method: Option<String>,
     tol: f64,
+    precision: Option<f64>,
     runs: usize,
     seed: u64,
     explain: bool,
@@ -108,6 +109,7 @@ impl Call {
             }
         };
         let mut options = Options::default().tolerance(self.tol).runs(self.runs).seed(self.seed).explain(self.explain);
+        options = self.precision.into_iter().fold(options, Options::precision);
         if let Some(name) = &self.method {
             options = options.method(name.parse()?);
         }

@@ -25,6 +25,7 @@ struct Question {
     twin: bool,
     sensitivity: bool,
     importance: bool,
+    steady: bool,
     band: Option<f64>,
     draws: Option<usize>,
 }
@@ -32,7 +33,7 @@ struct Question {
 impl Question {
     fn sweep(&self) -> Result<Sweep> {
         let mut sweep = Sweep::new().measures(&self.measures).times(&self.times).exponential_twin(self.twin);
-        sweep = sweep.sensitivities(self.sensitivity).importance(self.importance);
+        sweep = sweep.sensitivities(self.sensitivity).importance(self.importance).steady_importance(self.steady);
         for (name, values) in &self.vary {
             sweep = sweep.vary(name, values)?;
         }
@@ -131,7 +132,7 @@ impl Model {
         // A plot may be asked for when the executor has closed.
         study.sweep.executor = None;
         let (study, file) = (Arc::new(study), self.file.clone());
-        let outcome = Outcome::of_study(study.clone(), file.notes());
+        let outcome = Outcome::of_study(study.clone(), [file.notes(), study.notes()].concat());
         Ok(outcome.drawn(move |axes| Plot::of_study(&study, &file, axes)))
     }
 
@@ -144,7 +145,10 @@ impl Model {
         times: Vec<f64>,
         cases: Vec<PackedCase>,
     ) -> PyResult<Vec<Packed>> {
-        let cases: Vec<Case> = cases.into_iter().map(|(settings, is_twin)| Case { settings, is_twin }).collect();
+        let cases: Vec<Case> = cases
+            .into_iter()
+            .map(|(settings, is_twin, replica, effort)| Case { settings, is_twin, replica, effort })
+            .collect();
         self.run(py, &call, move |file, options| {
             let batch =
                 Batch { labels: &labels, times: &times, cases: &cases, options, is_for_drawing: false, executor: None };
@@ -199,7 +203,7 @@ impl Model {
         let (period, file) =
             (Period::new(period).steady(steady).downtimes(&at).exponential_twin(twin), self.file.clone());
         let risk = Arc::new(self.run(py, &call, move |file, options| period.solve(file, options))?);
-        let outcome = Outcome::new(risk.clone(), file.notes(), risk.warnings());
+        let outcome = Outcome::new(risk.clone(), [file.notes(), risk.notes()].concat(), risk.warnings());
         Ok(outcome.drawn(move |axes| Plot::of_exceedance(&risk, &file, axes.log_y)))
     }
 

@@ -98,6 +98,12 @@ impl Outcome {
         Ok(route.into_iter().flatten().map(|route| route.name()).collect())
     }
 
+    /// Whether any value of one measure of one run is simulated.
+    fn is_simulated(&self, run: usize, measure: usize) -> PyResult<bool> {
+        let values = self.study()?.runs.get(run).and_then(|run| run.solution.results.get(measure));
+        Ok(values.into_iter().flatten().any(|value| value.simulated))
+    }
+
     fn explanation(&self) -> PyResult<Option<String>> {
         Ok(self.study()?.explanation())
     }

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use std::sync::Arc;
 
 /// Causes and kinds travel as their places in these lists.
-const SHORTFALLS: [Shortfall; 7] = [
+const SHORTFALLS: [Shortfall; 8] = [
     Shortfall::Rounding,
     Shortfall::Resolution,
     Shortfall::Oscillation,
@@ -15,23 +15,28 @@ const SHORTFALLS: [Shortfall; 7] = [
     Shortfall::Mixing,
     Shortfall::Check,
     Shortfall::Law,
+    Shortfall::Simulated,
 ];
 const KINDS: [ErrorKind; 3] = [ErrorKind::Invalid, ErrorKind::Limit, ErrorKind::Unsupported];
 
-/// The values with their errors and shortfalls, the method, the moment check, the counts of work, and the
-/// routes, by their places in [`Route::ALL`].
-type Solved = (Vec<Vec<(Option<f64>, f64, Option<usize>)>>, String, Option<f64>, [usize; 4], Vec<Vec<usize>>);
+/// A value, its error, its shortfall, and whether it is simulated.
+type PackedValue = (Option<f64>, f64, Option<usize>, bool);
+/// The values, the method, the moment check, the counts of work, the routes by their places in [`Route::ALL`], and the
+/// reasons for simulating.
+type Solved = (Vec<Vec<PackedValue>>, String, Option<f64>, [usize; 4], Vec<Vec<usize>>, Vec<Option<String>>);
 
 /// A solution, or else the kind and the text of an error.
 pub(super) type Packed = (Option<Solved>, usize, String);
 
-/// A case's parameters, and whether it is a twin.
-pub(super) type PackedCase = (Settings, bool);
+/// The fields of a [`Case`](crate::analysis::batch::Case), in order.
+pub(super) type PackedCase = (Settings, bool, u64, Option<f64>);
 
 pub(super) fn pack(result: Result<Solution>) -> Packed {
     match result {
-        Ok(Solution { results, method, moment_error, work, routes, .. }) => {
-            let value = |v: &Value| (v.value, v.error, SHORTFALLS.iter().position(|&cause| Some(cause) == v.shortfall));
+        Ok(Solution { results, method, moment_error, work, routes, reasons, .. }) => {
+            let value = |v: &Value| {
+                (v.value, v.error, SHORTFALLS.iter().position(|&cause| Some(cause) == v.shortfall), v.simulated)
+            };
             let values = results.iter().map(|values| values.iter().map(value).collect()).collect();
             (
                 Some((
@@ -40,6 +45,7 @@ pub(super) fn pack(result: Result<Solution>) -> Packed {
                     moment_error,
                     [work.factorisations, work.terms, work.longest_series, work.panels],
                     routes.iter().map(|own| own.iter().map(|&route| route as usize).collect()).collect(),
+                    reasons,
                 )),
                 0,
                 String::new(),
@@ -50,9 +56,10 @@ pub(super) fn pack(result: Result<Solution>) -> Packed {
 }
 
 fn unpack((solved, kind, message): Packed, times: &[f64]) -> Result<Solution> {
-    let (values, method, moment_error, [factorisations, terms, longest_series, panels], routes) =
+    let (values, method, moment_error, [factorisations, terms, longest_series, panels], routes, reasons) =
         solved.ok_or_else(|| Error::new(KINDS[kind % KINDS.len()], message))?;
-    let value = |(value, error, cause): (Option<f64>, f64, Option<usize>)| Value {
+    let value = |(value, error, cause, simulated): PackedValue| Value {
+        simulated,
         value,
         error,
         shortfall: cause.map(|cause| SHORTFALLS[cause % SHORTFALLS.len()]),
@@ -64,6 +71,7 @@ fn unpack((solved, kind, message): Packed, times: &[f64]) -> Result<Solution> {
         method: method.parse()?,
         moment_error,
         work: Work { factorisations, terms, longest_series, panels },
+        reasons,
         choices: vec![Vec::new(); routes.len()],
         routes: routes
             .iter()
@@ -75,7 +83,8 @@ fn unpack((solved, kind, message): Packed, times: &[f64]) -> Result<Solution> {
 /// The executor that hands each batch to a Python function of its labels, its times and its cases.
 pub(super) fn executor(send: Py<PyAny>, raised: Raised) -> Executor {
     Executor(Arc::new(move |batch: &Batch| {
-        let cases: Vec<PackedCase> = batch.cases.iter().map(|case| (case.settings.clone(), case.is_twin)).collect();
+        let cases: Vec<PackedCase> =
+            batch.cases.iter().map(|case| (case.settings.clone(), case.is_twin, case.replica, case.effort)).collect();
         let packed =
             Python::attach(|py| send.call1(py, (batch.labels, batch.times, cases))?.extract::<Vec<Packed>>(py));
         let packed = packed.map_err(|exception| raised.keep(exception))?;

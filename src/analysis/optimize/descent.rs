@@ -72,8 +72,11 @@ pub(super) fn lowest(landscape: &mut Landscape) -> Result<Option<Spot>> {
 
 /// The best hollows along one parameter through a point, if the objective can jump there. A scan would step over them.
 fn hollows_among_jumps(landscape: &mut Landscape, point: &[f64], k: usize, even: &[f64]) -> Result<Vec<Start>> {
-    let sides =
-        if landscape.ranges[k].is_whole { Some(Vec::new()) } else { sides_of_jumps(landscape, point, k, even)? };
+    let sides = if landscape.ranges[k].is_whole || landscape.ranges[k].is_coarse {
+        Some(Vec::new())
+    } else {
+        sides_of_jumps(landscape, point, k, even)?
+    };
     landscape.has_unseen_jumps |= sides.is_none();
     let Some(sides) = sides.filter(|sides| !sides.is_empty()) else { return Ok(Vec::new()) };
     let shares = sorted_distinct([even, &sides].concat());

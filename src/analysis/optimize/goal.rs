@@ -104,7 +104,7 @@ pub struct Optimum {
     /// lie beside one.
     pub has_unseen_jumps: bool,
     goal: Goal,
-    options: Options,
+    pub(crate) options: Options,
 }
 
 impl Goal {
@@ -135,7 +135,7 @@ impl Goal {
                 show(high)
             )));
         }
-        self.ranges.push(Range { name: name.to_owned(), low, high, is_whole: false });
+        self.ranges.push(Range { name: name.to_owned(), low, high, is_whole: false, is_coarse: false });
         limits::check("parameters to optimise", self.ranges.len(), limits::OPTIMISED_PARAMETERS).map(|()| self)
     }
 
@@ -161,7 +161,7 @@ impl Goal {
                 self.label
             )));
         }
-        let mut landscape = self.landscape(source, options);
+        let mut landscape = self.landscape(source, options).probed()?;
         let Some(lowest) = descent::lowest(&mut landscape)? else {
             let nowhere =
                 landscape.refusal_at(&vec![0.0; lows.len()], "the measure has no finite value within the bounds");
@@ -172,10 +172,19 @@ impl Goal {
         let parameters =
             landscape.ranges.iter().zip(&optimum.0).zip(doubts).map(|((range, &at), doubt)| best(range, at, doubt));
         let parameters = parameters.collect();
-        let value = landscape.values(std::slice::from_ref(&optimum.0))?[0];
+        let mut value = landscape.values(std::slice::from_ref(&optimum.0))?[0];
+        // The best of many simulated values is a lucky one, so it is simulated afresh.
+        if value.is_some_and(|value| value.simulated) {
+            value = landscape
+                .solve(&[Case { replica: 1, ..Case::new(landscape.settings(&optimum.0)) }])?
+                .swap_remove(0)
+                .ok();
+        }
         let may_be_better = |value: &Value| {
             let height = landscape.height_of(Some(*value));
-            value.shortfall.is_some() && height.value - height.error < optimum.1.value - optimum.1.error
+            value.shortfall.is_some()
+                && !value.simulated
+                && height.value - height.error < optimum.1.value - optimum.1.error
         };
         Ok(Optimum {
             caption: source.caption(),
@@ -184,7 +193,7 @@ impl Goal {
             time: self.time.filter(|_| measure[0].needs_times()),
             parameters,
             value: value.ok_or_else(|| landscape.refusal_at(&optimum.0, "the measure has no value"))?,
-            present: landscape.solve(&[Case { settings: Vec::new(), is_twin: false }])?.swap_remove(0).ok(),
+            present: landscape.solve(&[Case::new(Vec::new())])?.swap_remove(0).ok(),
             solves: landscape.solved().count(),
             invalid: (landscape.solved().filter(Option::is_none).count(), landscape.first_refusal.clone()),
             unsure: landscape.solved().flatten().filter(may_be_better).count(),

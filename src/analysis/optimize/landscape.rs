@@ -11,6 +11,11 @@ const GEOMETRIC_FROM: f64 = 20.0;
 /// A share of the way between two whole bounds at which no count lies.
 const BETWEEN_COUNTS: f64 = 0.618_033_988_749_895;
 
+/// A simulated objective is solved at shares this far apart, or this share of themselves in a range that starts at 0. Each
+/// solve has this share of a simulation's budget.
+const GRAIN: f64 = 1.0 / 128.0;
+const EFFORT: f64 = 1.0 / 64.0;
+
 /// One parameter with its bounds.
 #[derive(Clone, Debug)]
 pub(super) struct Range {
@@ -18,6 +23,8 @@ pub(super) struct Range {
     pub low: f64,
     pub high: f64,
     pub is_whole: bool,
+    /// Whether its shares are rounded, since a simulated objective cannot tell close ones apart.
+    pub is_coarse: bool,
 }
 
 impl Range {
@@ -27,6 +34,14 @@ impl Range {
 
     /// The value a `share` of the way from the low bound to the high one.
     pub fn at(&self, share: f64) -> f64 {
+        let grain = GRAIN
+            * share
+                .max(f64::MIN_POSITIVE.sqrt())
+                .log2()
+                .ceil()
+                .max(if self.low == 0.0 { f64::MIN } else { 0.0 })
+                .exp2();
+        let share = if self.is_coarse { (share / grain).round() * grain } else { share };
         let value = match share {
             ..=0.0 => self.low,
             1.0.. => self.high,
@@ -120,6 +135,14 @@ impl<'a> Landscape<'a> {
         }
     }
 
+    /// Finds out whether the objective is simulated, at the middle of the cube.
+    pub fn probed(mut self) -> Result<Self> {
+        let middle = Case { effort: Some(EFFORT), ..Case::new(self.settings(&vec![0.5; self.ranges.len()])) };
+        let is_simulated = self.solve(&[middle])?[0].as_ref().is_ok_and(|value| value.simulated);
+        self.ranges.iter_mut().for_each(|range| range.is_coarse = is_simulated);
+        Ok(self)
+    }
+
     pub fn settings(&self, point: &[f64]) -> Settings {
         self.ranges.iter().zip(point).map(|(range, &share)| (range.name.clone(), range.at(share))).collect()
     }
@@ -131,7 +154,7 @@ impl<'a> Landscape<'a> {
         let mut cases = Vec::new();
         for settings in &all {
             self.solved.entry(key(settings)).or_insert_with(|| {
-                cases.push(Case { settings: settings.clone(), is_twin: false });
+                cases.push(Case { effort: Some(EFFORT), ..Case::new(settings.clone()) });
                 None
             });
         }

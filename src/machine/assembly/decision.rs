@@ -154,6 +154,17 @@ impl Decision {
         Ok(Self(nodes))
     }
 
+    /// Whether the system is up, from whether each component is.
+    #[inline]
+    pub fn is_up(&self, is_up: impl Fn(usize) -> bool) -> bool {
+        let mut node = self.0.len() - 1;
+        while node > UP {
+            let Node { component, if_up, if_down } = self.0[node];
+            node = if is_up(component) { if_up } else { if_down };
+        }
+        node == UP
+    }
+
     /// The system's probability of being up, or of being down, from each component's of being up and down.
     pub fn probability(&self, of_up: bool, component: impl Fn(usize) -> (Estimate, Estimate)) -> Estimate {
         self.values(of_up, &component)[self.0.len() - 1]

@@ -4,7 +4,7 @@ use super::decision::Decision;
 use super::lumping::renumbered;
 use super::unit::Unit;
 use crate::error::Result;
-use crate::machine::{Assembly, Gate, Part};
+use crate::machine::Gate;
 use crate::numeric::greatest;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -15,13 +15,22 @@ pub(crate) struct Diagram {
     pub gate: Gate,
     pub decision: Arc<Decision>,
     pub downtime_cost: f64,
+    /// Whether it counts as up while planned work alone would have it down.
+    pub excuses_work: bool,
     /// The components and the structure before like components were made banks, if any were.
     pub unlumped: Option<Arc<(Vec<Unit>, Gate)>>,
 }
 
 impl Diagram {
     pub fn new(units: Vec<Unit>, gate: Gate, downtime_cost: f64) -> Result<Self> {
-        Ok(Self { decision: Arc::new(Decision::new(&gate)?), units, gate, downtime_cost, unlumped: None })
+        Ok(Self {
+            decision: Arc::new(Decision::new(&gate)?),
+            units,
+            gate,
+            downtime_cost,
+            excuses_work: false,
+            unlumped: None,
+        })
     }
 
     /// The diagram in which every component stands under its own name.
@@ -32,22 +41,25 @@ impl Diagram {
         }
     }
 
-    pub fn assembly(&self) -> Result<Assembly> {
-        Ok(Assembly {
-            parts: self
-                .units
-                .iter()
-                .map(|unit| Ok(Part { unit: unit.machine()?, bank: unit.bank() }))
-                .collect::<Result<_>>()?,
-            gate: self.gate.clone(),
-            downtime_cost: self.downtime_cost,
-            cycle: greatest(self.units.iter().map(Unit::cycle)),
-        })
+    /// A time over which the slowest component goes through its states, and the calendars through their dates.
+    pub fn cycle(&self) -> f64 {
+        greatest(self.units.iter().map(Unit::cycle))
+    }
+
+    /// The longest period of a calendar; 0 if there is none.
+    pub fn longest_period(&self) -> f64 {
+        greatest(self.units.iter().filter_map(Unit::calendar).map(|calendar| calendar.period))
+    }
+
+    /// The same diagram with its work [excused](Self::excuses_work), unless work alone cannot take it down.
+    pub fn excusing_work(&self) -> Option<Self> {
+        let stays_up = self.decision.is_up(|component| self.units[component].work().is_none());
+        (!stays_up).then(|| Self { excuses_work: true, ..self.clone() })
     }
 
     /// Whether the system goes down with a component, whatever the others do.
     pub fn needs(&self, component: usize) -> bool {
-        !self.gate.is_up(&(0..self.units.len()).map(|other| other != component).collect::<Vec<_>>())
+        !self.decision.is_up(|other| other != component)
     }
 
     /// The components that differ in more than their names, and which of them each component is.

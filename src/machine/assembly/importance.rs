@@ -30,6 +30,15 @@ impl Importance {
 
     /// The measure of one component, as it is written.
     pub fn label(self, component: &str) -> String {
+        self.label_with(component, "")
+    }
+
+    /// The same in the long run.
+    pub fn steady_label(self, component: &str) -> String {
+        self.label_with(component, ", steady = true")
+    }
+
+    fn label_with(self, component: &str, more: &str) -> String {
         let is_word = component.starts_with(|c: char| c.is_ascii_alphabetic())
             && component.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
         let quote = match component {
@@ -37,6 +46,6 @@ impl Importance {
             _ if component.contains('\'') => "\"",
             _ => "'",
         };
-        format!("{}({quote}{component}{quote})", self.name())
+        format!("{}({quote}{component}{quote}{more})", self.name())
     }
 }

@@ -3,19 +3,19 @@
 //! | File | Job |
 //! | --- | --- |
 //! | `unit`, `bank` | One component with its machine, and the machine that counts like units. |
-//! | `diagram`, `decision`, `lumping` | The whole: its structure, and what in that is alike or independent. |
+//! | `diagram`, `gate`, `decision`, `lumping` | The whole: its structure, and what in that is alike or independent. |
 //! | `product` | The whole as one machine. |
 //! | `importance` | The measures of how much a component matters. |
 
 mod bank;
 pub(crate) mod decision;
 pub(crate) mod diagram;
+mod gate;
 mod importance;
 pub(crate) mod lumping;
-mod parts;
 mod product;
 pub(crate) mod unit;
 
-pub(crate) use bank::{Bank, Staffing};
+pub(crate) use bank::Staffing;
+pub(crate) use gate::Gate;
 pub use importance::Importance;
-pub(crate) use parts::{Assembly, Gate, Part};

@@ -18,6 +18,7 @@ struct Factors {
     gate: Gate,
     /// Sets of machines of which it only matters how many are in each state.
     alike: Vec<Vec<usize>>,
+    excuses_work: bool,
 }
 
 fn too_many_states(most: usize) -> Error {
@@ -48,7 +49,12 @@ impl Diagram {
             |unit: &Unit| unit.is_plain() && unit.repair.iter().chain([&unit.lifetime]).all(|law| law.rate().is_some());
         let alike = self.gate.alike(&self.units).into_iter().filter(|set| has_no_clocks(&self.units[set[0]]));
         let alike = alike.map(|set| set.iter().map(|&i| gates[i].0).collect()).collect();
-        Ok(Factors { machines, gate: self.gate.replaced(&mut |i| gates[i].1.clone()), alike })
+        Ok(Factors {
+            machines,
+            gate: self.gate.replaced(&mut |i| gates[i].1.clone()),
+            alike,
+            excuses_work: self.excuses_work,
+        })
     }
 
     /// The fewest states that the product has, if no two of its components are alike: one for each set of them that can be
@@ -84,8 +90,12 @@ impl Diagram {
 
 impl Factors {
     fn is_up(&self, combination: &Combination) -> bool {
-        let each_up = self.machines.iter().zip(combination).map(|(part, &state)| part.states[state].up);
-        !combination.is_empty() && self.gate.is_up(&each_up.collect::<Vec<_>>())
+        let is_up_by = |is_up: fn(&State) -> bool| {
+            let each_up = self.machines.iter().zip(combination).map(|(part, &state)| is_up(&part.states[state]));
+            self.gate.is_up(&each_up.collect::<Vec<_>>())
+        };
+        !combination.is_empty()
+            && (is_up_by(|state| state.up) || self.excuses_work && !is_up_by(|state| !state.planned))
     }
 
     /// The one combination that stands for all that differ by swapping like machines.

@@ -1,8 +1,9 @@
 //! A checked component, and its states and transitions.
 
+use super::bank::Bank;
 use crate::distribution::Law;
 use crate::error::Result;
-use crate::machine::{Bank, Calendar, Edge, Machine, Staffing, State, Turn, surely};
+use crate::machine::{Calendar, Edge, Machine, Staffing, State, Turn, surely};
 use crate::numeric::same_time::difference;
 
 #[derive(Clone)]
@@ -100,6 +101,11 @@ impl Unit {
     /// Whether it comes back up after a failure.
     pub fn is_restored(&self) -> bool {
         self.repair.is_some() || matches!(self.schedule, Schedule::Every { .. })
+    }
+
+    /// Whether a life of one of its units may begin after time 0.
+    pub fn starts_later_lives(&self) -> bool {
+        self.is_restored() || self.is_replaced() || self.staffing.running < self.staffing.count
     }
 
     /// Whether it differs from another only in its name.

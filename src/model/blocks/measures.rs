@@ -21,6 +21,10 @@ impl Family for Diagram {
         Ok(Arc::new(Self { units: twins(&self.units)?, unlumped: unlumped.transpose()?, ..self.clone() }))
     }
 
+    fn excusing_work(&self) -> Option<Arc<dyn Family>> {
+        Diagram::excusing_work(self).map(|excused| Arc::new(excused) as _)
+    }
+
     fn components(&self) -> Option<Vec<String>> {
         let units = self.unlumped.as_ref().map_or(&self.units, |written| &written.0);
         Some(units.iter().map(|unit| unit.name.clone()).collect())
@@ -56,7 +60,10 @@ impl Measures for DiagramPlan<'_> {
     }
 
     fn number(&self, measure: &Measure) -> Result<Estimate> {
-        DiagramPlan::number(self, measure.figure_or_cost()?)
+        match measure {
+            Measure::SteadyImportance { kind, component } => self.steady_importance(*kind, component),
+            _ => DiagramPlan::number(self, measure.figure_or_cost()?),
+        }
     }
 
     fn system(&self, _: bool) -> Result<System> {
@@ -64,6 +71,6 @@ impl Measures for DiagramPlan<'_> {
     }
 
     fn timekeepers(&self) -> Result<Vec<System>> {
-        Ok(self.parts.assembly.parts.iter().map(|part| System::new(part.unit.clone(), surely(0))).collect())
+        self.parts.diagram.units.iter().map(|unit| Ok(System::new(unit.machine()?, surely(0)))).collect()
     }
 }

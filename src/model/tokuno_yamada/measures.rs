@@ -207,6 +207,7 @@ impl Measures for Prepared<'_> {
             }
             Measure::SteadyAvailability => self.model.steady_share(true, &self.start, self.engine),
             Measure::SteadyUnavailability => self.model.steady_share(false, &self.start, self.engine),
+            Measure::FailureFrequency => self.model.failure_frequency(&self.start, self.engine),
             _ => self.without_modes()?.number(measure.figure()?, self.engine),
         }
     }

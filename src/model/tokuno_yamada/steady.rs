@@ -55,16 +55,44 @@ impl TokunoYamada {
         if let Some(faults) = self.faults {
             return Ok(self.shares_at(faults)?[usize::from(!up)]);
         }
-        // The limit of the inherent availability, judged from its log odds at levels that double.
-        let shares = [8, 4, 2, 1].map(|part| self.shares_at(self.corrected + (top - self.corrected) / part));
-        let shares = shares.into_iter().collect::<Result<Vec<_>>>()?;
+        // The limit of the inherent availability, judged from its log odds.
+        let shares =
+            self.doubling_levels(top).map(|level| self.shares_at(level)).into_iter().collect::<Result<Vec<_>>>()?;
         let odds: Vec<f64> = shares.iter().map(|[up, down]| up.value.ln() - down.value.ln()).collect();
-        let steps: Vec<f64> = odds.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let diverges = steps.windows(2).all(|pair| pair[1] / pair[0] > 0.99 && pair[1].abs() > 1e-9);
-        let (last, before) = (shares[3][usize::from(!up)], shares[2][usize::from(!up)]);
-        Ok(match diverges {
-            true => Estimate::exact(f64::from((steps[2] > 0.0) == up)),
-            false => last.widened(4.0 * (last.value - before.value).abs(), Shortfall::Conditioning).within(PROBABILITY),
+        Ok(match divergence(&odds) {
+            Some(rises) => Estimate::exact(f64::from(rises == up)),
+            None => limit_of(shares[2][usize::from(!up)], shares[3][usize::from(!up)]).within(PROBABILITY),
         })
     }
+
+    /// The long-run rate of failures.
+    pub(super) fn failure_frequency(&self, start: &[f64], engine: &dyn Engine) -> Result<Estimate> {
+        let (top, stops) = self.top_level()?;
+        if stops || self.faults.is_some() {
+            return self.settled_system(start)?.failure_frequency(engine);
+        }
+        let at_level =
+            |n| self.layout(false).system(&[self.level(n)?], &[1.0], 0.0)?.failure_frequency(&Planner::default());
+        let rates = self.doubling_levels(top).map(at_level).into_iter().collect::<Result<Vec<_>>>()?;
+        Ok(match divergence(&rates.iter().map(|rate| rate.value.ln()).collect::<Vec<_>>()) {
+            Some(rises) => Estimate::exact(if rises { f64::INFINITY } else { 0.0 }),
+            None => limit_of(rates[2], rates[3]),
+        })
+    }
+
+    /// Four levels up to the `top`, each twice as far from the start as the last.
+    fn doubling_levels(&self, top: usize) -> [usize; 4] {
+        [8, 4, 2, 1].map(|part| self.corrected + (top - self.corrected) / part)
+    }
+}
+
+/// Whether some values at levels that double rise, if their steps do not shrink.
+fn divergence(values: &[f64]) -> Option<bool> {
+    let steps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    steps.windows(2).all(|pair| pair[1] / pair[0] > 0.99 && pair[1].abs() > 1e-9).then(|| steps[2] > 0.0)
+}
+
+/// The limit of values that do converge, from the last two.
+fn limit_of(before: Estimate, last: Estimate) -> Estimate {
+    last.widened(4.0 * (last.value - before.value).abs(), Shortfall::Conditioning)
 }

@@ -27,7 +27,7 @@ class Optimum(Result):
 
     `parameter_errors` says how far the true optimum may be. `places` says of each parameter whether it is "inside", on
     its "lower bound" or "upper bound", on the "edge" of the valid values, "flat" or in a "trade-off", and `remarks`
-    says that in words.
+    says that in words. `simulated` says whether the measure is.
     """
 
     def __init__(self, outcome: _core.Outcome) -> None:
@@ -38,6 +38,7 @@ class Optimum(Result):
         self.places: dict[str, str] = json["places"]
         self.remarks: list[str] = json["remarks"]
         self.value, self.error = float(json["value"]), float(json["error"])
+        self.simulated: bool = json["simulated"]
 
 
 class Downtime(Result):

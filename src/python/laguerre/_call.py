@@ -26,6 +26,7 @@ class Options(TypedDict, total=False):
 
     method: str | None
     tol: float
+    precision: float | None
     runs: int
     seed: int
     explain: bool
@@ -39,6 +40,7 @@ class Call:
 
     method: str | None = None
     tol: float = 1e-10
+    precision: float | None = None
     runs: int = 100_000
     seed: int = 0
     explain: bool = False
@@ -56,6 +58,7 @@ class Question:
     twin: bool = False
     sensitivity: bool = False
     importance: bool = False
+    steady: bool = False
     band: float | None = None
     draws: int | None = None
 
@@ -100,6 +103,7 @@ def calling(options: Options) -> Iterator[Call]:
     call = Call(
         method=options.get("method", usual.method),
         tol=options.get("tol", usual.tol),
+        precision=options.get("precision"),
         runs=count("runs", options.get("runs", usual.runs)),
         seed=count("seed", options.get("seed", usual.seed)),
         explain=bool(options.get("explain", usual.explain)),

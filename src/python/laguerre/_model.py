@@ -70,6 +70,7 @@ class Model:
         twin: bool = False,
         sensitivity: bool = False,
         importance: bool = False,
+        steady: bool = False,
         band: float | None = None,
         draws: int | None = None,
         executor: Any = None,
@@ -78,19 +79,20 @@ class Model:
         """Compute one measure or several at some times. Either defaults to the model's own.
 
         `twin` also solves the model with exponential laws of the same means. `sensitivity` gives each derivative in
-        each parameter, and `importance` ranks a diagram's components. `band`, such as 0.9, gives the central range over
-        the model's uncertainty from so many `draws`. An `executor` solves the many models that those take.
+        each parameter, and `importance` ranks a diagram's components, in the long run if `steady`. `band`, such as 0.9,
+        gives the central range over the model's uncertainty from so many `draws`. An `executor` solves the many models
+        that those take.
 
-        The options are `method`, `tol`, a simulation's `runs`, a `seed`, `explain`, `threads`, and `progress`, which is
-        True or a function of what is counted, how many are done and how many there are. A missed tolerance raises a
-        `ToleranceWarning`.
+        The options are `method`, `tol`, a simulation's `precision` or `runs`, a `seed`, `explain`, `threads`, and
+        `progress`, which is True or a function of what is counted, how many are done and how many there are. A missed
+        tolerance raises a `ToleranceWarning`, as does a value that has to be simulated if no `precision` is named.
 
         >>> import laguerre as lg
         >>> solution = lg.load("two-state", mu=0.9).solve(["availability", "steady_availability"], times="0:2:1")
         >>> solution["availability"].values.round(6).tolist(), round(solution["steady_availability"].value, 12)
         ([1.0, 0.936788, 0.913534], 0.9)
         """
-        question = _question(measures, times, {}, (twin, sensitivity, importance), band, draws)
+        question = _question(measures, times, {}, (twin, sensitivity, importance, steady), band, draws)
         return Solution(self._study(question, executor, options), question)
 
     def sweep(
@@ -102,6 +104,7 @@ class Model:
         twin: bool = False,
         sensitivity: bool = False,
         importance: bool = False,
+        steady: bool = False,
         band: float | None = None,
         draws: int | None = None,
         executor: Any = None,
@@ -118,7 +121,7 @@ class Model:
         """
         if not grid:
             raise LaguerreError("a sweep needs a parameter and its values, such as {'mtbf': [100, 200]}")
-        question = _question(measures, times, grid, (twin, sensitivity, importance), band, draws)
+        question = _question(measures, times, grid, (twin, sensitivity, importance, steady), band, draws)
         return Sweep(self._study(question, executor, options), question)
 
     def check(self, measures: Measures = None, times: ArrayLike | None = None, **options: Unpack[Options]) -> Check:
@@ -217,12 +220,14 @@ def _question(
     measures: Measures,
     times: ArrayLike | None,
     grid: Mapping[str, ArrayLike],
-    flags: tuple[bool, bool, bool],
+    flags: tuple[bool, bool, bool, bool],
     band: float | None,
     draws: int | None,
 ) -> Question:
     if draws is not None and band is None:
         raise LaguerreError("draws are those of a band; give band too")
+    if flags[3] and not flags[2]:
+        raise LaguerreError("steady ranks the components in the long run; give importance too")
     vary = [(name, numbers(name, values)) for name, values in grid.items()]
     counted = None if draws is None else count("draws", draws)
     return Question(labels(measures), numbers("times", times), vary, *flags, band, counted)

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from ._call import Call
 from ._errors import LaguerreError
 
-Case: TypeAlias = tuple[list[tuple[str, float]], bool]
+Case: TypeAlias = tuple[list[tuple[str, float]], bool, int, float | None]
 
 # Tasks for each worker, so that a slow or lost one holds up little, and the most cases in one task.
 TASKS_PER_WORKER = 4

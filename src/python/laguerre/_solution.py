@@ -27,7 +27,8 @@ class Run:
         for m, (label, is_curve) in enumerate(labels):
             values, errors, met = outcome.values(run, m)
             shape = values.shape if is_curve else ()
-            own = Values(values.reshape(shape), errors.reshape(shape), met.reshape(shape), route=tuple(outcome.route(run, m)))
+            own = Values(values.reshape(shape), errors.reshape(shape), met.reshape(shape))
+            own = replace(own, route=tuple(outcome.route(run, m)), simulated=outcome.is_simulated(run, m))
             if "band" in json:
                 ends = json["measures"][label]
                 own = replace(own, low=floats(ends["low"]), high=floats(ends["high"]))
@@ -115,6 +116,7 @@ class Solution(Study):
                 columns |= {f"{label} twin": self.twin[label].values, f"{label} twin error": self.twin[label].errors}
             for name, slope in self.sensitivities.get(label, {}).items():
                 columns |= {f"d {label} / d {name}": slope.values, f"d {label} / d {name} error": slope.errors}
+        columns |= {f"{label} simulated": True for label, own in self.measures.items() if own.simulated}
         pandas = optional("pandas", "pandas")
         has_times = any(own.values.ndim for own in self.measures.values())
         index = pandas.Index(self.times, name="time") if has_times else pandas.RangeIndex(1)

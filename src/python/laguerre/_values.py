@@ -15,7 +15,7 @@ class Values:
 
     `errors` is numerical error, and `met` says where it meets the tolerance. `low` and `high` are the ends of a band,
     if one was asked for. A derivative has `elasticities`, and `reasons` where there is none. `route` names the
-    solvers that gave a measure.
+    solvers that gave a measure. If it is `simulated`, its errors are the half-widths of 99.9% confidence intervals.
     """
 
     values: NDArray[np.float64]
@@ -26,6 +26,7 @@ class Values:
     elasticities: NDArray[np.float64] | None = None
     reasons: list[str | None] | None = None
     route: tuple[str, ...] = ()
+    simulated: bool = False
 
     @property
     def value(self) -> float:
@@ -50,7 +51,8 @@ class Values:
 
     def __repr__(self) -> str:
         error = np.nanmax(self.errors, initial=0)
-        return f"Values({np.array2string(self.values, precision=12, separator=', ')}, error at most {error:.1e})"
+        values, kind = np.array2string(self.values, precision=12, separator=", "), "simulated, " * self.simulated
+        return f"Values({values}, {kind}error at most {error:.1e})"
 
 
 def _only(array: NDArray[np.float64]) -> float:
@@ -80,4 +82,5 @@ def from_json(json: dict[str, Any]) -> Values:
         elasticities=floats(part("elasticity", "elasticities")) if has_elasticities else None,
         reasons=reasons if is_curve or reasons is None else [reasons],
         route=tuple(json.get("route", ())),
+        simulated=json.get("simulated", False),
     )

@@ -4,6 +4,7 @@ use super::curves::Curves;
 use super::parts::Parts;
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall};
+use crate::machine::Calendar;
 use crate::machine::assembly::unit::Schedule;
 use crate::machine::{ANY, Curve, Formula, System};
 
@@ -43,20 +44,14 @@ impl Parts<'_> {
     pub fn cost_rate(&self) -> Result<Estimate> {
         let mut total = Estimate::exact(0.0);
         for (count, kind) in self.costly_kinds() {
-            let (failures, period) = match kind.unit.schedule {
-                Schedule::None | Schedule::AtAge { .. } => {
-                    total = total + kind.solved()?.long_run_cost(None, self.evaluator.engine)? * count;
-                    continue;
-                }
-                Schedule::Every { period, .. } => {
-                    let in_period = kind.renewed.cost().into();
-                    (self.evaluator.curve(&in_period, &[period], self.evaluator.target())?[0], period)
-                }
-                Schedule::Tests(calendar) => {
-                    (self.long_run(kind)?.found.unwrap_or_default() * kind.unit.failure_cost, calendar.period)
+            let own = match kind.unit.schedule {
+                Schedule::None | Schedule::AtAge { .. } => kind.solved()?.long_run_cost(None, self.evaluator.engine)?,
+                Schedule::Every { period, .. } | Schedule::Tests(Calendar { period, .. }) => {
+                    self.own_frequency(kind)? * kind.unit.failure_cost
+                        + Estimate::relative(kind.unit.maintenance_cost / period, 0.0)
                 }
             };
-            total = total + (failures + Estimate::exact(kind.unit.maintenance_cost)) * (count / period);
+            total = total + own * count;
         }
         if self.diagram.downtime_cost != 0.0 {
             total = total + self.steady_share(false)? * self.diagram.downtime_cost;

@@ -41,7 +41,18 @@ impl Triple {
         }
     }
 
-    fn of_system(system: &System) -> Self {
+    pub fn constant(up: Estimate, down: Estimate, failing: Estimate) -> Self {
+        Self { up: constant(up), down: constant(down), failing: constant(failing) }
+    }
+
+    /// With only planned work as down.
+    pub fn of_work(system: &System) -> Self {
+        let chance =
+            |planned| system.probability(system.machine.weights(|_, state| f64::from(state.planned == planned)));
+        Self { up: chance(false), down: chance(true), failing: constant(Estimate::exact(0.0)) }
+    }
+
+    pub fn of_system(system: &System) -> Self {
         let [up, down] = [true, false].map(|up| system.probability(system.machine.indicator(up)));
         Self { up, down, failing: system.formula(Quantity::Rate(Event::Failure), POSITIVE) }
     }
@@ -179,32 +190,34 @@ impl<'a> Curves<'a> {
                 self.of_tested(&tested, POSITIVE, |tested, t| tested.at(Term::Failing, t)),
             ));
         }
-        if let Schedule::Every { period, .. } = self.unit.schedule {
-            let first = Triple::of_system(&self.first).read(Reading::FirstPeriod(period));
-            let later = self.in_period(period);
-            let either = |first: Formula, later: Formula| {
-                let range = first.range;
-                Formula::compose(vec![first, later], range, move |t, v| {
-                    v[usize::from(dates_by(Calendar::every(period), t) > 0.0)]
-                })
-            };
-            let [up, down, failing] = [(first.up, later.up), (first.down, later.down), (first.failing, later.failing)];
-            return Ok(Triple {
-                up: either(up.0, up.1),
-                down: either(down.0, down.1),
-                failing: either(failing.0, failing.1),
-            });
-        }
         let is_one_life = self.unit.repair.is_none() && !self.unit.is_replaced() && self.unit.staffing.is_independent();
         if is_one_life && self.engine.trusts_laws() {
             return Ok(Triple::of_law(&self.unit.first_lifetime, 0.0));
         }
-        self.solved().map(Triple::of_system)
+        self.over_periods(Triple::of_system)
     }
 
-    /// Its state within any period of replacement but the first.
-    pub fn in_period(&self, period: f64) -> Triple {
-        Triple::of_system(&self.renewed).read(Reading::Phase(period))
+    /// Its state over time, were it down only for planned work.
+    pub fn in_work(&self) -> Result<Triple> {
+        if self.unit.work().is_none() {
+            return Ok(Triple::constant(Estimate::exact(1.0), Estimate::exact(0.0), Estimate::exact(0.0)));
+        }
+        self.over_periods(Triple::of_work)
+    }
+
+    /// Some curves of its machine, which start again at each replacement by the calendar.
+    fn over_periods(&self, of_system: fn(&System) -> Triple) -> Result<Triple> {
+        let Schedule::Every { period, .. } = self.unit.schedule else { return self.solved().map(of_system) };
+        let first = of_system(&self.first).read(Reading::FirstPeriod(period));
+        let later = of_system(&self.renewed).read(Reading::Phase(period));
+        let either = |first: Formula, later: Formula| {
+            let range = first.range;
+            Formula::compose(vec![first, later], range, move |t, v| {
+                v[usize::from(dates_by(Calendar::every(period), t) > 0.0)]
+            })
+        };
+        let (up, down) = (either(first.up, later.up), either(first.down, later.down));
+        Ok(Triple { up, down, failing: either(first.failing, later.failing) })
     }
 
     /// Its first failure.

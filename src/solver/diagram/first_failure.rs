@@ -106,7 +106,7 @@ impl Parts<'_> {
     /// The mean time to failure, as the integral of the `reliability`.
     pub fn mean_from(&self, reliability: Formula) -> Result<Estimate> {
         let (reliability, target) = (Curve::from(reliability), self.evaluator.target());
-        let mut end = self.assembly.cycle;
+        let mut end = self.diagram.cycle();
         let mut left = self.evaluator.curve(&reliability, &[end], target)?[0];
         for _ in 0..MOST_LENGTHENINGS {
             if left.value <= NEGLIGIBLE_RELIABILITY.max(left.error) {
@@ -116,7 +116,7 @@ impl Parts<'_> {
             left = self.evaluator.curve(&reliability, &[end], target)?[0];
         }
         // The mean is at least of the order of a cycle, so an error of this much in each unit of time is relative.
-        let target = crate::estimate::Target { absolute: target.relative * self.assembly.cycle, ..target };
+        let target = crate::estimate::Target { absolute: target.relative * self.diagram.cycle(), ..target };
         let integral = self.evaluator.integral(&reliability, false, &[end], target)?[0];
         // What has fallen so far in that time will not go on for as long again.
         let has_ended = left.value + left.error <= NEGLIGIBLE_RELIABILITY.sqrt();

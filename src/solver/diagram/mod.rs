@@ -12,5 +12,5 @@ pub(crate) mod curves;
 mod first_failure;
 pub(crate) mod importance;
 pub(crate) mod parts;
-mod steady;
+pub(crate) mod steady;
 mod vote;

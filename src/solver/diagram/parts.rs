@@ -4,14 +4,13 @@ use super::curves::{Curves, Triple};
 use crate::error::{Error, Result};
 use crate::machine::assembly::decision::Chances;
 use crate::machine::assembly::diagram::Diagram;
-use crate::machine::{Assembly, Curve, Evaluator, Formula, POSITIVE, PROBABILITY, Question};
+use crate::machine::{Curve, Evaluator, Formula, POSITIVE, PROBABILITY, Question};
 use std::sync::Arc;
 
 pub(crate) struct Parts<'a> {
     pub diagram: &'a Diagram,
     pub evaluator: Evaluator<'a>,
     pub horizon: f64,
-    pub assembly: Arc<Assembly>,
     /// The distinct components, each solved once, and which of them each component is.
     pub kinds: Vec<Curves<'a>>,
     pub kind_of: Arc<[usize]>,
@@ -22,14 +21,7 @@ impl<'a> Parts<'a> {
         let (distinct, kind_of) = diagram.kinds();
         let kinds =
             distinct.into_iter().map(|unit| Curves::new(unit, evaluator.engine, horizon)).collect::<Result<_>>()?;
-        Ok(Self {
-            diagram,
-            evaluator,
-            horizon,
-            assembly: Arc::new(diagram.assembly()?),
-            kinds,
-            kind_of: kind_of.into(),
-        })
+        Ok(Self { diagram, evaluator, horizon, kinds, kind_of: kind_of.into() })
     }
 
     /// The one thing that is solved, if the diagram is no more than that.
@@ -67,8 +59,13 @@ impl<'a> Parts<'a> {
 
     /// The rate at which a component's failure takes the system down.
     pub fn failure_rate(&self, kinds: Vec<Triple>) -> Formula {
+        self.failure_rate_of_banks(self.voted(kinds))
+    }
+
+    /// The same once the units of each bank have voted.
+    pub fn failure_rate_of_banks(&self, kinds: Vec<Triple>) -> Formula {
         let (decision, kind_of) = (self.diagram.decision.clone(), self.kind_of.clone());
-        let parts = self.voted(kinds).into_iter().flat_map(|kind| [kind.up, kind.down, kind.failing]).collect();
+        let parts = kinds.into_iter().flat_map(|kind| [kind.up, kind.down, kind.failing]).collect();
         Formula::compose(parts, POSITIVE, move |_, values| {
             decision.failure_rate(|i| {
                 let own = &values[3 * kind_of[i]..];
@@ -99,6 +96,11 @@ impl<'a> Parts<'a> {
         match question {
             Question::Failures => self.failures(),
             Question::Cost => self.cost(),
+            Question::Unavailability if self.diagram.excuses_work => {
+                let in_work = self.kinds.iter().map(Curves::in_work).collect::<Result<_>>()?;
+                let [down, excused] = [self.alternating()?, in_work].map(|kinds| self.probability(false, kinds));
+                Ok(Formula::sum(vec![(1.0, down), (-1.0, excused)], PROBABILITY).into())
+            }
             _ => Ok(self
                 .probability(question == Question::Availability, self.alternating()?)
                 .keeping(question.digits())

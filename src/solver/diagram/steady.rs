@@ -3,13 +3,14 @@
 //! Components with no calendar settle to constant chances, and are independent. Those with one settle to periodic
 //! curves, which stay in step, so the system's curve is averaged over their common period.
 
-use super::curves::{Curves, Triple, constant};
+use super::curves::{Curves, Triple};
 use super::parts::Parts;
 use crate::distribution::Law;
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Shortfall, Target};
 use crate::machine::assembly::unit::{Schedule, Unit};
 use crate::machine::{Curve, Formula, PROBABILITY};
+use crate::machine::{Event, POSITIVE, Quantity, Range, Reading, State};
 use crate::numeric::same_time::coincide;
 use crate::solver::tested::settled::Settled;
 use std::sync::Arc;
@@ -57,82 +58,159 @@ impl Unit {
     }
 }
 
+/// What is wanted of a component in the long run.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Aspect {
+    State,
+    /// That, and the density of failing.
+    Failures,
+    /// Its state, were it down only for planned work.
+    Work,
+}
+
 /// A component in the long run.
 pub(crate) struct LongRun {
     /// The period of its curves, unless they are constant.
     period: Option<f64>,
     curves: Triple,
     /// For a tested one, the chance that a test finds a failure.
-    pub found: Option<Estimate>,
+    found: Option<Estimate>,
 }
 
 impl LongRun {
-    fn constant([up, down]: [Estimate; 2]) -> Self {
-        Self {
-            period: None,
-            curves: Triple { up: constant(up), down: constant(down), failing: constant(Estimate::UNKNOWN) },
-            found: None,
-        }
+    /// The density of failing is 0 where it is not wanted.
+    pub fn constant(up: Estimate, down: Estimate, failing: Estimate) -> Self {
+        Self { period: None, curves: Triple::constant(up, down, failing), found: None }
     }
 }
 
+/// The curves of each kind of bank in the long run, which repeat together.
+pub(super) struct InStep {
+    pub banks: Vec<Triple>,
+    pub period: Option<f64>,
+    /// The error in a chance that comes of taking some periods as out of step with all others.
+    pub error: f64,
+}
+
 impl Parts<'_> {
-    pub fn long_run(&self, kind: &Curves) -> Result<LongRun> {
-        let unit = kind.unit;
+    /// One unit of a component if they are independent, or else the whole bank.
+    pub fn long_run(&self, kind: &Curves, aspect: Aspect) -> Result<LongRun> {
+        let (unit, none) = (kind.unit, Estimate::exact(0.0));
         match (&unit.schedule, &unit.repair) {
+            _ if aspect == Aspect::Work && unit.work().is_none() => {
+                Ok(LongRun::constant(Estimate::exact(1.0), none, none))
+            }
             (&Schedule::Every { period, .. }, _) => {
-                Ok(LongRun { period: Some(period), curves: kind.in_period(period), found: None })
+                let curves = if aspect == Aspect::Work {
+                    Triple::of_work(&kind.renewed)
+                } else {
+                    Triple::of_system(&kind.renewed)
+                };
+                Ok(LongRun { period: Some(period), curves: curves.read(Reading::Phase(period)), found: None })
             }
             // Beside an infinite mean, the wait for a test counts for nothing.
             (&Schedule::Tests(tests), Some(repair)) if (repair.mean() + unit.lifetime.mean()).is_finite() => {
                 let settled = Arc::new(Settled::new(kind.cycle(tests, repair)?, &unit.first_lifetime, tests)?);
-                let (for_breaks, period, found) = (settled.clone(), Some(settled.period()), Some(settled.start));
-                let down = Formula::direct(PROBABILITY, move |t| settled.down(t))
-                    .with_breaks(move |horizon| for_breaks.cycle.breaks(&for_breaks.calendar.dates(horizon)?));
-                Ok(LongRun { period, curves: Triple::of_down(down, constant(Estimate::UNKNOWN)), found })
+                let curve = |range: Range, f: fn(&Settled, f64) -> Estimate| {
+                    let (for_values, for_breaks) = (settled.clone(), settled.clone());
+                    Formula::direct(range, move |t| f(&for_values, t))
+                        .with_breaks(move |horizon| for_breaks.cycle.breaks(&for_breaks.calendar.dates(horizon)?))
+                };
+                let curves = Triple::of_down(curve(PROBABILITY, Settled::down), curve(POSITIVE, Settled::failing));
+                Ok(LongRun { period: Some(settled.period()), curves, found: Some(settled.start) })
             }
             _ => {
                 let (engine, solved) = (self.evaluator.engine, kind.solved()?);
-                Ok(LongRun::constant([solved.share(true, engine)?, solved.share(false, engine)?]))
+                let is_down = |state: &State| if aspect == Aspect::Work { state.planned } else { !state.up };
+                let share = |down| {
+                    solved.share_in(solved.machine.weights(|_, state| f64::from(is_down(state) == down)), engine)
+                };
+                let failing = if aspect == Aspect::Failures { solved.failure_frequency(engine)? } else { none };
+                Ok(LongRun::constant(share(false)?, share(true)?, failing))
             }
         }
     }
 
-    /// The long-run share of time that the system is up, or that it is down.
-    pub fn steady_share(&self, up: bool) -> Result<Estimate> {
+    /// The banks, from what `long_run` gives for each kind.
+    pub(super) fn in_step(&self, aspect: Aspect, long_run: impl Fn(&Curves) -> Result<LongRun>) -> Result<InStep> {
         let units = &self.diagram.units;
         let keep_time = units.iter().filter(|unit| unit.is_clockwork() || unit.calendar().is_some());
         let keep_time: usize = keep_time.map(|unit| unit.vote().count).sum();
         if keep_time > 1 && units.iter().any(Unit::is_clockwork) {
             return Err(Error::unsupported(
-                "several components have only fixed durations, so they may stay in step for ever; use average(availability)",
+                "several components have only fixed durations, so they may stay in step for ever",
             ));
         }
-        let mut kinds = self.kinds.iter().map(|kind| self.long_run(kind)).collect::<Result<Vec<LongRun>>>()?;
+        let mut kinds = self.kinds.iter().map(long_run).collect::<Result<Vec<LongRun>>>()?;
         // The units of a bank keep the same calendar, so they vote before anything is averaged.
         for (kind, curves) in kinds.iter_mut().zip(&self.kinds) {
             kind.curves = kind.curves.clone().voted(curves.unit.vote());
         }
-        let (period, out_of_step) = self.common_period(&mut kinds)?;
-        let system = self.of_banks(up, kinds.into_iter().map(|kind| kind.curves).collect());
-        Ok(self.mean_over(system, period)?.widened(out_of_step, Shortfall::Resolution).within(PROBABILITY))
+        let (period, error) = self.common_period(&mut kinds, aspect)?;
+        Ok(InStep { banks: kinds.into_iter().map(|kind| kind.curves).collect(), period, error })
+    }
+
+    /// The long-run share of time that the system is up, or that it is down.
+    pub fn steady_share(&self, up: bool) -> Result<Estimate> {
+        let share = |aspect: Aspect| {
+            let InStep { banks, period, error } = self.in_step(aspect, |kind| self.long_run(kind, aspect))?;
+            Ok::<_, Error>(
+                self.mean_over(&self.of_banks(up, banks).into(), period)?.widened(error, Shortfall::Resolution),
+            )
+        };
+        let whole = share(Aspect::State)?;
+        Ok(if self.diagram.excuses_work { whole - share(Aspect::Work)? } else { whole }.within(PROBABILITY))
+    }
+
+    /// The long-run rate of one unit's failures, or of a dependent bank's.
+    pub(super) fn own_frequency(&self, kind: &Curves) -> Result<Estimate> {
+        match kind.unit.schedule {
+            Schedule::Every { period, .. } => {
+                let failures = kind.renewed.formula(Quantity::Count(Event::Failure), POSITIVE).into();
+                Ok(self.evaluator.curve(&failures, &[period], self.evaluator.target())?[0] * (1.0 / period))
+            }
+            Schedule::Tests(tests) => {
+                Ok(self.long_run(kind, Aspect::State)?.found.unwrap_or_default() * (1.0 / tests.period))
+            }
+            Schedule::None | Schedule::AtAge { .. } => kind.solved()?.failure_frequency(self.evaluator.engine),
+        }
+    }
+
+    /// The long-run rate of the system's failures: each component's, times the chance that it is critical.
+    pub fn failure_frequency(&self) -> Result<Estimate> {
+        if let Some(only) = self.only() {
+            return self.own_frequency(only);
+        }
+        let units = &self.diagram.units;
+        if let Some(unit) = units.iter().find(|unit| unit.calendar().is_some() && unit.lifetime.has_atoms()) {
+            return Err(Error::unsupported(format!(
+                "`{}` keeps a calendar, and its lifetime has fixed values",
+                unit.name
+            )));
+        }
+        let InStep { banks, period, error } =
+            self.in_step(Aspect::Failures, |kind| self.long_run(kind, Aspect::Failures))?;
+        let frequency = self.mean_over(&self.failure_rate_of_banks(banks).into(), period)?;
+        let of_units = units.iter().map(|unit| unit.staffing.count as f64 / unit.lifetime.typical().min(unit.cycle()));
+        let of_units: f64 = of_units.filter(|rate| rate.is_finite()).sum();
+        Ok(frequency.widened(error * MOST_VARIATION * of_units, Shortfall::Resolution).within(POSITIVE))
     }
 
     /// The mean of a curve over one period, or its value if it has none.
-    fn mean_over(&self, formula: Formula, period: Option<f64>) -> Result<Estimate> {
-        let (curve, target) = (Curve::from(formula), self.evaluator.target());
-        let Some(period) = period else { return Ok(self.evaluator.curve(&curve, &[0.0], target)?[0]) };
-        let mean = self.evaluator.integral(&curve, true, &[period], target)?[0];
+    pub(super) fn mean_over(&self, curve: &Curve, period: Option<f64>) -> Result<Estimate> {
+        let target = self.evaluator.target();
+        let Some(period) = period else { return Ok(self.evaluator.curve(curve, &[0.0], target)?[0]) };
+        let mean = self.evaluator.integral(curve, true, &[period], target)?[0];
         let for_digits = Target { absolute: SIX_DIGITS * mean.value, relative: 0.0 };
         if for_digits.is_met_by(&mean) || !target.is_met_by(&mean) || target.relative > SIX_DIGITS {
             return Ok(mean);
         }
-        Ok(self.evaluator.integral(&curve, true, &[period], Target { relative: target.relative, ..for_digits })?[0])
+        Ok(self.evaluator.integral(curve, true, &[period], Target { relative: target.relative, ..for_digits })?[0])
     }
 
     /// The period that the calendars share, if there are any. A component whose period has no short common multiple
     /// with any other's meets them in every phase alike, and is replaced by its mean. Also returns the error of that.
-    fn common_period(&self, kinds: &mut [LongRun]) -> Result<(Option<f64>, f64)> {
+    fn common_period(&self, kinds: &mut [LongRun], aspect: Aspect) -> Result<(Option<f64>, f64)> {
         let periods: Vec<(usize, f64)> =
             self.kind_of.iter().filter_map(|&kind| Some((kind, kinds[kind].period?))).collect();
         let is_short = |multiple: f64, period: f64| multiple / period <= MOST_DATES;
@@ -149,13 +227,15 @@ impl Parts<'_> {
             let variation = self.variation(&kinds[kind], period)?;
             let covariance = |other: f64| period * other / common_multiple(period, other).powi(2) / 12.0;
             error += others().map(|other| variation * MOST_VARIATION * covariance(other)).sum::<f64>();
-            let down = self.mean_over(kinds[kind].curves.down.clone(), Some(period))?;
-            kinds[kind] = LongRun::constant([Estimate::exact(1.0) - down, down]);
+            let mean = |curve: &Formula| self.mean_over(&curve.clone().into(), Some(period));
+            let (down, failing) = (mean(&kinds[kind].curves.down)?, &kinds[kind].curves.failing);
+            let failing = if aspect == Aspect::Failures { mean(failing)? } else { Estimate::exact(0.0) };
+            kinds[kind] = LongRun::constant(Estimate::exact(1.0) - down, down, failing);
         }
         let in_step = kinds.iter().filter_map(|kind| kind.period);
         if common.is_some_and(|common| !is_short(common, crate::numeric::least(in_step))) {
             return Err(Error::unsupported(format!(
-                "the schedules do not repeat together within {MOST_DATES} tests or replacements; use average(availability) at a late time"
+                "the schedules do not repeat together within {MOST_DATES} tests or replacements"
             )));
         }
         Ok((common, error))

@@ -40,6 +40,8 @@ const OWN_ROUNDING: f64 = 0.8;
 /// A tilt is tried only for an error this many times that floor, and a target no smaller than this share of it.
 const ROOM_TO_GAIN: f64 = 2.0;
 const WITHIN_REACH: f64 = 0.1;
+/// An error above this, or above this share of a value over 1, leaves hardly a digit.
+const HARDLY_A_DIGIT: f64 = 0.01;
 /// A first try is free up to this many times the usual length, and beyond it must be paid for.
 const FREE_LENGTH: usize = 5;
 /// Windows that hold more numbers than this are solved one at a time, to bound memory.
@@ -66,6 +68,8 @@ pub(crate) struct Search<'a> {
     pub problem: &'a dyn Solvable,
     pub blind_spots: &'a BlindSpots<'a>,
     pub points: &'a [Point],
+    /// The cost of tries after which a value that still has hardly a digit is given up.
+    pub patience: f64,
 }
 
 impl Search<'_> {
@@ -74,13 +78,17 @@ impl Search<'_> {
         let mut best = vec![Estimate::UNKNOWN; self.points.len()];
         let (at_zero, later): (Vec<usize>, Vec<usize>) = (0..best.len()).partition(|&i| self.points[i].time == 0.0);
         self.solve_at_zero(&at_zero, &mut best)?;
-        let mut round = self.first_round(later, budget)?;
+        let (mut round, mut spent) = (self.first_round(later, budget)?, 0.0);
         while !round.is_empty() {
             let mut proposed = Vec::new();
             for (attempt, (estimates, moment_error)) in round.iter().zip(self.evaluate_all(&round)?) {
                 report.note(&attempt.window.basis(), moment_error);
                 proposed.extend(self.follow_up(attempt, &estimates, &mut best));
             }
+            spent += round.iter().map(|attempt| self.cost(attempt)).sum::<f64>();
+            let has_digits = |&i: &usize| best[i].error < HARDLY_A_DIGIT * best[i].value.abs().max(1.0);
+            proposed
+                .retain(|attempt| spent + self.cost(attempt) <= self.patience || attempt.points.iter().any(has_digits));
             round = self.cheapest_first(proposed, budget);
         }
         Ok(best)

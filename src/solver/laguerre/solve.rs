@@ -24,6 +24,8 @@ const WINDOWS_IN_BUDGET: f64 = 12.0;
 const STEPS_SHARE: f64 = 0.4;
 const STEPS_SHARE_WITH_RUNS: f64 = 0.8;
 pub(crate) const BUDGET_FOR_STEPS: f64 = STEPS_SHARE * BUDGET;
+/// What a problem that is not solved by the recursion may spend on a value that shows no digit: under a second.
+const PATIENCE: f64 = 3e8;
 /// The share of the budget that the scan for ringing may take. The values need about as much again.
 const SCAN_SHARE: f64 = 0.5;
 
@@ -124,7 +126,7 @@ pub(crate) fn search_windows(
     let scan = Scan::run(scanned, &features.damping, to_scan, &mut for_scan, report)?;
     budget.take_back(for_scan);
     let blind_spots = BlindSpots { features, scan: &scan, exact_delays: 0 };
-    Search { problem, blind_spots: &blind_spots, points }.run(&mut budget, report)
+    Search { problem, blind_spots: &blind_spots, points, patience: PATIENCE }.run(&mut budget, report)
 }
 
 impl Tries<'_> {
@@ -171,7 +173,12 @@ impl Tries<'_> {
             None => self.scan_whole_process()?,
         };
         let blind_spots = BlindSpots { features: &self.features, scan: self.scan.insert(scan), exact_delays };
-        let search = Search { problem: part.unwrap_or(&self.equation), blind_spots: &blind_spots, points };
+        let search = Search {
+            problem: part.unwrap_or(&self.equation),
+            blind_spots: &blind_spots,
+            points,
+            patience: f64::INFINITY,
+        };
         let mut budget = self.budget.lend(share);
         let estimates = search.run(&mut budget, self.report)?;
         self.budget.take_back(budget);
@@ -239,8 +246,8 @@ impl Tries<'_> {
         let mut budget = self.budget.lend(TERMS_SHARE);
         let scan = Scan::run(terms, &self.features.damping, horizon, &mut budget, self.report)?;
         let blind_spots = BlindSpots { features: &self.features, scan: &scan, exact_delays: ALL_DELAYS };
-        let values =
-            Search { problem: terms, blind_spots: &blind_spots, points: &shifted }.run(&mut budget, self.report)?;
+        let values = Search { problem: terms, blind_spots: &blind_spots, points: &shifted, patience: f64::INFINITY }
+            .run(&mut budget, self.report)?;
         self.budget.take_back(budget);
         let mut sums = vec![Estimate::exact(0.0); points.len()];
         for (&(i, mass), value) in weights.iter().zip(values) {

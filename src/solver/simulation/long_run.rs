@@ -1,207 +1,172 @@
-//! Earnings over all time: their long-run rate, and their discounted total.
+//! Earnings over all time: their long-run rate, by two late windows, and their discounted total.
 
-use super::Simulation;
-use super::budget::Budget;
+use super::forced::Course;
+use super::forgetting::Forgetting;
+use super::history::Histories;
+use super::runs::Simulation;
+use super::score::{Score, Stake, Step};
 use super::tally::Tally;
-use super::walk::{MachineWalk, Walk};
-use crate::distribution::Random;
-use crate::error::{Error, Result};
+use super::walk::Walk;
+use crate::error::Result;
 use crate::estimate::Estimate;
-use crate::machine::{Branch, Earnings, Machine, surely};
-use crate::numeric::graph::{closed_classes, reachable};
+use crate::machine::{Branch, Earnings, Event, Machine};
 use crate::numeric::{greatest, times};
-use rayon::prelude::*;
+use std::f64::consts::TAU;
 
-/// Histories whose averages are compared, where there are no cycles. It is enough for their mean to be normal.
-pub(super) const REPLICATIONS: usize = 64;
-/// Cycles of the slowest part that each leaves out at its start, and the fewest that it then follows.
-pub(super) const WARM_UP: f64 = 50.0;
-const LEAST_CYCLES: usize = 100;
+/// Each window is this many times as long as it takes to forget the start.
+const WINDOW: f64 = 2.0;
+/// A late history counts as at least so many runs. There are enough of them for their mean to be normal.
+const LEAST_RUNS_EACH: f64 = 16.0;
+const LEAST_HISTORIES: usize = 64;
 /// Discounting is followed exactly for this many of its mean times, and after that by stopping at random.
 const EXACT_DISCOUNTING: f64 = 2.0;
 
-/// A history, and what it has earned.
-struct Account<'a, 'b> {
-    walk: &'b mut dyn Walk<'a>,
-    machine: &'b Machine,
-    earnings: &'b Earnings,
-    now: f64,
+/// A stretch of time with Hann's weights, which add up to 1. They let through next to nothing of a calendar's ripple.
+#[derive(Clone, Copy)]
+pub(super) struct Window {
+    pub from: f64,
+    pub length: f64,
 }
 
-impl Account<'_, '_> {
-    /// Makes the next move. Returns the rate of earning until then, and the sum that the move earns.
-    fn step(&mut self, random: &mut Random, budget: &mut Budget) -> Result<(f64, f64)> {
-        let from = self.walk.state();
-        self.now = self.walk.next_time();
-        let sum = self
-            .walk
-            .step(random)
-            .map_or(0.0, |edge| self.earnings.of_move(self.machine, from, &edge, self.walk.state()));
-        budget.spend().map(|()| (self.earnings.rates[from], sum))
+impl Window {
+    /// Two, one after the other, that begin once a start at the time `origin` is forgotten.
+    pub fn late_pair(origin: f64, forgetting: &Forgetting) -> [Self; 2] {
+        let (from, length) = (origin + forgetting.time, WINDOW * forgetting.time);
+        [from, from + length].map(|from| Self { from, length })
     }
 
-    /// What is earned up to `end`. `weight` gives that of a stretch of time, and that of its last instant.
-    fn until(
-        &mut self,
-        end: f64,
-        weight: impl Fn(f64, f64) -> (f64, f64),
-        random: &mut Random,
-        budget: &mut Budget,
-    ) -> Result<f64> {
-        let mut total = 0.0;
-        while self.walk.next_time() <= end {
-            let before = self.now;
-            let (rate, sum) = self.step(random, budget)?;
-            let (stretch, instant) = weight(before, self.now);
-            total += rate * stretch + sum * instant;
+    pub fn end(&self) -> f64 {
+        self.from + self.length
+    }
+
+    fn share(&self, time: f64) -> f64 {
+        ((time - self.from) / self.length).clamp(0.0, 1.0)
+    }
+
+    pub fn weight_at(&self, time: f64) -> f64 {
+        (1.0 - (TAU * self.share(time)).cos()) / self.length
+    }
+
+    pub fn weight_between(&self, from: f64, to: f64) -> f64 {
+        let (from, to) = (self.share(from), self.share(to));
+        // The difference of two sines, as a product that keeps its digits.
+        to - from - 2.0 * (0.5 * TAU * (from + to)).cos() * (0.5 * TAU * (to - from)).sin() / TAU
+    }
+}
+
+/// The mean rate of some earnings in each of two windows, beyond the `usual` one.
+pub(super) struct LateRates<'a> {
+    pub machine: &'a Machine,
+    pub earnings: &'a Earnings,
+    pub usual: f64,
+    pub windows: [Window; 2],
+    pub rates: [f64; 2],
+}
+
+impl LateRates<'_> {
+    /// Adds the mean of the two rates, and half of their difference.
+    pub fn finish(&mut self, tallies: &mut [Tally]) {
+        let [early, late] = std::mem::take(&mut self.rates);
+        tallies[0].add(0.5 * (late + early));
+        tallies[1].add(0.5 * (late - early));
+    }
+}
+
+impl Score for LateRates<'_> {
+    fn stay(&mut self, _: &dyn Walk, state: usize, [from, to]: [f64; 2], stake: &mut Stake) {
+        let rate = stake.weight * (self.earnings.rates[state] - self.usual);
+        for (sum, window) in self.rates.iter_mut().zip(&self.windows).filter(|_| rate != 0.0) {
+            *sum += rate * window.weight_between(from, to);
         }
-        total += times(self.earnings.rates[self.walk.state()], weight(self.now, end).0);
-        self.now = end;
-        Ok(total)
+    }
+
+    fn step(&mut self, step: Step, stake: &mut Stake) {
+        let earned = stake.weight * self.earnings.of_move(self.machine, step.from, step.edge, step.to);
+        for (sum, window) in self.rates.iter_mut().zip(&self.windows).filter(|_| earned != 0.0) {
+            *sum += earned * window.weight_at(step.time);
+        }
     }
 }
 
-fn undiscounted(from: f64, to: f64) -> (f64, f64) {
-    (to - from, 1.0)
+/// The mean of two windows, with what is left of the start in its error. That shows as half of their `difference`, if it
+/// is gone by the second. A difference that is sure shows that it is not, and there is then no telling how much is left.
+pub(super) fn with_drift(mean: Estimate, difference: Estimate) -> Estimate {
+    const UNSETTLED_MARGIN: f64 = 10.0;
+    let drift = difference.value.abs();
+    Estimate { error: mean.error + drift + UNSETTLED_MARGIN * (drift - difference.error).max(0.0), ..mean }
+}
+
+/// Earnings that are discounted exactly up to a time, and by a constant after it.
+struct Discounted<'a> {
+    machine: &'a Machine,
+    earnings: &'a Earnings,
+    rate: f64,
+    doomsday: f64,
+    total: f64,
+}
+
+impl Score for Discounted<'_> {
+    fn stay(&mut self, _: &dyn Walk, state: usize, span: [f64; 2], _: &mut Stake) {
+        let [from, to] = span.map(|time| self.rate * time.min(self.doomsday));
+        let [early_from, early_to] = [from, to].map(|time| time.min(EXACT_DISCOUNTING));
+        let early = -(-early_from).exp() * (early_from - early_to).exp_m1();
+        let late = (-EXACT_DISCOUNTING).exp() * (to - early_to - (from - early_from));
+        self.total += times(self.earnings.rates[state], (early + late) / self.rate);
+    }
+
+    fn step(&mut self, step: Step, _: &mut Stake) {
+        let earned = self.earnings.of_move(self.machine, step.from, step.edge, step.to);
+        self.total += earned * (-EXACT_DISCOUNTING.min(self.rate * step.time)).exp();
+    }
 }
 
 impl Simulation {
     /// The most that one stay or move is likely to earn, of a length `time`.
-    fn largest_gain(&self, machine: &Machine, earnings: &Earnings, time: f64) -> f64 {
+    pub(super) fn largest_gain(&self, machine: &Machine, earnings: &Earnings, time: f64) -> f64 {
         time * greatest(earnings.rates.iter().copied())
             + earnings.event.as_ref().map_or(0.0, |event| self.largest_sum(machine, event))
     }
 
-    /// The regenerative method (Crane and Iglehart, 1975) in each closed class.
-    pub(super) fn average_of_cycles(&self, machine: &Machine, start: &Branch, earnings: &Earnings) -> Result<Estimate> {
-        Ok(self.over_classes(machine, start, |class| Ok(vec![self.class_average(machine, class, earnings)?]))?[0])
+    /// The same with as many histories as its runs stand for, where each goes on for some times its `forgetting`.
+    pub(super) fn of_late_histories(&self, forgetting: &Forgetting) -> Self {
+        let runs_each = LEAST_RUNS_EACH.max(WINDOW * forgetting.cycles);
+        self.with_runs(((self.runs as f64 / runs_each) as usize).max(LEAST_HISTORIES))
     }
 
-    /// The means of some values of each closed class, by the chance of ending in it.
-    pub(super) fn over_classes(
-        &self,
-        machine: &Machine,
-        start: &Branch,
-        of_class: impl Fn(&[usize]) -> Result<Vec<Estimate>>,
-    ) -> Result<Vec<Estimate>> {
-        let edges: Vec<Vec<usize>> =
-            (0..machine.states.len()).map(|state| machine.successors(state).collect()).collect();
-        let reached = reachable(edges.len(), start.iter().map(|state| state.0), |state| edges[state].iter().copied());
-        let (mut class_of, mut values) = (vec![None; edges.len()], Vec::new());
-        for class in closed_classes(&edges).iter().filter(|class| reached[class[0]]) {
-            class.iter().for_each(|&state| class_of[state] = Some(values.len()));
-            values.push(of_class(class)?);
-        }
-        let tallies = self.sample(
-            2 * values[0].len(),
-            0,
-            || MachineWalk::new(machine),
-            |walk, random, budget, tallies| {
-                walk.restart(start, random);
-                loop {
-                    if let Some(class) = class_of[walk.state()] {
-                        for (pair, estimate) in tallies.chunks_mut(2).zip(&values[class]) {
-                            pair[0].add(estimate.value);
-                            pair[1].add(estimate.error);
-                        }
-                        return Ok(());
-                    }
-                    walk.step(random);
-                    budget.spend()?;
-                }
-            },
-        )?;
-        let mean = |(k, pair): (usize, &[Tally])| {
-            let mean = pair[0].estimate(greatest(values.iter().map(|values| values[k].value)));
-            Estimate::new(mean.value, mean.error + pair[1].estimate(0.0).value)
+    /// Replication and deletion, for a system that need never start afresh as a whole.
+    pub(super) fn late_average(&self, machine: &Machine, start: &Branch, earnings: &Earnings) -> Result<Estimate> {
+        let (forgetting, is_recurrent) = (self.forgetting(machine), self.recurrent_states(machine));
+        let mut of_up = machine.states.iter().zip(earnings.rates.iter()).filter(|own| own.0.up).map(|own| *own.1);
+        let usual = of_up.next().filter(|&first| of_up.all(|rate| rate == first));
+        let estimate = |runs: &Self, histories: &Histories| {
+            let tallies = runs.of_late_histories(&forgetting).sample(
+                2,
+                0,
+                || histories.history(),
+                |history, random, budget, tallies| {
+                    history.restart(random, budget)?;
+                    let origin = history.settle(&is_recurrent, budget)?;
+                    let windows = Window::late_pair(origin, &forgetting);
+                    let mut rates =
+                        LateRates { machine, earnings, usual: usual.unwrap_or(0.0), windows, rates: [0.0; 2] };
+                    let course = Course::between(origin.max(windows[0].from - forgetting.spell), windows[1].end());
+                    history.walk.reach(course.from, budget)?;
+                    history.score(&course, &mut rates, random, budget)?;
+                    rates.finish(tallies);
+                    Ok(())
+                },
+            )?;
+            let cycle = forgetting.time / forgetting.cycles;
+            let range = self.largest_gain(machine, earnings, cycle.min(forgetting.time)) / (WINDOW * forgetting.time);
+            Ok(tallies.iter().map(|tally| tally.estimate(if histories.is_forced { 0.0 } else { range })).collect())
         };
-        Ok(tallies.chunks(2).enumerate().map(mean).collect())
-    }
-
-    /// The mean length of each of two parts of a class's cycles.
-    fn parts_of_cycles(&self, machine: &Machine, class: &[usize], parts: &[Tally]) -> [Estimate; 2] {
-        let longest = greatest(class.iter().map(|&state| machine.states[state].typical()));
-        [0, 1].map(|k| self.heavy_tailed(machine, parts[k].estimate(longest)))
-    }
-
-    /// The share of the first of those in their sum.
-    pub(super) fn share_of_cycles(&self, machine: &Machine, class: &[usize], parts: &[Tally]) -> Estimate {
-        let [gained, lost] = self.parts_of_cycles(machine, class, parts);
-        let share = gained.value / (gained.value + lost.value);
-        let margin = (gained.value + lost.value - gained.error - lost.error).max(0.0);
-        Estimate::new(share, (((1.0 - share) * gained.error + share * lost.error) / margin).min(1.0))
-    }
-
-    /// The long-run average within a closed class, from cycles between fresh entries to one of its states.
-    fn class_average(&self, machine: &Machine, class: &[usize], earnings: &Earnings) -> Result<Estimate> {
-        let rates = &earnings.rates;
-        let has_sums = earnings.event.is_some() && !machine.states[class[0]].edges.is_empty();
-        if !has_sums && class.iter().all(|&state| rates[state] == rates[class[0]]) {
-            return Ok(Estimate::exact(rates[class[0]]));
-        }
-        let origin = fresh_state(machine, class)?;
-        // Earnings at the top rate vary just as the cycle's length does. What falls short of it is tallied apart, so
-        // that a share near 1 is as sure as one near 0.
-        let (start, top) = (surely(origin), greatest(rates.iter().copied()));
-        let tallies = self.sample(
-            3,
-            origin + 1,
-            || MachineWalk::new(machine),
-            |walk, random, budget, tallies| {
-                walk.restart(&start, random);
-                let (mut account, mut at_top, mut sums) = (Account { walk, machine, earnings, now: 0.0 }, 0.0, 0.0);
-                loop {
-                    let before = account.now;
-                    let (rate, sum) = account.step(random, budget)?;
-                    (at_top, sums) = (at_top + times(rate, (account.now - before) / top), sums + sum);
-                    if account.walk.state() == origin {
-                        break;
-                    }
-                }
-                tallies[0].add(at_top);
-                tallies[1].add(account.now - at_top);
-                tallies[2].add(sums);
-                Ok(())
-            },
-        )?;
-        let [gained, lost] = self.parts_of_cycles(machine, class, &tallies);
-        let share = self.share_of_cycles(machine, class, &tallies);
-        let sums = tallies[2].estimate(self.largest_gain(machine, earnings, 0.0));
-        Ok(share * top + if has_sums { sums.over(gained + lost) } else { Estimate::exact(0.0) })
-    }
-
-    /// Replication and deletion, for a system that never starts afresh as a whole. Each run counts as one `cycle`.
-    pub(super) fn average_after_warming_up(
-        &self,
-        machine: &Machine,
-        start: &Branch,
-        earnings: &Earnings,
-        cycle: f64,
-    ) -> Result<Estimate> {
-        let length = cycle * (self.runs / REPLICATIONS).max(LEAST_CYCLES) as f64;
-        let replicate = |index: usize| {
-            self.watch.report("runs", index * self.runs / REPLICATIONS, self.runs)?;
-            let (mut random, mut walk) = (Random::stream(self.seed, index as u64), self.walk(machine));
-            let mut budget = Budget { left: self.events / REPLICATIONS, limit: self.events, watch: self.watch.clone() };
-            walk.restart(start, &mut random);
-            let mut account = Account { walk: walk.as_mut(), machine, earnings, now: 0.0 };
-            // A random phase keeps a part of a period from counting more than the rest.
-            let from = cycle * WARM_UP * (1.0 + random.uniform());
-            account.until(from, undiscounted, &mut random, &mut budget)?;
-            let mut half =
-                |end: f64| account.until(end, undiscounted, &mut random, &mut budget).map(|sum| 2.0 * sum / length);
-            Ok([half(from + 0.5 * length)?, half(from + length)?])
+        let plain = self.histories(machine, start);
+        let estimates: Vec<Estimate> = match usual.is_some() && matches!(earnings.event, None | Some(Event::Failure)) {
+            true => self.by_quickest(&plain, forgetting.time, 1, estimate)?,
+            false => estimate(self, &plain)?,
         };
-        // The first goes alone, so that a simulation past the limit is refused soon.
-        let (first, [mut tally, mut drift]) = (replicate(0)?, [Tally::EMPTY; 2]);
-        let others = (1..REPLICATIONS).into_par_iter().map(replicate).collect::<Result<Vec<[f64; 2]>>>()?;
-        for [early, late] in [first].into_iter().chain(others) {
-            tally.add(0.5 * (early + late));
-            drift.add(late - early);
-        }
-        // What is left of the start shows as a difference between the halves.
-        let average = tally.estimate(self.largest_gain(machine, earnings, cycle) / length);
-        Ok(self.heavy_tailed(machine, Estimate::new(average.value, average.error + drift.estimate(0.0).value.abs())))
+        let average = with_drift(estimates[0], estimates[1]) + Estimate::exact(usual.unwrap_or(0.0));
+        Ok(average.unbounded_if(forgetting.is_cut_short || self.has_heavy_tail(machine)))
     }
 
     /// Discounting is the chance that an exponential time has not yet ended, so a history may stop at that time.
@@ -212,39 +177,20 @@ impl Simulation {
         earnings: &Earnings,
         rate: f64,
     ) -> Result<Estimate> {
-        let discounted =
-            |from: f64, to: f64| (-(-rate * from).exp() * (-rate * (to - from)).exp_m1() / rate, (-rate * to).exp());
+        let histories = self.histories(machine, start);
         let tallies = self.sample(
             1,
             0,
-            || self.walk(machine),
-            |walk, random, budget, tallies| {
-                walk.restart(start, random);
-                let mut account = Account { walk: walk.as_mut(), machine, earnings, now: 0.0 };
-                let early = account.until(EXACT_DISCOUNTING / rate, discounted, random, budget)?;
+            || histories.history(),
+            |history, random, budget, tallies| {
+                history.restart(random, budget)?;
                 let doomsday = (EXACT_DISCOUNTING - random.uniform().ln()) / rate;
-                tallies[0]
-                    .add(early + (-EXACT_DISCOUNTING).exp() * account.until(doomsday, undiscounted, random, budget)?);
+                let mut earned = Discounted { machine, earnings, rate, doomsday, total: 0.0 };
+                history.score(&Course::between(0.0, doomsday), &mut earned, random, budget)?;
+                tallies[0].add(earned.total);
                 Ok(())
             },
         )?;
         Ok(tallies[0].estimate(self.largest_gain(machine, earnings, 1.0 / rate)))
     }
-}
-
-/// The first state of a class that no general clock runs on into.
-pub(super) fn fresh_state(machine: &Machine, class: &[usize]) -> Result<usize> {
-    let mut is_fresh = vec![true; machine.states.len()];
-    for edges in class.iter().map(|&state| &machine.states[state].edges) {
-        for running in edges.iter().filter(|running| running.law.rate().is_none()) {
-            for edge in edges {
-                edge.to.iter().for_each(|to| is_fresh[to.0] &= machine.carried(running, edge, to.0).is_none());
-            }
-        }
-    }
-    class.iter().copied().filter(|&state| is_fresh[state]).min().ok_or_else(|| {
-        Error::unsupported(
-            "the model never starts wholly afresh, so simulation cannot bound its limit; use average(availability)",
-        )
-    })
 }

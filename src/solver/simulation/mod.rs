@@ -1,14 +1,35 @@
-//! Seeded Monte Carlo simulation of the same machines. Runs go in fixed batches, each with its own random stream, so
-//! the result is the same for any number of threads.
+//! Seeded Monte Carlo simulation, of machines and of block diagrams. Each run has random streams of its own, so a result
+//! is the same for any number of threads, and models that differ a little see the same random numbers.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `walk`, `machine_walk`, `plant` | One history, a move at a time. |
+//! | `score`, `history` | What is added up along a history, and a plain history. |
+//! | `forced`, `tilt`, `machine_odds`, `plant/odds` | **Forced branches**, which see what is too rare to count. |
+//! | `runs`, `tally`, `budget` | Many histories, their interval, and the choice between plain and forced ones. |
+//! | `curves`, `look_ahead`, `downtime` | The quantities over time. |
+//! | `long_run`, `cycles`, `waits`, `forgetting` | Limits and mean times, and how long a start is remembered. |
+//! | `engine` | All that as a [`Solver`](crate::machine::Solver). |
 
-mod assembly;
 mod budget;
+mod curves;
+mod cycles;
 mod downtime;
 mod engine;
+mod forced;
+mod forgetting;
+mod history;
 mod long_run;
-mod part;
-mod paths;
+mod look_ahead;
+mod machine_odds;
+mod machine_walk;
+mod plant;
+mod runs;
+mod score;
 mod tally;
+mod tilt;
+mod waits;
 mod walk;
 
-pub(crate) use engine::Simulation;
+pub(crate) use plant::Plant;
+pub(crate) use runs::{Sampling, Simulation};

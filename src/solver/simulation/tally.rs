@@ -3,15 +3,18 @@
 use crate::estimate::Estimate;
 
 /// The normal quantile of 99.95%.
-pub(crate) const NORMAL_QUANTILE: f64 = 3.290_526_731_491_9;
+pub(super) const NORMAL_QUANTILE: f64 = 3.290_526_731_491_9;
 /// -ln(0.0005): an outcome that has a chance of this over n may well be missing from n runs.
 const UNSEEN: f64 = 7.601;
+/// The share of a mean that the rounding of its sums may be.
+const ROUNDING: f64 = 1e-14;
 
-/// Running moments (Welford, 1962; Chan, Golub and LeVeque, 1979).
+/// Sums of the distances from the first value, which keep the digits of a small variance (Chan, Golub and LeVeque, 1983).
 #[derive(Clone, Copy)]
 pub(super) struct Tally {
     count: f64,
-    mean: f64,
+    first: f64,
+    sum: f64,
     squares: f64,
     least: f64,
     greatest: f64,
@@ -19,19 +22,29 @@ pub(super) struct Tally {
 
 impl Tally {
     pub const EMPTY: Self =
-        Self { count: 0.0, mean: 0.0, squares: 0.0, least: f64::INFINITY, greatest: f64::NEG_INFINITY };
+        Self { count: 0.0, first: 0.0, sum: 0.0, squares: 0.0, least: f64::INFINITY, greatest: f64::NEG_INFINITY };
 
+    #[inline]
     pub fn add(&mut self, x: f64) {
-        self.merge(&Self { count: 1.0, mean: x, squares: 0.0, least: x, greatest: x });
+        if self.count == 0.0 {
+            self.first = x;
+        }
+        let distance = x - self.first;
+        self.count += 1.0;
+        self.sum += distance;
+        self.squares += distance * distance;
+        (self.least, self.greatest) = (self.least.min(x), self.greatest.max(x));
     }
 
     pub fn merge(&mut self, other: &Self) {
-        let (count, gap) = (self.count + other.count, other.mean - self.mean);
-        let share = other.count / count.max(1.0);
-        self.squares += other.squares + gap * gap * self.count * share;
-        self.mean += gap * share;
-        (self.count, self.least, self.greatest) =
-            (count, self.least.min(other.least), self.greatest.max(other.greatest));
+        if self.count == 0.0 {
+            self.first = other.first;
+        }
+        let shift = other.first - self.first;
+        self.count += other.count;
+        self.squares += other.squares + shift * (2.0 * other.sum + shift * other.count);
+        self.sum += other.sum + shift * other.count;
+        (self.least, self.greatest) = (self.least.min(other.least), self.greatest.max(other.greatest));
     }
 
     /// The mean. The normal interval alone shrinks to nothing when an event is rare, so it is widened by what
@@ -40,8 +53,9 @@ impl Tally {
         if self.greatest == f64::INFINITY {
             return Estimate::exact(f64::INFINITY);
         }
-        let deviation = (self.squares / (self.count - 1.0).max(1.0)).sqrt();
+        let mean = self.first + self.sum / self.count;
+        let variance = (self.squares - self.sum * self.sum / self.count).max(0.0) / (self.count - 1.0).max(1.0);
         let unseen = UNSEEN * range.max(self.greatest - self.least) / self.count;
-        Estimate::new(self.mean, NORMAL_QUANTILE * deviation / self.count.sqrt() + unseen + 1e-14 * self.mean.abs())
+        Estimate::new(mean, NORMAL_QUANTILE * (variance / self.count).sqrt() + unseen + ROUNDING * mean.abs())
     }
 }

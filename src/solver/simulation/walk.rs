@@ -1,15 +1,25 @@
-//! One random history of a machine.
+//! One random history, of a machine or of a diagram.
 
+use super::budget::Budget;
+use super::tilt::Tilt;
 use crate::distribution::{Law, Random};
-use crate::machine::{Branch, Edge, Event, Machine, Turn};
-use crate::numeric::same_time::{Elapsed, coincide};
-use crate::numeric::times;
-use std::borrow::Cow;
+use crate::error::Result;
+use crate::machine::{Branch, Edge, Event};
+use crate::numeric::same_time::is_by;
 
-/// A history, made one move at a time.
+/// A move that is expected less often than this in the time that it has is *rare*, and is forced.
+pub(super) const RARE: f64 = 0.2;
+/// No rough chance is taken as less, so that every move keeps some chance of being followed.
+pub(super) const LEAST_CHANCE: f64 = 1e-12;
+/// A danger is a rough chance of going down to this power. Below 1, it keeps a poor guess from starving a way down.
+pub(super) const FLATTENING: f64 = 0.85;
+
+/// A history, made one move at a time. It owns its random streams, so a copy makes the same moves.
 pub(super) trait Walk<'a> {
-    /// Begins a new history at time 0.
-    fn restart(&mut self, start: &Branch, random: &mut Random);
+    /// Begins a new history at time 0, with streams that are seeded from `random`.
+    fn restart(&mut self, start: &Branch, random: &mut Random, tilt: &mut Tilt);
+
+    fn copy(&self) -> Box<dyn Walk<'a> + 'a>;
 
     fn state(&self) -> usize;
 
@@ -17,102 +27,100 @@ pub(super) trait Walk<'a> {
     fn next_time(&self) -> f64;
 
     /// Makes the next move, and returns its edge, unless it makes no difference to anything that is asked.
-    fn step(&mut self, random: &mut Random) -> Option<Cow<'a, Edge>>;
+    fn step(&mut self, tilt: &mut Tilt) -> Option<&'a Edge>;
+
+    /// What a move counts as, in events.
+    fn cost(&self) -> usize;
+
+    /// Its clocks.
+    fn size(&self) -> usize;
 
     /// The rate of some events at time t, given the history so far.
     fn rate(&self, event: &Event, t: f64) -> f64;
+
+    /// Makes natural moves up to a time, until one makes a difference. Returns that one's time and edge.
+    fn advance(&mut self, until: f64, budget: &mut Budget) -> Result<Option<(f64, &'a Edge)>> {
+        let cost = self.cost();
+        loop {
+            let time = self.next_time();
+            if !is_by(time, until) || time == f64::INFINITY {
+                return Ok(None);
+            }
+            budget.spend(cost)?;
+            if let Some(edge) = self.step(&mut Tilt::none()) {
+                return Ok(Some((time, edge)));
+            }
+        }
+    }
+
+    /// Makes all the natural moves up to a time.
+    fn reach(&mut self, time: f64, budget: &mut Budget) -> Result<()> {
+        while self.advance(time, budget)?.is_some() {}
+        Ok(())
+    }
+
+    // The rest serves forced branches.
+
+    fn outlook(&self) -> Outlook;
+
+    /// The danger that the system is in now.
+    fn danger(&self) -> f64;
+
+    /// The danger that it is in once a clock has fired.
+    fn danger_after(&self, clock: usize) -> f64;
+
+    /// The number of the clock that fires next, and what that is to a branch.
+    fn next_move(&self) -> (usize, Move);
+
+    /// Adds the clocks whose firing is a [`Move::Threat`].
+    fn threats(&self, threats: &mut Vec<Threat<'a>>);
+
+    /// Makes a clock fire next, at a time that is no later than any other's.
+    fn force(&mut self, clock: usize, time: f64);
 }
 
-/// A running duration.
+/// How a history stands.
 #[derive(Clone, Copy)]
-struct Timer {
-    started: f64,
-    ends: Elapsed,
+pub(super) struct Outlook {
+    /// Whether nothing is amiss that will soon be put right.
+    pub is_calm: bool,
+    /// The rare failures that are for good.
+    pub losses: usize,
 }
 
-impl Timer {
-    fn start(law: &Law, now: Elapsed, random: &mut Random) -> Self {
-        Self { started: now.time, ends: now.plus(law.sample(random)) }
-    }
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Move {
+    /// It is rare, and comes by a hazard rate.
+    Threat,
+    /// It is not, but may end a calm, as planned work does.
+    Disturbance,
+    Harmless,
 }
 
-pub(super) struct MachineWalk<'a> {
-    machine: &'a Machine,
-    state: usize,
-    /// One for each edge of the state.
-    timers: Vec<Timer>,
-    spare: Vec<Timer>,
-    /// The timer that ends first.
-    next: usize,
+/// A clock that may fire at any moment. It ages by `pace` in each unit of time.
+#[derive(Clone, Copy)]
+pub(super) struct Threat<'a> {
+    pub clock: usize,
+    pub law: &'a Law,
+    /// A time, and its age then.
+    pub since: f64,
+    pub age: f64,
+    pub pace: f64,
 }
 
-impl<'a> MachineWalk<'a> {
-    pub fn new(machine: &'a Machine) -> Self {
-        Self { machine, state: 0, timers: Vec::new(), spare: Vec::new(), next: 0 }
+impl Threat<'_> {
+    pub fn cumulative_hazard(&self, time: f64) -> f64 {
+        -self.law.ln_survival(self.age + self.pace * (time - self.since).max(0.0))
     }
 
-    pub fn is_up(&self) -> bool {
-        self.machine.states[self.state].up
-    }
-
-    fn find_next(&mut self) {
-        self.next = earliest(self.timers.len(), |i| (self.timers[i].ends.time, Turn::Failure));
-    }
-
-    /// The time and turn of the next move.
-    pub fn due(&self) -> (f64, Turn) {
-        (self.next_time(), self.machine.states[self.state].edges.get(self.next).map_or(Turn::Failure, |edge| edge.turn))
-    }
-}
-
-/// The first of `count` moves, by their times and then their turns. Of two that tie in both, the one with the lower number.
-pub(super) fn earliest(count: usize, due: impl Fn(usize) -> (f64, Turn)) -> usize {
-    let is_before = |a: (f64, Turn), b: (f64, Turn)| if coincide(a.0, b.0) { a.1 < b.1 } else { a.0 < b.0 };
-    (1..count).fold(0, |first, i| if is_before(due(i), due(first)) { i } else { first })
-}
-
-impl<'a> Walk<'a> for MachineWalk<'a> {
-    fn restart(&mut self, start: &Branch, random: &mut Random) {
-        self.state = draw(start, random);
-        self.timers.clear();
-        for edge in &self.machine.states[self.state].edges {
-            self.timers.push(Timer::start(&edge.law, Elapsed::default(), random));
-        }
-        self.find_next();
-    }
-
-    fn state(&self) -> usize {
-        self.state
-    }
-
-    fn next_time(&self) -> f64 {
-        self.timers.get(self.next).map_or(f64::INFINITY, |timer| timer.ends.time)
-    }
-
-    fn step(&mut self, random: &mut Random) -> Option<Cow<'a, Edge>> {
-        let (machine, now) = (self.machine, self.timers[self.next].ends);
-        let edges = &machine.states[self.state].edges;
-        let (edge, to) = (&edges[self.next], draw(&edges[self.next].to, random));
-        self.spare.clear();
-        for (k, next) in machine.states[to].edges.iter().enumerate() {
-            let kept =
-                edges.iter().position(|running| next.clock.is_some() && machine.carried(running, edge, to) == Some(k));
-            self.spare.push(kept.map_or_else(|| Timer::start(&next.law, now, random), |kept| self.timers[kept]));
-        }
-        std::mem::swap(&mut self.timers, &mut self.spare);
-        self.state = to;
-        self.find_next();
-        Some(Cow::Borrowed(edge))
-    }
-
-    fn rate(&self, event: &Event, t: f64) -> f64 {
-        let of = |(edge, timer): (&Edge, &Timer)| {
-            times(event.mean_weight(self.machine, self.state, edge), edge.law.hazard((t - timer.started).max(0.0)))
-        };
-        self.machine.states[self.state].edges.iter().zip(&self.timers).map(of).sum()
+    /// The time at which its cumulative hazard reaches a value.
+    pub fn time_of(&self, hazard: f64) -> f64 {
+        self.since + (self.law.age_at_hazard(hazard) - self.age) / self.pace
     }
 }
 
-fn draw(branch: &Branch, random: &mut Random) -> usize {
-    if let [only] = branch[..] { only.0 } else { random.choose(1.0, branch.iter().copied()).unwrap_or(0) }
+/// The rough rate at which a law ends while it lasts no longer than `reach`.
+pub(super) fn rough_rate(law: &Law, reach: f64) -> f64 {
+    let length = reach.min(law.typical());
+    if length > 0.0 { law.cdf(length) / length } else { 0.0 }
 }

@@ -14,6 +14,7 @@ use crate::numeric::mesh::{Peak, RULE, integrate, nodes};
 use crate::numeric::piecewise::Piecewise;
 use crate::numeric::{careful_sum, greatest};
 use crate::process::timing::brought_forward;
+use std::sync::OnceLock;
 
 /// Lags from this one on are summed by the Euler-Maclaurin formula. The first term that it leaves out is then below
 /// rounding, provided that no law changes much within this many periods.
@@ -30,6 +31,9 @@ pub(crate) struct Settled {
     places: Vec<Estimate>,
     /// For each place in the span, the sum of [`Term::Down`] over the later lags that lead there from place 0.
     later: Vec<Piecewise>,
+    /// The same for [`Term::Failing`], and the lags that are summed one by one.
+    later_failing: OnceLock<Vec<Piecewise>>,
+    lags: usize,
 }
 
 /// The sum of a law's survival function over x, x + T, ... by the Euler-Maclaurin formula.
@@ -51,6 +55,17 @@ fn tail_drop(law: &Law, x: f64, y: f64, period: f64) -> Estimate {
     let integral = y * RULE.coefficient(0, &nodes(x, x + y).map(|t| law.survival(t)));
     let slopes = period * (law.density(x) - law.density(x + y)) / 12.0;
     Estimate::relative(integral / period + slopes, LAW_ACCURACY) + between(law, Some(x), x + y) * 0.5
+}
+
+/// The same sum of its density.
+fn tail_density(law: &Law, x: f64, period: f64) -> Estimate {
+    if law.survival(x) < NEGLIGIBLE {
+        return Estimate::exact(0.0);
+    }
+    let [before, at, after] = [x - period, x, x + period].map(|t| law.density(t));
+    let correction = (before - after) / 24.0;
+    let sum = Estimate::relative(law.survival(x) / period + at / 2.0 + correction, LAW_ACCURACY);
+    Estimate { error: sum.error + correction.abs() / SMOOTH_OVER.powi(2), ..sum }
 }
 
 fn greatest_common_divisor(a: usize, b: usize) -> usize {
@@ -107,6 +122,8 @@ impl Settled {
             start: Estimate::exact(1.0).over(periods),
             places: places.into_iter().map(|chance| chance * span as f64).collect(),
             later,
+            later_failing: OnceLock::new(),
+            lags,
             cycle,
         })
     }
@@ -118,10 +135,27 @@ impl Settled {
 
     /// The chance of being down at a time that is t past a late multiple of that period.
     pub fn down(&self, t: f64) -> Estimate {
+        self.sum(Term::Down, &self.later, t)
+    }
+
+    /// The density of failing then.
+    pub fn failing(&self, t: f64) -> Estimate {
+        let (cycle, span) = (&self.cycle, self.places.len());
+        let later_at = |place: usize, offset: f64| {
+            let own = (place..self.lags).step_by(span).filter(|&lag| lag >= DIRECT_LAGS);
+            let tail = tail_density(&cycle.whole, self.lags as f64 * cycle.period + offset, cycle.period);
+            own.map(|lag| cycle.term(Term::Failing, lag, offset)).sum::<Estimate>() + tail
+        };
+        let tabulate = || (0..span).map(|place| cycle.tabulate(1, |_, offset| later_at(place, offset))).collect();
+        self.sum(Term::Failing, self.later_failing.get_or_init(tabulate), t)
+    }
+
+    /// The sum of a term over every repair so far, given its sums over the `later` lags.
+    fn sum(&self, term: Term, later: &[Piecewise], t: f64) -> Estimate {
         let ((test, offset), span) = (self.cycle.last_test(self.calendar, t).unwrap_or_default(), self.places.len());
         let started = |lag: usize| self.places[(test + span - lag % span) % span];
-        let early = (0..DIRECT_LAGS).map(|lag| self.cycle.term(Term::Down, lag, offset) * started(lag));
-        let later = self.later.iter().enumerate().filter(|(lag, _)| started(*lag).value > 0.0).map(|(lag, table)| {
+        let early = (0..DIRECT_LAGS).map(|lag| self.cycle.term(term, lag, offset) * started(lag));
+        let later = later.iter().enumerate().filter(|(lag, _)| started(*lag).value > 0.0).map(|(lag, table)| {
             let (value, error) = table.sample(offset);
             Estimate::new(value, error) * started(lag)
         });

@@ -1,0 +1,87 @@
+//! A diagram that is ready to be run.
+
+use super::item::Act;
+use crate::distribution::Law;
+use crate::machine::assembly::diagram::Diagram;
+use crate::machine::assembly::unit::{Schedule, Unit};
+use crate::machine::{Edge, Machine, State, surely};
+use crate::numeric::same_time::difference;
+use std::ops::Range;
+
+pub(crate) struct Plant {
+    pub(in crate::solver::simulation) diagram: Diagram,
+    pub(super) components: Vec<Layout>,
+    /// The size of each crew that a repair may have to wait for.
+    pub(super) crews: Vec<usize>,
+}
+
+/// What a walk needs to know of a component, beside its [`Unit`].
+pub(super) struct Layout {
+    /// The numbers of its units among all.
+    pub items: Range<usize>,
+    /// How many of them may be out while it is up.
+    pub spares: usize,
+    pub crew: Option<usize>,
+    /// The ageing that is left at time 0 until it is replaced.
+    pub first_service: f64,
+    /// Its laws, in forms that are quick to evaluate.
+    pub lifetime: Law,
+    pub repair: Option<Law>,
+    /// The edges of the outline: for a failure that is the system's too, for another, for a service, and for the rest.
+    edges: [Edge; 4],
+}
+
+impl Layout {
+    pub fn edge(&self, act: Act, fails: bool) -> &Edge {
+        &self.edges[match act {
+            Act::Fail => usize::from(!fails),
+            Act::Replace | Act::Test => 2,
+            Act::Return => 3,
+        }]
+    }
+}
+
+impl Plant {
+    /// The states of the outline.
+    pub(super) const UP: usize = 0;
+    pub(super) const DOWN: usize = 1;
+
+    pub fn new(diagram: &Diagram) -> Self {
+        let (mut items, mut crews) = (0, Vec::new());
+        let layout = |unit: &Unit| {
+            let staffing = unit.staffing;
+            let crew = (staffing.crews < staffing.count).then(|| {
+                crews.push(staffing.crews);
+                crews.len() - 1
+            });
+            let edge = |fails, cost| Edge { fails, cost, ..Edge::new(Law::never(), surely(Self::UP)) };
+            items += staffing.count;
+            Layout {
+                items: items - staffing.count..items,
+                spares: staffing.count - staffing.needed,
+                crew,
+                first_service: match unit.schedule {
+                    Schedule::AtAge { age, .. } => difference(age, unit.age),
+                    _ => f64::INFINITY,
+                },
+                lifetime: unit.lifetime.tabulated(),
+                repair: unit.repair.as_ref().map(Law::tabulated),
+                edges: [
+                    edge(true, unit.failure_cost),
+                    edge(false, unit.failure_cost),
+                    edge(false, unit.maintenance_cost),
+                    edge(false, 0.0),
+                ],
+            }
+        };
+        let components = diagram.units.iter().map(layout).collect();
+        Self { diagram: diagram.clone(), components, crews }
+    }
+
+    /// The states that the whole can be in. It has no edges, since the units make the moves. Being down is no failure in
+    /// itself: a move is one if a unit's failure takes the whole down.
+    pub fn outline(&self) -> Machine {
+        let down = State { planned: true, cost: self.diagram.downtime_cost, ..State::new(false, Vec::new()) };
+        Machine { states: vec![State::new(true, Vec::new()), down], ..Machine::default() }
+    }
+}

@@ -1,0 +1,17 @@
+//! A block diagram as it is run: every unit with its own age, repair and schedule.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `diagram` | The diagram, ready to be run, and its outline as a machine. |
+//! | `item` | One unit, and what it does next. |
+//! | `walk` | The units together, with their spares and their crews. |
+//! | `odds` | Rough chances, which steer forced branches. |
+
+mod diagram;
+mod item;
+mod odds;
+mod walk;
+
+pub(crate) use diagram::Plant;
+pub(super) use odds::PlantOdds;
+pub(super) use walk::PlantWalk;
