@@ -76,9 +76,7 @@ impl Error {
 
     /// The refusal of a model in which too many `durations` overlap.
     pub(crate) fn too_many_ages(durations: impl std::fmt::Display) -> Self {
-        Self::unsupported(format!(
-            "{durations} overlap and are not exponential, and no exact method follows more than two such"
-        ))
+        Self::unsupported(format!("no exact method follows more than two ages at once, and these overlap: {durations}"))
     }
 
     /// The refusal of `steady = true`.

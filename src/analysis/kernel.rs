@@ -28,7 +28,7 @@ impl Model {
     /// let kernel = Model::repairable(lifetime.clone(), Law::exponential(3.0)?)?.kernel(basis)?;
     /// let renewals = kernel.renewal_inverse()?.entry(0, 0)?;
     /// let availability = renewals.convolve(&lifetime.survival_series(basis)?)?.invert_filtered(&[1.0])?[0];
-    /// assert!((availability - (0.75 + 0.25 * (-4.0_f64).exp())).abs() < 1e-11);
+    /// assert!((availability - (0.75 + 0.25 * (-4.0_f64).exp())).abs() < 1e-11, "{availability}");
     /// # Ok::<(), laguerre::Error>(())
     /// ```
     pub fn kernel(&self, basis: Basis) -> Result<MatrixSeries> {

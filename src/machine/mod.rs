@@ -31,7 +31,6 @@ pub(crate) use crate::process::{Branch, Point};
 pub(crate) use assembly::{Gate, Staffing};
 pub(crate) use calendar::Calendar;
 pub(crate) use curve::{Curve, Downtime, Joint, Risk};
-pub(crate) use downtime::Distribution;
 pub(crate) use engine::Engine;
 pub(crate) use evaluate::{Evaluator, allowed};
 pub(crate) use formula::{ANY, Digits, Formula, POSITIVE, PROBABILITY, Range};

@@ -1,6 +1,6 @@
 //! A model of any family.
 
-use super::{Family, Measure, Measures};
+use super::{Family, Measure};
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Shortfall};
 use crate::machine::{Breaks, Downtime, Jumps, System};

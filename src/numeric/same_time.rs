@@ -93,8 +93,9 @@ impl Elapsed {
         if !sum.is_finite() {
             return Self::new(sum);
         }
-        let (time, rest) = super::two_sum(sum, self.rest + lost);
-        Self { time, rest }
+        // What is left out is the smaller term, so Dekker's shorter sum serves.
+        let time = sum + (self.rest + lost);
+        Self { time, rest: (self.rest + lost) - (time - sum) }
     }
 }
 

@@ -16,15 +16,15 @@ use std::sync::Arc;
 const USUAL_EVENTS: f64 = 1.5e8;
 /// One of many solves that is given less than the usual effort may take this many times its share for a named precision.
 const NAMED_FACTOR: f64 = 8.0;
-/// The runs of the first pilot. Each has this many times those of the last, until the runs that are needed are within
+/// The runs of the first pilot. Each has up to `GROWTH` times those of the last, until the runs that are needed are within
 /// `REACH` times its own.
 const FIRST_RUNS: f64 = 128.0;
 const GROWTH: f64 = 8.0;
-const REACH: f64 = 32.0;
+const REACH: f64 = 48.0;
 /// No result rests on fewer runs, if they can be afforded.
 const LEAST_RUNS: f64 = 4_096.0;
 /// The runs over those that would just do, so that a second try is seldom needed.
-const MARGIN: f64 = 1.25;
+const MARGIN: f64 = 1.2;
 /// An error within this share of a value is rounding, and no sampling.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
 
@@ -103,6 +103,12 @@ impl Planner<'_> {
             };
             let (events, unmet) =
                 (planner.settings.simulation.spent() as f64, estimates.iter().filter(|own| !precision.is_met_by(own)));
+            if std::env::var("DBG").is_ok() {
+                eprintln!(
+                    "runs {runs} round {round} events {events:e} {:?}",
+                    estimates.iter().map(|e| (e.value, e.error / e.value)).collect::<Vec<_>>()
+                );
+            } //DBG
             if events == 0.0 || (round == 0 && unmet.count() == 0) {
                 return Ok(estimates);
             }
@@ -119,8 +125,11 @@ impl Planner<'_> {
             if next.is_nan() || next < if round == 0 { MARGIN * runs } else { runs.min(needed) } {
                 return Ok(estimates);
             }
-            (next, round) =
-                if round > 0 && next > REACH * runs { (GROWTH * runs, round + 1) } else { (next.max(FIRST_RUNS), 0) };
+            (next, round) = if round > 0 && next > REACH * runs {
+                ((GROWTH * runs).min(2.0 * next / REACH).max(GROWTH * FIRST_RUNS).min(next), round + 1)
+            } else {
+                (next.max(FIRST_RUNS), 0)
+            };
             (expected, runs, last) = (events * next / runs, next, Some(estimates));
         }
     }

@@ -116,6 +116,10 @@ impl Score for Curves<'_> {
         }
     }
 
+    fn memory_sought(&self) -> f64 {
+        if self.counts_repeats { 1.0 } else { f64::INFINITY }
+    }
+
     fn looks_within(&self) -> bool {
         self.rows.iter().any(|row| matches!(*row.wanted.quantity, Quantity::Rate(_)))
     }

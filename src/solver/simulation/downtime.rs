@@ -65,6 +65,10 @@ impl Score for Breaches<'_> {
         stake.memory += to - from;
     }
 
+    fn memory_sought(&self) -> f64 {
+        greatest(self.points.iter().map(|point| point.down))
+    }
+
     fn step(&mut self, step: Step, stake: &mut Stake) {
         if step.time >= self.origin && self.machine.is_failure(step.from, step.edge, step.to) {
             self.failures += stake.weight;

@@ -270,7 +270,7 @@ impl<'a> Tree<'a, '_> {
         let goes_on = is_marked == spell.is_branch;
         (path.spell, *tilt) = (None, Tilt::none());
         path.marks += usize::from(is_marked);
-        if is_marked && path.marks <= MOST_MARKS {
+        if is_marked && path.marks <= MOST_MARKS && path.stake.memory <= self.score.memory_sought() {
             path.peak = 0.0;
         }
         Ok(goes_on)

@@ -30,6 +30,8 @@ pub(super) struct Forgetting {
     pub is_cut_short: bool,
     /// The time within which something that has gone wrong is put right.
     pub spell: f64,
+    /// Whether its curves may go on rippling.
+    pub keeps_time: bool,
 }
 
 /// The time by which a duration is over. One that never ends leaves nothing to wait for.
@@ -101,14 +103,14 @@ impl Forgetting {
         let rhythms: Vec<Option<(f64, f64)>> =
             kinds.iter().map(|unit| unit.rhythm().filter(|own| own.1 < KEEPS_TIME)).collect();
         let keep_time = kind_of.iter().filter(|&&kind| rhythms[kind].is_some() || kinds[kind].calendar().is_some());
-        let may_be_in_step = keep_time.map(|&kind| kinds[kind].staffing.count).sum::<usize>() > 1;
+        let keep_time: usize = keep_time.map(|&kind| kinds[kind].staffing.count).sum();
         let spell = greatest(kinds.iter().map(|unit| unit.longest_outage()));
-        let mut whole = Self { time: 0.0, cycles: 1.0, is_cut_short: false, spell };
+        let mut whole = Self { time: 0.0, cycles: 1.0, is_cut_short: false, spell, keeps_time: keep_time > 0 };
         for (unit, rhythm) in kinds.iter().zip(rhythms) {
             // The oscillation after n cycles is exp(-2 pi^2 n spread^2).
             let dying =
                 |(mean, spread): (f64, f64)| -LEFT.ln() * mean / (2.0 * (std::f64::consts::PI * spread).powi(2));
-            let phase = rhythm.filter(|own| may_be_in_step && own.1 > NO_SPREAD).map_or(0.0, dying);
+            let phase = rhythm.filter(|own| keep_time > 1 && own.1 > NO_SPREAD).map_or(0.0, dying);
             let (needed, cycle) = (unit.memory().max(phase), unit.cycle());
             let time = needed.min(MOST_CYCLES * cycle);
             whole.is_cut_short |= time < needed;
@@ -139,7 +141,7 @@ impl Forgetting {
         }
         let (needed, cycle) = if cycle > 0.0 { (time, cycle) } else { (spell.max(1.0), spell.max(1.0)) };
         let time = needed.min(MOST_CYCLES * cycle);
-        Self { time, cycles: time / cycle, is_cut_short: time < needed, spell }
+        Self { time, cycles: time / cycle, is_cut_short: time < needed, spell, keeps_time: true }
     }
 }
 

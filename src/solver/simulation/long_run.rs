@@ -3,7 +3,7 @@
 use super::forced::Course;
 use super::forgetting::Forgetting;
 use super::history::Histories;
-use super::runs::Simulation;
+use super::runs::{Sampling, Simulation};
 use super::score::{Score, Stake, Step};
 use super::tally::Tally;
 use super::walk::Walk;
@@ -18,21 +18,25 @@ const WINDOW: f64 = 2.0;
 /// A late history counts as at least so many runs. There are enough of them for their mean to be normal.
 const LEAST_RUNS_EACH: f64 = 16.0;
 const LEAST_HISTORIES: usize = 64;
+/// Forced branches need more, before a pilot shows what they can do.
+const LEAST_IF_FORCED: usize = 256;
 /// Discounting is followed exactly for this many of its mean times, and after that by stopping at random.
 const EXACT_DISCOUNTING: f64 = 2.0;
 
-/// A stretch of time with Hann's weights, which add up to 1. They let through next to nothing of a calendar's ripple.
+/// A stretch of time with weights that add up to 1.
 #[derive(Clone, Copy)]
 pub(super) struct Window {
     pub from: f64,
     pub length: f64,
+    /// 0 for even weights, and 1 for Hann's, which let through next to nothing of a calendar's ripple.
+    taper: f64,
 }
 
 impl Window {
     /// Two, one after the other, that begin once a start at the time `origin` is forgotten.
     pub fn late_pair(origin: f64, forgetting: &Forgetting) -> [Self; 2] {
         let (from, length) = (origin + forgetting.time, WINDOW * forgetting.time);
-        [from, from + length].map(|from| Self { from, length })
+        [from, from + length].map(|from| Self { from, length, taper: f64::from(forgetting.keeps_time) })
     }
 
     pub fn end(&self) -> f64 {
@@ -44,13 +48,14 @@ impl Window {
     }
 
     pub fn weight_at(&self, time: f64) -> f64 {
-        (1.0 - (TAU * self.share(time)).cos()) / self.length
+        let is_within = (self.from..self.end()).contains(&time);
+        if is_within { (1.0 - self.taper * (TAU * self.share(time)).cos()) / self.length } else { 0.0 }
     }
 
     pub fn weight_between(&self, from: f64, to: f64) -> f64 {
         let (from, to) = (self.share(from), self.share(to));
         // The difference of two sines, as a product that keeps its digits.
-        to - from - 2.0 * (0.5 * TAU * (from + to)).cos() * (0.5 * TAU * (to - from)).sin() / TAU
+        to - from - 2.0 * self.taper * (0.5 * TAU * (from + to)).cos() * (0.5 * TAU * (to - from)).sin() / TAU
     }
 }
 
@@ -129,8 +134,9 @@ impl Simulation {
 
     /// The same with as many histories as its runs stand for, where each goes on for some times its `forgetting`.
     pub(super) fn of_late_histories(&self, forgetting: &Forgetting) -> Self {
+        let least = if self.sampling == Sampling::Plain { 0 } else { LEAST_IF_FORCED.min(self.runs / 4) };
         let runs_each = LEAST_RUNS_EACH.max(WINDOW * forgetting.cycles);
-        self.with_runs(((self.runs as f64 / runs_each) as usize).max(LEAST_HISTORIES))
+        self.with_runs(((self.runs as f64 / runs_each) as usize).max(LEAST_HISTORIES).max(least))
     }
 
     /// Replication and deletion, for a system that need never start afresh as a whole.

@@ -33,8 +33,6 @@ const VALUES_PER_EVENT: usize = 8;
 const PILOT_RUNS: usize = 1_024;
 /// A plain pilot whose errors are within this share of its values has seen some hundred events, and needs no rival.
 const WELL_SEEN: f64 = 0.4;
-/// Plain runs are the more trustworthy, so forced ones must promise to take no more than this share of the work.
-const WORTH_FORCING: f64 = 0.5;
 /// A forced value with an error past this share of it rests on so few branches that the error is not to be trusted.
 const TRUSTED: f64 = 0.5;
 
@@ -85,9 +83,9 @@ impl Simulation {
         Self { runs, ..self.clone() }
     }
 
-    /// The same with fewer runs, from other streams.
+    /// The same with fewer runs, from other streams. Every round has the same pilots, and so makes the same choices.
     pub(super) fn pilot(&self, most_runs: usize) -> Self {
-        Self { round: !self.round, progress: None, ..self.with_runs(self.runs.min(most_runs)) }
+        Self { round: u64::MAX, progress: None, ..self.with_runs(self.runs.min(most_runs)) }
     }
 
     /// Tallies `width` values over the runs. `run` gets a state that `prepare` makes for each batch. Samples with other
@@ -158,6 +156,7 @@ impl Simulation {
             return estimate(self, plain);
         };
         let (weighed, forced_work) = try_out(&forced)?;
+        // A pilot's interval is wide for its few branches, so a close call goes to the plain runs, which are the surer.
         // Work goes as the square of the worst relative error. Where counting has seen little, that goes as 1 over the value.
         let (mut of_plain, mut of_forced) = (0.0, 0.0);
         for (counted, weighed) in counted.iter().zip(&weighed).filter(|pair| pair.1.value != 0.0) {
@@ -165,7 +164,10 @@ impl Simulation {
             of_plain = greatest([of_plain, share * share.min(1.0)]);
             of_forced = greatest([of_forced, (weighed.error / weighed.value).powi(2)]);
         }
-        if of_forced * forced_work >= WORTH_FORCING * of_plain * plain_work {
+        if std::env::var("DBG").is_ok() {
+            eprintln!("   plain {of_plain:e} {plain_work:e} forced {of_forced:e} {forced_work:e} {:?}", weighed[0]);
+        } //DBG
+        if of_forced * forced_work >= of_plain * plain_work {
             return estimate(self, plain);
         }
         let mut estimates = estimate(self, &forced)?;

@@ -32,6 +32,11 @@ pub(super) trait Score {
 
     fn step(&mut self, step: Step, stake: &mut Stake);
 
+    /// The memory past which a path has little or nothing more to score.
+    fn memory_sought(&self) -> f64 {
+        f64::INFINITY
+    }
+
     /// Whether it looks at the walk within a stay. The walk then makes no move during one.
     fn looks_within(&self) -> bool {
         false

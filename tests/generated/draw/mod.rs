@@ -41,6 +41,14 @@ impl Drawn {
         }
     }
 
+    pub fn has_planned_work(&self) -> bool {
+        match self {
+            Self::Blocks(diagram) => diagram.components.iter().any(|component| component.work().is_some()),
+            Self::States(chart) => chart.states.iter().any(|state| state.planned),
+            Self::Errors(_) | Self::Growth(_) => false,
+        }
+    }
+
     /// The keys of its family.
     pub fn table(&self, style: &Style) -> Table {
         match self {

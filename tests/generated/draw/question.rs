@@ -16,6 +16,9 @@ pub enum Question {
     Counted(&'static str, usize),
     /// An importance, and the number of its component.
     Importance(&'static str, usize),
+    SteadyImportance(&'static str, usize),
+    /// The same with planned time left out.
+    Unplanned(Box<Question>),
     Probability(Condition),
     IntervalReliability(f64),
     DowntimeExceeds {
@@ -69,14 +72,37 @@ impl Condition {
 
 impl Question {
     pub fn text(&self, style: &Style) -> String {
+        let (name, arguments) = self.call(style);
+        style.note(name);
+        arguments.iter().for_each(|(key, _)| style.note(&format!("{name}.{key}")));
+        let arguments: Vec<String> = arguments.iter().map(|(key, value)| format!("{key} = {value}")).collect();
+        if arguments.is_empty() { name.to_owned() } else { format!("{name}({})", arguments.join(", ")) }
+    }
+
+    /// The question that this one leaves planned time out of, or else itself.
+    pub fn with_planned(&self) -> &Self {
+        if let Self::Unplanned(of) = self { of } else { self }
+    }
+
+    /// Another question, with planned time left out if it is of this one.
+    pub fn likewise(&self, other: Self) -> Self {
+        if let Self::Unplanned(_) = self { Self::Unplanned(Box::new(other)) } else { other }
+    }
+
+    fn call(&self, style: &Style) -> (&'static str, Vec<(&'static str, String)>) {
         let with_steady = |key: &'static str, value: String, steady: bool| {
             [(key, value)].into_iter().chain(steady.then(|| ("steady", "true".to_owned()))).collect()
         };
-        let (name, arguments): (&str, Vec<(&str, String)>) = match self {
+        match self {
             Plain(name) => (name, Vec::new()),
             Counted(name @ "failures_to_debug", m) => (name, vec![("m", m.to_string())]),
             Counted(name, n) => (name, vec![("n", n.to_string())]),
             Self::Importance(name, component) => (name, vec![("component", style.name(*component))]),
+            Self::SteadyImportance(name, component) => (name, with_steady("component", style.name(*component), true)),
+            Self::Unplanned(of) => {
+                let (name, arguments) = of.call(style);
+                (name, [arguments, vec![("planned", "false".to_owned())]].concat())
+            }
             Self::Probability(condition) => ("probability", condition.arguments(style)),
             Self::IntervalReliability(x) => ("interval_reliability", vec![("x", style.time(*x))]),
             Self::DowntimeExceeds { x, steady } => ("downtime_exceeds", with_steady("x", style.time(*x), *steady)),
@@ -89,21 +115,18 @@ impl Question {
             Self::Integral(of) => ("integral", vec![("of", of.text(style))]),
             Self::TimeWhen(of, value) => ("time_when", vec![("of", of.text(style)), ("value", value.to_string())]),
             Self::TimeOfPeak(of) => ("time_of_peak", vec![("of", of.text(style))]),
-        };
-        style.note(name);
-        arguments.iter().for_each(|(key, _)| style.note(&format!("{name}.{key}")));
-        let arguments: Vec<String> = arguments.iter().map(|(key, value)| format!("{key} = {value}")).collect();
-        if arguments.is_empty() { name.to_owned() } else { format!("{name}({})", arguments.join(", ")) }
+        }
     }
 
     /// The power of time in its dimension.
     pub fn power(&self) -> i32 {
         match self {
-            Plain("hazard" | "cost_rate") => -1,
+            Plain("hazard" | "cost_rate" | "failure_frequency") => -1,
+            Plain("mtbf" | "mean_down_time") => 1,
             Plain("mttf" | "mean_available_time" | "debugging_time_mean") | Counted("first_passage_mean", _) => 1,
             Self::DowntimeQuantile { .. } | Self::TimeWhen(..) | Self::TimeOfPeak(_) => 1,
             Plain("debugging_time_variance") | Counted("first_passage_variance", _) => 2,
-            Self::Average(of) => of.power(),
+            Self::Average(of) | Self::Unplanned(of) => of.power(),
             Self::Integral(of) => of.power() + 1,
             _ => 0,
         }
@@ -150,6 +173,19 @@ pub fn questions(model: &Drawn, dice: &mut Dice) -> Vec<Question> {
         Question::TimeWhen(searched.clone(), dice.pick(&[0.1, 0.3, 0.7, 0.9])),
         Question::TimeOfPeak(searched),
     ]);
+    all.extend(["failure_frequency", "mtbf", "mean_down_time"].map(Plain));
+    let counts_planned = |question: &&Question| {
+        matches!(
+            question,
+            Plain("unavailability" | "steady_unavailability")
+                | Question::DowntimeExceeds { .. }
+                | Question::SlaBreach { .. }
+                | Question::DowntimeQuantile { .. }
+        )
+    };
+    let unplanned: Vec<Question> =
+        all.iter().filter(counts_planned).map(|of| Question::Unplanned(Box::new(of.clone()))).collect();
+    all.extend(unplanned.into_iter().filter(|_| model.has_planned_work()));
     all
 }
 
@@ -192,6 +228,7 @@ fn of_family(model: &Drawn, lengths: &[f64], dice: &mut Dice) -> Vec<Question> {
                 ["birnbaum", "criticality", "risk_achievement", "risk_reduction"],
             );
             all.extend(kinds.map(|kind| Question::Importance(kind, component)));
+            all.extend(kinds.map(|kind| Question::SteadyImportance(kind, component)));
             all.extend(costs);
         }
         Drawn::Errors(errors) => {

@@ -97,13 +97,21 @@ impl<'a> DiagramMover<'a> {
     }
 
     fn sight(&mut self) -> Sight {
-        let is_up = |(number, own): &(usize, &Component)| {
-            self.count(*number, |doing| matches!(doing, Doing::Running | Doing::Spare)) >= own.needed
+        let those_up = |works: fn(Doing) -> bool| -> u32 {
+            let is_up = |(number, own): &(usize, &Component)| self.count(*number, works) >= own.needed;
+            self.diagram.components.iter().enumerate().filter(is_up).map(|(number, _)| 1 << number).sum()
         };
-        let components = self.diagram.components.iter().enumerate().filter(is_up).map(|(number, _)| 1 << number).sum();
+        let components = those_up(|doing| matches!(doing, Doing::Running | Doing::Spare));
+        let is_excused = !self.diagram.structure.is_up(those_up(|doing| doing != Doing::PlannedWork));
         let up = self.diagram.structure.is_up(components);
         self.was_up = up;
-        Sight { up, components, cost_rate: if up { 0.0 } else { self.diagram.downtime_cost }, ..Sight::default() }
+        Sight {
+            up,
+            components,
+            is_excused,
+            cost_rate: if up { 0.0 } else { self.diagram.downtime_cost },
+            ..Sight::default()
+        }
     }
 
     fn next_event(&self) -> ((f64, Event), usize) {

@@ -16,6 +16,8 @@ const OBSERVED_WITHIN: f64 = 0.02;
 pub struct Sight {
     pub up: bool,
     pub planned: bool,
+    /// Whether planned work alone has a diagram down.
+    pub is_excused: bool,
     pub state: usize,
     pub level: usize,
     pub mode: &'static str,
@@ -28,6 +30,12 @@ pub struct Sight {
     pub is_futile: bool,
     /// The cost of the move.
     pub cost: f64,
+}
+
+impl Sight {
+    pub fn is_down_unplanned(&self) -> bool {
+        !self.up && !self.planned && !self.is_excused
+    }
 }
 
 pub trait Mover {
@@ -45,6 +53,7 @@ pub struct Entry {
     pub failures: usize,
     pub futile_debuggings: usize,
     pub down_time: f64,
+    pub unplanned_time: f64,
     pub cost: f64,
 }
 
@@ -52,7 +61,12 @@ impl Entry {
     /// The totals at a later time, before the next move.
     fn at(self, time: f64) -> Self {
         let (length, Sight { up, cost_rate, .. }) = (time - self.time, self.sight);
-        Self { down_time: self.down_time + if up { 0.0 } else { length }, cost: self.cost + cost_rate * length, ..self }
+        Self {
+            unplanned_time: self.unplanned_time + if self.sight.is_down_unplanned() { length } else { 0.0 },
+            down_time: self.down_time + if up { 0.0 } else { length },
+            cost: self.cost + cost_rate * length,
+            ..self
+        }
     }
 }
 
@@ -117,6 +131,7 @@ impl<'a> History<'a> {
             failures: before.failures + usize::from(sight.is_failure),
             futile_debuggings: before.futile_debuggings + usize::from(sight.is_futile),
             down_time: before.down_time,
+            unplanned_time: before.unplanned_time,
             cost: before.cost + sight.cost,
         });
     }
@@ -139,8 +154,20 @@ impl<'a> History<'a> {
         self.entries[last].at(t)
     }
 
-    pub fn down_time(&mut self, from: f64, length: f64) -> f64 {
-        self.at(from + length).down_time - self.at(from).down_time
+    /// How much a total grows in a stretch of time.
+    pub fn growth(&mut self, total: fn(&Entry) -> f64, from: f64, length: f64) -> f64 {
+        total(&self.at(from + length)) - total(&self.at(from))
+    }
+
+    /// For the sights of a stretch of time, the mean of something.
+    pub fn mean(&mut self, of: impl Fn(&Sight) -> bool, from: f64, length: f64) -> f64 {
+        let (first, last) = (self.last_by(from), self.last_by(from + length));
+        let end = |k: usize| if k == last { from + length } else { self.entries[k + 1].time };
+        (first..=last)
+            .filter(|&k| of(&self.entries[k].sight))
+            .map(|k| end(k) - self.entries[k].time.max(from))
+            .sum::<f64>()
+            / length
     }
 
     /// Whether a move in (t, t + length] is one that `counts`.

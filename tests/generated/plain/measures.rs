@@ -34,7 +34,12 @@ pub fn simulate(model: &Drawn, question: &Question, times: &[f64], effort: Effor
         }
         _ => model.as_chart(),
     };
-    let mut observer = Observer { model, history: History::new(model, chart.as_ref(), dice), warm_up: effort.warm_up };
+    let mut observer = Observer {
+        model,
+        history: History::new(model, chart.as_ref(), dice),
+        warm_up: effort.warm_up,
+        down_time: |entry| entry.down_time,
+    };
     let mut observations = vec![Vec::new(); times.len()];
     while observations[0].len() < effort.runs && observer.history.moves < effort.moves {
         observer.history.restart();
@@ -52,8 +57,15 @@ pub fn simulate(model: &Drawn, question: &Question, times: &[f64], effort: Effor
 
 pub fn is_of_long_run(question: &Question) -> bool {
     matches!(
-        question,
-        Plain("steady_availability" | "steady_unavailability" | "cost_rate")
+        question.with_planned(),
+        Plain(
+            "steady_availability"
+                | "steady_unavailability"
+                | "cost_rate"
+                | "failure_frequency"
+                | "mtbf"
+                | "mean_down_time"
+        ) | Question::SteadyImportance(..)
             | Counted("inherent_availability" | "maintenance_factor", _)
             | Question::DowntimeExceeds { steady: true, .. }
             | Question::SlaBreach { steady: true, .. }
@@ -67,6 +79,8 @@ fn unit(question: &Question) -> f64 {
         Question::Average(of) => unit(of),
         Question::Integral(of) => unit(of) * HORIZON,
         // A history of the long run is an average already.
+        Plain("failure_frequency") => 0.1 / HORIZON,
+        Plain("mtbf" | "mean_down_time") => HORIZON,
         _ if is_of_long_run(question) => 0.1,
         _ => (0.1 * HORIZON).powi(question.power()),
     }
@@ -76,6 +90,8 @@ struct Observer<'a> {
     model: &'a Drawn,
     history: History<'a>,
     warm_up: f64,
+    /// The down time that counts.
+    down_time: fn(&Entry) -> f64,
 }
 
 fn of_wait(wait: Wait) -> Observation {
@@ -91,7 +107,18 @@ impl Observer<'_> {
         match *question {
             Plain(name) => self.plain(name, t),
             Counted(name, count) => self.counted(name, count, t),
-            Question::Importance(name, component) => self.importance(name, component, t),
+            Question::Importance(name, component) => self.importance(name, component, t, None),
+            Question::SteadyImportance(name, component) => {
+                let from = self.late_moment();
+                self.importance(name, component, from, Some(self.warm_up))
+            }
+            Question::Unplanned(ref of) if **of == Plain("unavailability") => {
+                Observation::of(history.at(t).sight.is_down_unplanned())
+            }
+            Question::Unplanned(ref of) => {
+                self.down_time = |entry| entry.unplanned_time;
+                self.observe(of, t)
+            }
             Question::Probability(ref condition) => Observation::of(holds(condition, &history.at(t), t)),
             Question::IntervalReliability(x) => {
                 Observation::of(history.at(t).sight.up && !history.meets(t, x, |sight| !sight.up))
@@ -133,7 +160,14 @@ impl Observer<'_> {
                 self.by_start(wait)
             }
             "steady_availability" => Observation::of(1.0 - self.long_run(|entry| entry.down_time)),
-            "steady_unavailability" => Observation::of(self.long_run(|entry| entry.down_time)),
+            "steady_unavailability" => Observation::of(self.long_run(self.down_time)),
+            "failure_frequency" => Observation::of(self.long_run(|entry| entry.failures as f64)),
+            "mtbf" => Observation::ratio(1.0, self.long_run(|entry| entry.failures as f64)),
+            "mean_down_time" => {
+                let (from, length) = (self.late_moment(), self.warm_up);
+                let down = self.history.growth(|entry| entry.unplanned_time, from, length);
+                Observation::ratio(down, self.history.growth(|entry| entry.failures as f64, from, length))
+            }
             "cost_rate" => Observation::of(self.long_run(|entry| entry.cost)),
             "debugged" => Observation::of(level == 0),
             "debugging_time_mean" | "debugging_time_variance" => {
@@ -197,17 +231,21 @@ impl Observer<'_> {
         }
     }
 
-    fn importance(&mut self, name: &str, component: usize, t: f64) -> Observation {
+    /// At a time, or over some `length` from then.
+    fn importance(&mut self, name: &str, component: usize, t: f64, length: Option<f64>) -> Observation {
         let Drawn::Blocks(diagram) = self.model else { panic!("{name}") };
-        let (now, own) = (self.history.at(t).sight, 1 << component);
-        let [down_without, down_with] =
-            [now.components & !own, now.components | own].map(|components| !diagram.structure.is_up(components));
-        let is_critical = down_without && !down_with;
+        let down_without = |now: &Sight| !diagram.structure.is_up(now.components & !(1 << component));
+        let down_with = |now: &Sight| !diagram.structure.is_up(now.components | 1 << component);
+        let mut chance = |holds: &dyn Fn(&Sight) -> bool| match length {
+            Some(length) => self.history.mean(holds, t, length),
+            None => f64::from(holds(&self.history.at(t).sight)),
+        };
+        let down = chance(&|now| !now.up);
         match name {
-            "birnbaum" => Observation::of(is_critical),
-            "criticality" => Observation::ratio(is_critical && !now.up, !now.up),
-            "risk_achievement" => Observation::ratio(down_without, !now.up),
-            "risk_reduction" => Observation::ratio(!now.up, down_with),
+            "birnbaum" => Observation::of(chance(&|now| down_without(now) && !down_with(now))),
+            "criticality" => Observation::ratio(chance(&|now| !now.up && !down_with(now)), down),
+            "risk_achievement" => Observation::ratio(chance(&down_without), down),
+            "risk_reduction" => Observation::ratio(down, chance(&down_with)),
             _ => panic!("the plain simulator does not know {name}"),
         }
     }
@@ -220,12 +258,13 @@ impl Observer<'_> {
     /// How fast a total grows in the long run.
     fn long_run(&mut self, total: fn(&Entry) -> f64) -> f64 {
         let from = self.late_moment();
-        (total(&self.history.at(from + self.warm_up)) - total(&self.history.at(from))) / self.warm_up
+        self.history.growth(total, from, self.warm_up) / self.warm_up
     }
 
     fn exceeds(&mut self, allowed: f64, length: f64, steady: bool) -> Observation {
         let starts: Vec<f64> = if steady { (0..PERIODS).map(|_| self.late_moment()).collect() } else { vec![0.0] };
-        let breaches = starts.iter().filter(|&&from| self.history.down_time(from, length) > allowed).count();
+        let breaches =
+            starts.iter().filter(|&&from| self.history.growth(self.down_time, from, length) > allowed).count();
         Observation::of(breaches as f64 / starts.len() as f64)
     }
 }

@@ -1,7 +1,7 @@
 //! Measures against one another.
 
 use super::Answer;
-use super::subject::{Number, Subject};
+use super::subject::{Number, Subject, WIDENING};
 use crate::draw::question::{HORIZON, Question, Question::Plain};
 use crate::draw::{Drawn, LATTICE};
 use laguerre::Period;
@@ -27,7 +27,7 @@ pub fn between_measures(subject: &Subject, answers: &[Answer]) {
     ] {
         each_pair(names, |a, b| a.agrees_with(Number { value: 1.0 - b.value, ..b }, ROUNDING));
     }
-    if !has_planned_work(subject.drawn) {
+    if !subject.drawn.has_planned_work() {
         each_pair(["reliability", "availability"], |a, b| a.value <= b.value + a.error + b.error + ROUNDING);
     }
     if let Some(&[mttf]) = of("mttf") {
@@ -38,14 +38,6 @@ pub fn between_measures(subject: &Subject, answers: &[Answer]) {
     }
     if answers.iter().any(|answer| matches!(answer.0, Question::DowntimeExceeds { .. })) {
         down_time_has_its_mean(subject, of("steady_unavailability").filter(|_| subject.trial.seed.is_multiple_of(3)));
-    }
-}
-
-fn has_planned_work(drawn: &Drawn) -> bool {
-    match drawn {
-        Drawn::Blocks(diagram) => diagram.components.iter().any(|component| component.work().is_some()),
-        Drawn::States(chart) => chart.states.iter().any(|state| state.planned),
-        Drawn::Errors(_) | Drawn::Growth(_) => false,
     }
 }
 
@@ -128,7 +120,12 @@ fn down_time_has_its_mean(subject: &Subject, steady: Option<&[Number]>) {
     let body = 0.5 * LATTICE * at_nodes.iter().sum::<f64>();
     let [most, least] =
         [0, 1].map(|end| steps.windows(2).zip(&at_steps[end..]).map(|(x, p)| (x[1] - x[0]) * p).sum::<f64>());
-    let unsure = period * solved.chances.iter().map(|chance| chance.error).fold(0.0, f64::max);
+    let unsure = period
+        * solved
+            .chances
+            .iter()
+            .map(|chance| chance.error * if chance.simulated { WIDENING } else { 1.0 })
+            .fold(0.0, f64::max);
     let mean = Number { value: body + 0.5 * (most + least), error: 0.5 * (most - least) + unsure };
     let expected = match steady {
         Some(share) => Some(Number { value: period * share[0].value, error: period * share[0].error }),

@@ -1,7 +1,7 @@
 //! The same values from the same model: written differently, or solved differently.
 
 use super::Answer;
-use super::subject::{Number, Subject};
+use super::subject::{Number, PRECISION, Subject};
 use crate::draw::Drawn;
 use crate::draw::question::{HORIZON, Question, Question::Plain};
 use crate::draw::style::Style;
@@ -9,8 +9,6 @@ use laguerre::Method;
 
 /// Two files of one model differ in the rounding of their numbers, which may move a value by this share of its scale.
 const WRITING: f64 = 2e-13;
-/// The crate's simulation gives 99.9% intervals. Widened by this factor, they hold all but once in a hundred million.
-const WIDENING: f64 = 1.75;
 const RUNS: usize = 2_000;
 
 fn compare(subject: &Subject, kind: &'static str, question: &Question, found: &[Number], first: &[Number]) {
@@ -43,11 +41,24 @@ fn is_shared(question: &Question, drawn: &Drawn) -> bool {
         }
         // A growth model takes it for each level at the start.
         Plain("mean_available_time") => !matches!(drawn, Drawn::Growth(_)),
-        Plain(name) => {
-            ["availability", "reliability", "hazard", "failures", "mttf", "cost", "cost_rate", "steady_availability"]
-                .contains(&name.replace("un", "").as_str())
-        }
-        Question::Counted(..) | Question::Importance(..) | Question::Probability(_) => false,
+        Plain(name) => [
+            "availability",
+            "reliability",
+            "hazard",
+            "failures",
+            "mttf",
+            "cost",
+            "cost_rate",
+            "steady_availability",
+            "failure_frequency",
+            "mtbf",
+            "mean_down_time",
+        ]
+        .contains(&name.replace("un", "").as_str()),
+        Question::Counted(..)
+        | Question::Importance(..)
+        | Question::SteadyImportance(..)
+        | Question::Probability(_) => false,
         _ => true,
     }
 }
@@ -66,15 +77,16 @@ pub fn by_other_methods(subject: &Subject, answers: &[Answer]) {
             let is_sampled = method == Method::Simulation;
             // Noise decides where a flat curve is found to cross or to peak, and a quantile's interval is not normal.
             let is_search = matches!(
-                question,
+                question.with_planned(),
                 Question::TimeWhen(..) | Question::TimeOfPeak(_) | Question::DowntimeQuantile { .. }
             );
             if is_sampled && is_search {
                 continue;
             }
-            let options = subject.options().method(method).runs(RUNS).seed(subject.trial.seed);
-            let Ok(mut found) = subject.solve_with(options, question, &subject.trial.times) else { continue };
-            found.iter_mut().filter(|_| is_sampled).for_each(|number| number.error *= WIDENING);
+            // Every other model is simulated to a precision, and so by forced branches where those are the quicker.
+            let options = subject.without_precision().method(method).runs(RUNS);
+            let options = if subject.trial.seed.is_multiple_of(2) { options } else { options.precision(PRECISION) };
+            let Ok(found) = subject.solve_with(options, question, &subject.trial.times) else { continue };
             let kind = if is_sampled {
                 "values held against the crate's simulation"
             } else {

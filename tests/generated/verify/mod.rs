@@ -50,10 +50,12 @@ impl Trial {
             .filter_map(|question| Some((question, subject.solve(question, &self.times)?)))
             .collect();
         for (question, values) in &answers {
-            match question {
+            match question.with_planned() {
                 Question::TimeWhen(curve, level) => searches::crossing(&subject, curve, *level, values[0]),
                 Question::TimeOfPeak(curve) => searches::peak(&subject, curve, values[0]),
-                Question::DowntimeQuantile { p, steady } => simulated::quantiles(&subject, *p, *steady, values),
+                Question::DowntimeQuantile { p, steady } => {
+                    simulated::quantiles(&subject, question, *p, *steady, values)
+                }
                 Question::Plain("hazard") => identities::hazard(&subject, values),
                 _ => simulated::values(&subject, question, &self.times, values),
             }

@@ -74,11 +74,17 @@ pub fn values(subject: &Subject, question: &Question, times: &[f64], numbers: &[
 }
 
 /// A quantile is exceeded with a chance of at most 1 - p, and anything less with at least that.
-pub fn quantiles(subject: &Subject, p: f64, steady: bool, numbers: &[Number]) {
+pub fn quantiles(subject: &Subject, question: &Question, p: f64, steady: bool, numbers: &[Number]) {
     for (&time, Number { value, error }) in subject.trial.times.iter().zip(numbers) {
         for (claim, x) in [(Claim::IsAtLeast, value + error + BESIDE), (Claim::IsAtMost, value - error - BESIDE)] {
             if x >= 0.0 {
-                hold(subject, claim, &Question::DowntimeExceeds { x, steady }, &[time], &[Number::exact(1.0 - p)]);
+                hold(
+                    subject,
+                    claim,
+                    &question.likewise(Question::DowntimeExceeds { x, steady }),
+                    &[time],
+                    &[Number::exact(1.0 - p)],
+                );
             }
         }
     }

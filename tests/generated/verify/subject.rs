@@ -17,6 +17,11 @@ const PATIENCE: [Duration; 2] = [Duration::from_millis(150), Duration::from_mill
 /// The slow routes need testing too, so one model in this many is waited for so many times as long.
 const WAITED_FOR: (u64, u32) = (50, 12);
 
+/// What has no exact form is simulated only to this, so that it takes no longer than the rest.
+pub const PRECISION: f64 = 0.2;
+/// The crate's simulation gives 99.9% intervals. Widened by this factor, they hold all but once in a hundred million.
+pub const WIDENING: f64 = 1.75;
+
 /// A value and its error, in ticks. It is NaN if it is undefined.
 #[derive(Clone, Copy, Debug)]
 pub struct Number {
@@ -91,11 +96,15 @@ impl<'a> Subject<'a> {
     }
 
     pub fn options(&self) -> Options {
+        self.without_precision().precision(PRECISION)
+    }
+
+    pub fn without_precision(&self) -> Options {
         let factor = if self.trial.seed % WAITED_FOR.0 == WAITED_FOR.0 - 1 { WAITED_FOR.1 } else { 1 };
         let is_spent = self.findings.wasted.get() > factor * PATIENCE[1];
         let (began, patience) =
             (ThreadTime::now().as_duration(), factor * if is_spent { PATIENCE[0] / 10 } else { PATIENCE[0] });
-        Options::default().watch(move |_| {
+        Options::default().seed(self.trial.seed).watch(move |_| {
             if ThreadTime::now().as_duration() - began < patience {
                 ControlFlow::Continue(())
             } else {
@@ -125,7 +134,7 @@ impl<'a> Subject<'a> {
                 let scale = self.style.unit.powi(question.power());
                 let number = |value: &laguerre::Value| Number {
                     value: value.value.unwrap_or(f64::NAN) * scale,
-                    error: value.error * scale,
+                    error: value.error * scale * if value.simulated { WIDENING } else { 1.0 },
                 };
                 return Ok(solution.results[0].iter().map(number).collect());
             }

@@ -1,12 +1,16 @@
 //! A diagram that is ready to be run.
 
 use super::item::Act;
+use super::sampler::Sampler;
 use crate::distribution::Law;
 use crate::machine::assembly::diagram::Diagram;
 use crate::machine::assembly::unit::{Schedule, Unit};
 use crate::machine::{Edge, Machine, State, surely};
 use crate::numeric::same_time::difference;
 use std::ops::Range;
+
+/// The laws of a diagram with more components than this are sampled with no tables.
+const MOST_TABULATED: usize = 32;
 
 pub(crate) struct Plant {
     pub(in crate::solver::simulation) diagram: Diagram,
@@ -24,9 +28,8 @@ pub(super) struct Layout {
     pub crew: Option<usize>,
     /// The ageing that is left at time 0 until it is replaced.
     pub first_service: f64,
-    /// Its laws, in forms that are quick to evaluate.
-    pub lifetime: Law,
-    pub repair: Option<Law>,
+    pub lifetime: Sampler,
+    pub repair: Option<Sampler>,
     /// The edges of the outline: for a failure that is the system's too, for another, for a service, and for the rest.
     edges: [Edge; 4],
 }
@@ -47,7 +50,7 @@ impl Plant {
     pub(super) const DOWN: usize = 1;
 
     pub fn new(diagram: &Diagram) -> Self {
-        let (mut items, mut crews) = (0, Vec::new());
+        let (mut items, mut crews, is_small) = (0, Vec::new(), diagram.units.len() <= MOST_TABULATED);
         let layout = |unit: &Unit| {
             let staffing = unit.staffing;
             let crew = (staffing.crews < staffing.count).then(|| {
@@ -64,8 +67,8 @@ impl Plant {
                     Schedule::AtAge { age, .. } => difference(age, unit.age),
                     _ => f64::INFINITY,
                 },
-                lifetime: unit.lifetime.tabulated(),
-                repair: unit.repair.as_ref().map(Law::tabulated),
+                lifetime: Sampler::new(&unit.lifetime, is_small),
+                repair: unit.repair.as_ref().map(|law| Sampler::new(law, is_small)),
                 edges: [
                     edge(true, unit.failure_cost),
                     edge(false, unit.failure_cost),

@@ -21,6 +21,8 @@ pub(super) enum Mode {
 }
 
 impl Mode {
+    pub const COUNT: usize = Self::Lost as usize + 1;
+
     pub fn works(self) -> bool {
         matches!(self, Self::Running | Self::Waiting)
     }
@@ -89,7 +91,7 @@ impl Item {
     }
 
     /// When it will have aged by so much more.
-    #[inline]
+    #[inline(always)]
     fn after(&self, ageing: f64) -> Elapsed {
         match self.pace {
             0.0 => NEVER,
@@ -105,7 +107,7 @@ impl Item {
     }
 
     /// Finds its next move. One by the schedule comes after one of its own at the same moment.
-    #[inline]
+    #[inline(always)]
     pub fn plan(&mut self, unit: &Unit) {
         (self.act, self.due) = match self.mode {
             Mode::Running | Mode::Waiting => (Act::Fail, self.after(self.life_left)),

@@ -5,11 +5,13 @@
 //! | `diagram` | The diagram, ready to be run, and its outline as a machine. |
 //! | `item` | One unit, and what it does next. |
 //! | `walk` | The units together, with their spares and their crews. |
+//! | `sampler` | Quick random durations. |
 //! | `odds` | Rough chances, which steer forced branches. |
 
 mod diagram;
 mod item;
 mod odds;
+mod sampler;
 mod walk;
 
 pub(crate) use diagram::Plant;

@@ -17,13 +17,23 @@ const ITEMS_PER_EVENT: usize = 16;
 /// The sets of units that are out whose dangers are kept.
 const KEPT_DANGERS: usize = 256;
 
-/// How many units of a component are in some modes.
+/// How many units of a component are in each mode.
 #[derive(Clone, Copy, Default)]
-struct Counts {
-    running: usize,
-    /// Neither running nor waiting.
-    out: usize,
-    in_work: usize,
+struct Counts([u32; Mode::COUNT]);
+
+impl Counts {
+    fn of(&self, mode: Mode) -> usize {
+        self.0[mode as usize] as usize
+    }
+
+    /// Those that neither run nor wait.
+    fn out(&self) -> usize {
+        self.of(Mode::Hidden)
+            + self.of(Mode::Queued)
+            + self.of(Mode::InRepair)
+            + self.of(Mode::InWork)
+            + self.of(Mode::Lost)
+    }
 }
 
 #[derive(Clone, Default)]
@@ -78,34 +88,31 @@ impl<'a> PlantWalk<'a> {
     }
 
     /// Puts an item in a mode, and plans its next move.
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, item: usize, mode: Mode) {
         let (unit, own) = (self.unit(item), &mut self.items[item]);
         let (counts, before) = (&mut self.counts[own.component], std::mem::replace(&mut own.mode, mode));
-        let recount = |count: &mut usize, holds: fn(Mode) -> bool| {
-            *count = *count + usize::from(holds(mode)) - usize::from(holds(before));
-        };
-        recount(&mut counts.running, |mode| mode == Mode::Running);
-        recount(&mut counts.out, |mode| !mode.works());
-        recount(&mut counts.in_work, |mode| mode == Mode::InWork);
+        counts.0[before as usize] -= 1;
+        counts.0[mode as usize] += 1;
         own.plan(unit);
     }
 
     /// Sets an item that works to run, or to wait if enough others do.
-    #[inline]
+    #[inline(always)]
     fn put_in_service(&mut self, item: usize, now: Elapsed) {
         let own = &self.items[item];
-        let runs = own.mode == Mode::Running || self.counts[own.component].running < self.unit(item).staffing.running;
+        let runs = own.mode == Mode::Running
+            || self.counts[own.component].of(Mode::Running) < self.unit(item).staffing.running;
         let own = &mut self.items[item];
         (own.pace, own.since) = (f64::from(runs), now);
         self.enter(item, if runs { Mode::Running } else { Mode::Waiting });
     }
 
     /// Makes an item as new.
-    #[inline]
+    #[inline(always)]
     fn renew(&mut self, item: usize, now: Elapsed) {
         let (unit, own) = (self.unit(item), &mut self.items[item]);
-        (own.age, own.life_left) = (0.0, unit.lifetime.sample(&mut own.random));
+        (own.age, own.life_left) = (0.0, self.plant.components[own.component].lifetime.sample(&mut own.random));
         if let Schedule::AtAge { age, .. } = unit.schedule {
             own.service_left = age;
         }
@@ -113,11 +120,12 @@ impl<'a> PlantWalk<'a> {
     }
 
     /// Starts a unit in standby, if there is one, in place of an item that has stopped running.
-    #[inline]
+    #[inline(always)]
     fn switch_in_spare(&mut self, item: usize, now: Elapsed) {
         let (component, staffing) = (self.items[item].component, self.unit(item).staffing);
-        let counts = self.counts[component];
-        if counts.running < staffing.running.min(staffing.count - counts.out)
+        let counts = &self.counts[component];
+        if counts.of(Mode::Waiting) > 0
+            && counts.of(Mode::Running) < staffing.running
             && let Some(spare) =
                 self.plant.components[component].items.clone().find(|&own| self.items[own].mode == Mode::Waiting)
         {
@@ -127,7 +135,7 @@ impl<'a> PlantWalk<'a> {
     }
 
     /// Starts the repair of an item that is known to have failed, or else puts it in the queue.
-    #[inline]
+    #[inline(always)]
     fn call_for_repair(&mut self, item: usize, now: Elapsed, tilt: &mut Tilt) {
         let layout = &self.plant.components[self.items[item].component];
         let Some(repair) = &layout.repair else { return self.enter(item, Mode::Lost) };
@@ -139,12 +147,14 @@ impl<'a> PlantWalk<'a> {
             self.crews[crew].busy += 1;
         }
         let own = &mut self.items[item];
-        own.returns = now.plus(tilt.duration(repair, &mut own.random));
+        let length =
+            if tilt.is_on() { tilt.duration(&repair.law, &mut own.random) } else { repair.sample(&mut own.random) };
+        own.returns = now.plus(length);
         self.enter(item, Mode::InRepair);
     }
 
     /// Frees any crew that an item has or waits for, since its repair is over or abandoned.
-    #[inline]
+    #[inline(always)]
     fn release_crew(&mut self, item: usize, now: Elapsed, tilt: &mut Tilt) {
         let Some(crew) = self.plant.components[self.items[item].component].crew else { return };
         match self.items[item].mode {
@@ -159,7 +169,7 @@ impl<'a> PlantWalk<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn act(&mut self, item: usize, tilt: &mut Tilt) {
         let (unit, own) = (self.unit(item), &mut self.items[item]);
         let (now, mode) = (own.due, own.mode);
@@ -195,7 +205,7 @@ impl<'a> PlantWalk<'a> {
     }
 
     /// Of the moves that are due at the earliest moment, the first by its turn, and then by its item's number.
-    #[inline]
+    #[inline(always)]
     fn find_next(&mut self) {
         let (mut first, mut earliest, mut second) = (0, f64::INFINITY, f64::INFINITY);
         for (number, item) in self.items.iter().enumerate() {
@@ -212,22 +222,23 @@ impl<'a> PlantWalk<'a> {
     }
 
     /// The state of the outline that the counts stand for.
-    #[inline]
+    #[inline(always)]
     fn outline_state(&self) -> usize {
-        let is_excused = || self.plant.diagram.excuses_work && !self.is_up_with(|_, counts| counts.in_work);
+        let is_excused = || self.plant.diagram.excuses_work && !self.is_up_with(|_, counts| counts.of(Mode::InWork));
         if self.is_up || is_excused() { Plant::UP } else { Plant::DOWN }
     }
 
     /// One of the [dangers](PlantOdds::dangers) with the units that are now out.
     fn danger_number(&self, number: usize) -> f64 {
         // A multiplicative hash, by 2^64 over the golden ratio (Knuth, 1973).
-        let mix =
-            |hash: u64, counts: &Counts| (hash.rotate_left(29) ^ counts.out as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mix = |hash: u64, counts: &Counts| {
+            (hash.rotate_left(29) ^ counts.out() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
         let (hash, mut kept) = (self.counts.iter().fold(1, mix), self.dangers.borrow_mut());
         kept.resize(KEPT_DANGERS, None);
         let place = &mut kept[(hash >> 32) as usize % KEPT_DANGERS];
         place.take_if(|own| own.0 != hash);
-        place.get_or_insert_with(|| (hash, self.odds.dangers(self.plant, |own| self.counts[own].out))).1[number]
+        place.get_or_insert_with(|| (hash, self.odds.dangers(self.plant, |own| self.counts[own].out()))).1[number]
     }
 
     fn has_stopped(&self) -> bool {
@@ -237,13 +248,21 @@ impl<'a> PlantWalk<'a> {
 
 impl<'a> Walk<'a> for PlantWalk<'a> {
     fn restart(&mut self, _: &Branch, random: &mut Random, _: &mut Tilt) {
-        self.counts.fill(Counts::default());
+        for (counts, layout) in self.counts.iter_mut().zip(&self.plant.components) {
+            *counts = Counts::default();
+            counts.0[Mode::Waiting as usize] = layout.items.len() as u32;
+        }
         self.crews.fill(Crew::default());
         for item in 0..self.items.len() {
             let (unit, own) = (self.unit(item), &mut self.items[item]);
             (own.random, own.mode, own.date, own.age) = (random.offshoot(), Mode::Waiting, 0.0, unit.age);
-            own.life_left = unit.first_lifetime.sample(&mut own.random);
-            own.service_left = self.plant.components[own.component].first_service;
+            let layout = &self.plant.components[own.component];
+            own.life_left = if unit.age == 0.0 {
+                layout.lifetime.sample(&mut own.random)
+            } else {
+                unit.first_lifetime.sample(&mut own.random)
+            };
+            own.service_left = layout.first_service;
             self.put_in_service(item, Elapsed::default());
         }
         (self.is_up, self.state) = (true, Plant::UP);
@@ -262,15 +281,15 @@ impl<'a> Walk<'a> for PlantWalk<'a> {
         self.next.1
     }
 
-    #[inline]
+    #[inline(always)]
     fn step(&mut self, tilt: &mut Tilt) -> Option<&'a Edge> {
         let (item, before, was_up) = (self.next.0, self.state, self.is_up);
         let (component, act) = (self.items[item].component, self.items[item].act);
         let layout = &self.plant.components[component];
         self.act(item, tilt);
         // A component's coming up cannot bring the system down, nor its going down bring it up.
-        if (self.counts[component].out <= layout.spares) != was_up {
-            self.is_up = self.is_up_with(|_, counts| counts.out);
+        if (self.counts[component].out() <= layout.spares) != was_up {
+            self.is_up = self.is_up_with(|_, counts| counts.out());
         }
         self.state = self.outline_state();
         let edge = layout.edge(act, was_up && !self.is_up);
@@ -298,23 +317,23 @@ impl<'a> Walk<'a> for PlantWalk<'a> {
     /// The hazard rate of each unit with which the system would go down.
     fn rate(&self, _: &Event, t: f64) -> f64 {
         let is_critical = |&component: &usize| {
-            self.counts[component].out == self.plant.components[component].spares
-                && !self.is_up_with(|own, counts| counts.out + usize::from(own == component))
+            self.counts[component].out() == self.plant.components[component].spares
+                && !self.is_up_with(|own, counts| counts.out() + usize::from(own == component))
         };
         let of_component = |component: usize| {
             let layout = &self.plant.components[component];
             let ageing = self.items[layout.items.clone()].iter().filter(|item| item.mode.works() && item.pace > 0.0);
-            ageing.map(|item| item.pace * layout.lifetime.hazard(item.age_at(t))).sum::<f64>()
+            ageing.map(|item| item.pace * layout.lifetime.law.hazard(item.age_at(t))).sum::<f64>()
         };
         if self.is_up { (0..self.counts.len()).filter(is_critical).map(of_component).sum() } else { 0.0 }
     }
 
     fn outlook(&self) -> Outlook {
         let mut outlook = Outlook { is_calm: !self.has_stopped(), losses: 0 };
-        for (component, counts) in self.counts.iter().enumerate().filter(|own| own.1.out > 0) {
-            let failed = if self.odds.is_rare[component] { counts.out - counts.in_work } else { 0 };
+        for (component, counts) in self.counts.iter().enumerate().filter(|own| own.1.out() > 0) {
+            let failed = if self.odds.is_rare[component] { counts.out() - counts.of(Mode::InWork) } else { 0 };
             let lost = if self.plant.diagram.units[component].is_restored() { 0 } else { failed };
-            outlook.is_calm &= counts.in_work == 0 && failed == lost;
+            outlook.is_calm &= counts.of(Mode::InWork) == 0 && failed == lost;
             outlook.losses += lost;
         }
         outlook
@@ -341,7 +360,7 @@ impl<'a> Walk<'a> for PlantWalk<'a> {
     fn threats(&self, threats: &mut Vec<Threat<'a>>) {
         for (clock, item) in self.items.iter().enumerate().filter(|_| !self.has_stopped()) {
             if item.mode.works() && item.pace > 0.0 && self.odds.is_rare[item.component] {
-                let law = &self.plant.components[item.component].lifetime;
+                let law = &self.plant.components[item.component].lifetime.law;
                 threats.push(Threat { clock, law, since: item.since.time, age: item.age, pace: item.pace });
             }
         }
