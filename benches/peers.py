@@ -25,7 +25,7 @@ from typing import Any, TypeAlias, TypeVar
 
 ROOT = Path(__file__).resolve().parent.parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
-PEERS = ["repyability==0.15", "scipy", "stormpy>=2"]
+PEERS = ["repyability==0.15", "numba", "scipy", "stormpy>=2"]
 LAGUERRE = str(TARGET / "release" / "laguerre")
 GRID = "0:500:0.5"
 # The laws of the dense and banded models at level n of K.
@@ -190,6 +190,41 @@ def replacement() -> None:
     compare("Age replacement, RePyability", ours, theirs, abs(values - expected).max(), 1e-4)
 
 
+def simulation() -> None:
+    """Plain runs of a 2-out-of-3 on one thread, and then a risk that plain runs cannot see."""
+    import numba
+    import surpyval
+    from repyability import RepairableRBD
+
+    numba.set_num_threads(1)
+    laws = {
+        "reliability": surpyval.Weibull.from_params([7000, 1.4]),
+        "repairability": surpyval.LogNormal.from_params([3.5, 0.8]),
+    }
+    edges = [("in", name) for name in "abc"] + [(name, "out") for name in "abc"]
+    diagram = RepairableRBD(edges, dict.fromkeys("abc", laws), k={"out": 2})
+    plain = {"engine": "numba", "seed": 1, "control_variate": False, "conditional": False, "curve_points": 2}
+    keys = {"lifetime": "weibull(shape = 1.4, scale = 7000)", "repair": "lognormal(mu = 3.5, sigma = 0.8)", "count": 3}
+
+    def bank(**more: Any) -> Any:
+        return laguerre.from_dict({"model": "blocks", "structure": "a", "components": {"a": keys | more}})
+
+    for years, runs in [(100, 10_000), (10, 100_000), (1, 500_000)]:
+        end = years * 8760.0
+        theirs, result = warm(partial(diagram.availability, end, mc_samples=runs, **plain), 3)
+        ask = partial(bank(needed=2).solve, "average(availability)", end, method="simulation", runs=runs, threads=1)
+        ours, solution = warm(ask, 3)
+        difference = abs(solution["average(availability)"].value - np.mean(result.uptimes) / end)
+        compare(f"{runs} plain runs of {years} years, RePyability's numba", ours, theirs, difference, 1e-5)
+
+    rare = {"lifetime": "weibull(shape = 1.5, mean = 20000)", "repair": "lognormal(mean = 8, cv = 1)", "needed": 1}
+    ask = partial(bank(crews=1, **rare).solve, "unreliability", 8760, threads=1)
+    forced, solution = warm(partial(ask, precision=0.01), 3)
+    risk, (seconds, _) = solution["unreliability"].value, warm(partial(ask, method="simulation", runs=1_000_000), 3)
+    counting = seconds / 1e6 * 3.29**2 / (0.01**2 * risk)
+    print(f"A risk of {risk:.1e} to 1%, on one thread: {forced:.1f} s, where counting would take {counting:.0f} s")
+
+
 def growth() -> None:
     import stormpy
 
@@ -324,7 +359,8 @@ def convolution() -> None:
 
 
 def main() -> None:
-    workloads = {work.__name__: work for work in (chain, unit, replacement, growth, dense, banded, convolution)}
+    every = (chain, unit, replacement, simulation, growth, dense, banded, convolution)
+    workloads = {work.__name__: work for work in every}
     if unknown := set(sys.argv[1:]) - set(workloads):
         sys.exit(f"unknown workload {unknown.pop()}; choose from {', '.join(workloads)}")
     subprocess.run(["cargo", "build", "--quiet", "--release"], cwd=ROOT, check=True)

@@ -34,3 +34,22 @@ def test_series_that_do_not_fit_are_refused():
         unit @ lg.MatrixSeries.unit(3, lg.Basis(8))
     with pytest.raises(lg.LaguerreError, match="bases"):
         unit + lg.MatrixSeries.unit(2, lg.Basis(8, scale=2))
+
+
+def test_what_has_no_exact_form_is_simulated_and_says_so():
+    pumps = {"lifetime": "weibull(shape = 1.5, mean = life)", "repair": "lognormal(mean = 8, cv = 1)", "count": 3}
+    keys = {"model": "blocks", "structure": "p", "components": {"p": pumps | {"needed": 1, "crews": 1}}}
+    model = lg.from_dict(keys | {"parameters": {"life": 20000}})
+    solution = model.solve("unreliability", 8760, precision=0.1)
+    risk = solution["unreliability"]
+    assert risk.simulated
+    assert risk.error < 0.1 * risk.value < 1e-7
+    assert "simulated" in repr(risk)
+    assert solution.to_pandas()["unreliability simulated"].all()
+    with pytest.warns(lg.ToleranceWarning, match="simulated"):
+        model.solve("unreliability", 8760)
+    ask = partial(model.sweep, {"life": [1e4, 2e4]}, "unreliability", 8760, precision=0.1)
+    with ThreadPoolExecutor(2) as executor:
+        remote = ask(executor=executor)
+    assert remote.runs[1].measures["unreliability"].simulated
+    assert remote["unreliability"].tolist() == ask()["unreliability"].tolist()
