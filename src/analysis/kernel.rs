@@ -26,9 +26,10 @@ impl Model {
     ///
     /// let (lifetime, basis) = (Law::exponential(1.0)?, Basis::window(2.0, 288)?);
     /// let kernel = Model::repairable(lifetime.clone(), Law::exponential(3.0)?)?.kernel(basis)?;
-    /// let renewals = kernel.renewal_inverse()?.entry(0, 0)?;
+    /// // The unit is a Sumita-Shanthikumar model with one error, which stays.
+    /// let renewals = kernel.renewal_inverse()?.entry(1, 1)?;
     /// let availability = renewals.convolve(&lifetime.survival_series(basis)?)?.invert_filtered(&[1.0])?[0];
-    /// assert!((availability - (0.75 + 0.25 * (-4.0_f64).exp())).abs() < 1e-11, "{availability}");
+    /// assert!((availability - (0.75 + 0.25 * (-4.0_f64).exp())).abs() < 1e-11);
     /// # Ok::<(), laguerre::Error>(())
     /// ```
     pub fn kernel(&self, basis: Basis) -> Result<MatrixSeries> {

@@ -103,12 +103,6 @@ impl Planner<'_> {
             };
             let (events, unmet) =
                 (planner.settings.simulation.spent() as f64, estimates.iter().filter(|own| !precision.is_met_by(own)));
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "runs {runs} round {round} events {events:e} {:?}",
-                    estimates.iter().map(|e| (e.value, e.error / e.value)).collect::<Vec<_>>()
-                );
-            } //DBG
             if events == 0.0 || (round == 0 && unmet.count() == 0) {
                 return Ok(estimates);
             }

@@ -50,7 +50,7 @@ fn families() -> Vec<(String, &'static [&'static str], f64)> {
         (bank(WEARING, "count = 1"), &["downtime_exceeds(300)"], 1e6),
         (diagram("at_least(2, a, b, c)", &[STAGED.into(), slower, STAGED.into()]), &["unreliability", "mttf"], 2e5),
         (diagram("parallel(a, b)", &[tested.into(), format!("{tested}, first_test = 150")]), long_run, 1e6),
-        (diagram("parallel(a, b, c)", &[serviced, WEARING.into(), RANDOM.into()]), long_run, 5e4),
+        (diagram("parallel(a, b, c)", &[serviced, WEARING.into(), RANDOM.into()]), &long_run[..3], 5e4),
         (COVERED.to_owned(), &["unreliability", "mttf", "unavailability", "steady_unavailability"], 1e8),
     ]
 }

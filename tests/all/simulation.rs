@@ -41,8 +41,10 @@ fn a_tested_group_has_its_first_failure_simulated() {
 fn only_the_module_with_no_exact_form_is_simulated() {
     let text = pumps("count = 3, needed = 1, crews = 1").replace("'pumps'\np", "'series(pumps, valve)'\np");
     let plant = model(&(text + "components.valve = { lifetime = 'exponential(rate = 1e-9)' }"));
-    let solution = plant.solve(&[measure("unreliability")], &[8760.0], &Options::default().precision(0.05)).unwrap();
-    assert_eq!(solution.routes[0], [Route::Laws, Route::Simulation]);
+    let solution =
+        plant.solve(&[measure("unreliability")], &[8760.0], &Options::default().precision(0.05).explain(true)).unwrap();
+    assert_eq!(solution.routes[0], [Route::Simulation]);
+    assert!(solution.choices[0].iter().flat_map(|choice| &choice.taken).any(|taken| taken.0 == Route::Modules));
     // The pumps add 1% to the valve's risk, and so only a hundredth of their error shows.
     let (risk, of_valve) = (solution.results[0][0], -(-8760e-9_f64).exp_m1());
     assert!(risk.error < 1e-3 * of_valve && (risk.value.unwrap() / of_valve - 1.01).abs() < 2e-3, "{risk:?}");

@@ -1,6 +1,8 @@
 """Routes, explanations, and the kernel as a matrix series."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest

@@ -19,9 +19,9 @@ class MatrixSeries:
     >>> import laguerre as lg
     >>> life, basis = lg.exponential(rate=1), lg.Basis.window(2)
     >>> kernel = lg.repairable(life, lg.exponential(rate=3)).kernel(basis)
-    >>> up = kernel.renewal_inverse()[0, 0] * lg.Series.from_law(life, basis, survival=True)
+    >>> up = kernel.renewal_inverse()[1, 1] * lg.Series.from_law(life, basis, survival=True)
     >>> kernel.shape, up.invert(1).round(10)
-    ((2, 2), array([0.75457891]))
+    ((4, 4), array([0.75457891]))
     """
 
     def __init__(self, sharp: ArrayLike, basis: Basis) -> None:

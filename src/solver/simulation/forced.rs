@@ -147,11 +147,20 @@ impl<'a> Tree<'a, '_> {
         let (mut cuts, mut stretches) = (if is_root { &self.course.cuts[..] } else { &[] }, 0);
         loop {
             let next = path.walk.next_time();
-            let cut = cuts.first().copied().filter(|&cut| cut < next);
+            // The failures that may meet a disturbance have a branch of their own.
+            let is_nearing =
+                is_root && path.spell.is_none() && next.is_finite() && path.walk.next_move().1 == Move::Disturbance;
+            let approach = is_nearing
+                .then(|| next - path.walk.approach())
+                .filter(|&time| time > path.now && time < self.course.horizon);
+            let cut = cuts.first().copied().into_iter().chain(approach).reduce(f64::min).filter(|&cut| cut < next);
             self.stay(path, cut.unwrap_or(next), shoots)?;
             stretches += 1;
-            if cut.is_some() {
-                cuts = &cuts[1..];
+            if is_nearing {
+                self.follow_chain(shoots)?;
+            }
+            if let Some(cut) = cut {
+                cuts = &cuts[cuts.partition_point(|&own| own <= cut)..];
             } else if !is_by(next, self.course.horizon) || !self.take_next_move(path, tilt, shoots)? {
                 return Ok(());
             }

@@ -164,9 +164,6 @@ impl Simulation {
             of_plain = greatest([of_plain, share * share.min(1.0)]);
             of_forced = greatest([of_forced, (weighed.error / weighed.value).powi(2)]);
         }
-        if std::env::var("DBG").is_ok() {
-            eprintln!("   plain {of_plain:e} {plain_work:e} forced {of_forced:e} {forced_work:e} {:?}", weighed[0]);
-        } //DBG
         if of_forced * forced_work >= of_plain * plain_work {
             return estimate(self, plain);
         }

@@ -72,6 +72,11 @@ pub(super) trait Walk<'a> {
     /// The number of the clock that fires next, and what that is to a branch.
     fn next_move(&self) -> (usize, Move);
 
+    /// How long before a [`Move::Disturbance`] a failure may come and still be there to meet it.
+    fn approach(&self) -> f64 {
+        0.0
+    }
+
     /// Adds the clocks whose firing is a [`Move::Threat`].
     fn threats(&self, threats: &mut Vec<Threat<'a>>);
 

@@ -4,10 +4,14 @@ use super::Plant;
 use crate::distribution::Law;
 use crate::estimate::Estimate;
 use crate::machine::assembly::unit::{Schedule, Unit};
+use crate::numeric::greatest;
 use crate::solver::simulation::walk::{FLATTENING, LEAST_CHANCE, RARE, rough_rate};
 
 /// No component that is up is taken to be likelier than this to go down.
 const LIKELIEST: f64 = 0.9;
+
+/// Most repairs are over within this many times their typical length.
+const APPROACH: f64 = 3.0;
 
 #[derive(Default)]
 pub(in crate::solver::simulation) struct PlantOdds {
@@ -15,6 +19,8 @@ pub(in crate::solver::simulation) struct PlantOdds {
     shares_out: Vec<f64>,
     /// Whether its units are seldom failed. Only the failures of such units are forced, and only they end a calm.
     pub(super) is_rare: Vec<bool>,
+    /// A time within which most repairs are over.
+    pub(super) approach: f64,
 }
 
 /// About the shares of the time up to `horizon` for which a unit is failed, and under planned work.
@@ -38,6 +44,7 @@ impl PlantOdds {
         units.iter().all(|unit| !unit.lifetime.has_atoms()).then(|| Self {
             shares_out: shares.iter().map(|(failed, in_work)| (failed + in_work).max(LEAST_CHANCE)).collect(),
             is_rare: shares.iter().map(|share| share.0 < RARE).collect(),
+            approach: APPROACH * greatest(units.iter().flat_map(|unit| &unit.repair).map(Law::typical)),
         })
     }
 

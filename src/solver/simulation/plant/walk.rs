@@ -357,6 +357,10 @@ impl<'a> Walk<'a> for PlantWalk<'a> {
         (self.next.0, kind)
     }
 
+    fn approach(&self) -> f64 {
+        self.odds.approach
+    }
+
     fn threats(&self, threats: &mut Vec<Threat<'a>>) {
         for (clock, item) in self.items.iter().enumerate().filter(|_| !self.has_stopped()) {
             if item.mode.works() && item.pace > 0.0 && self.odds.is_rare[item.component] {
