@@ -46,6 +46,8 @@ pub(crate) enum Form {
     Sum(Law, Law),
     /// What is left of this law at some age.
     Aged(Law),
+    /// This share of this law's hazard.
+    Share(Law, f64),
     /// A built-in law that is smooth for t > 0 and has one hump.
     Smooth,
     Custom,
@@ -160,7 +162,7 @@ impl Law {
         match self.form() {
             Form::Custom => true,
             Form::Mixture(parts) => parts.iter().any(|part| part.1.has_custom_part()),
-            Form::Aged(law) => law.has_custom_part(),
+            Form::Aged(law) | Form::Share(law, _) => law.has_custom_part(),
             Form::Sum(a, b) => a.has_custom_part() || b.has_custom_part(),
             _ => false,
         }
@@ -186,6 +188,12 @@ impl Law {
         matches!(self.form(), Form::Atoms(atoms) if atoms.len() == 1)
     }
 
+    /// -ln S(t), which keeps its digits while it is small.
+    pub(crate) fn cumulative_hazard(&self, t: f64) -> f64 {
+        let cdf = self.cdf(t);
+        if cdf < 0.5 { -(-cdf).ln_1p() } else { -self.ln_survival(t) }
+    }
+
     /// The least age at which the cumulative hazard has reached a value.
     pub(crate) fn age_at_hazard(&self, hazard: f64) -> f64 {
         /// Beyond this, the distribution function has too few digits to be inverted.
@@ -207,6 +215,9 @@ impl Law {
 
     /// The exponential law with the same mean.
     pub(crate) fn exponential_twin(&self) -> Result<Self> {
+        if let Form::Share(whole, share) = self.form() {
+            return Self::exponential(share / whole.exponential_twin()?.mean());
+        }
         match self.mean() {
             _ if self.rate().is_some() => Ok(self.clone()),
             mean if mean > 0.0 && mean.is_finite() => Self::exponential(1.0 / mean),
@@ -239,7 +250,7 @@ impl Law {
                 sums
             }
             Form::Smooth => vec![between(0.16, 0.84, 2.0)],
-            Form::PhaseType(_) | Form::Aged(_) | Form::Custom => {
+            Form::PhaseType(_) | Form::Aged(_) | Form::Share(..) | Form::Custom => {
                 let humps = [0.02, 0.16, 0.5, 0.84, 0.98].array_windows().map(|&[p, q]| between(p, q, 1.0));
                 humps.chain(self.atoms().iter().map(|atom| Peak { centre: atom.0, spread: 0.0 })).collect()
             }

@@ -21,6 +21,7 @@ mod phase_type;
 pub(crate) mod phases;
 mod quadrature;
 mod random;
+mod share;
 mod sum;
 mod triangular;
 mod truncated_normal;

@@ -136,4 +136,7 @@ pub const EXAMPLES: &[(&str, &str)] = examples![
     "unit-redundancy",
     "component-redundancy",
     "web-tier",
+    "safety-function",
+    "one-crew-line",
+    "three-zones",
 ];

@@ -21,7 +21,9 @@ pub(super) const STATES: Keys = table("states", &["initial", "states", "transiti
 pub(super) const STATE: Keys = table("state", &["up", "reward", "planned", "cost"]);
 pub(super) const TRANSITION: Keys = table("transition", &["from", "to", "rate", "after", "clock", "cost"]);
 
-pub(super) const BLOCKS: Keys = table("blocks", &["structure", "components", "downtime_cost"]);
+pub(super) const BLOCKS: Keys =
+    table("blocks", &["structure", "components", "downtime_cost", "crews", "ageing_while_down", "common_cause"]);
+pub(super) const COMMON_CAUSE: Keys = table("common_cause", &["members", "beta"]);
 pub(super) const COMPONENT: Keys = table(
     "component",
     &[
@@ -39,6 +41,14 @@ pub(super) const COMPONENT: Keys = table(
         "count",
         "needed",
         "crews",
+        "crew",
+        "dormancy",
+        "restoration",
+        "test_coverage",
+        "full_test_every",
+        "initially_down",
+        "availability",
+        "unavailability",
     ],
 );
 
@@ -78,6 +88,7 @@ pub const KEYS: &[Keys] = &[
     TRANSITION,
     BLOCKS,
     COMPONENT,
+    COMMON_CAUSE,
     SUMITA_SHANTHIKUMAR,
     OBSERVED,
     TOKUNO_YAMADA,

@@ -9,6 +9,7 @@ pub(super) enum Asked {
     Failures,
     Costs,
     LongRun,
+    Frequency,
     Importance,
     /// Reliability, its complement, its hazard or its mean.
     FirstFailure,
@@ -42,6 +43,7 @@ impl Asked {
             Self::Failures => "the number of failures",
             Self::Costs => "the costs",
             Self::LongRun => "the long run",
+            Self::Frequency => "the frequency of failure",
             Self::Importance => "importance",
             Self::FirstFailure => "the first failure",
             Self::IntervalReliability => "interval_reliability",
@@ -73,6 +75,15 @@ pub(super) enum Fact {
     PlannedRedundancy,
     WorkBesideOthers,
     ExcusedWork,
+    StartsDown,
+    SharedCrews,
+    Stops,
+    PausedAges,
+    MinimalRepairs,
+    ImperfectRepairs,
+    CrewedHistories,
+    StandbyHistories,
+    SplitBoundedLives,
     // Of a machine. At most one of the first three is so.
     OverlappingPhases,
     TwoAges,
@@ -81,6 +92,7 @@ pub(super) enum Fact {
 
     // These are no obstacle to any route, and open the way for some.
     Modules,
+    Ties,
     LargeChain,
 }
 
@@ -98,6 +110,15 @@ impl Fact {
         Self::PlannedRedundancy,
         Self::WorkBesideOthers,
         Self::ExcusedWork,
+        Self::StartsDown,
+        Self::SharedCrews,
+        Self::Stops,
+        Self::PausedAges,
+        Self::MinimalRepairs,
+        Self::ImperfectRepairs,
+        Self::CrewedHistories,
+        Self::StandbyHistories,
+        Self::SplitBoundedLives,
     ];
     pub const OF_MACHINE: &[Self] = &[
         Self::GeneralLaws,
@@ -124,6 +145,16 @@ impl Fact {
             Self::PlannedRedundancy => "planned work on redundant components",
             Self::WorkBesideOthers => "planned work on one component while others run",
             Self::ExcusedWork => "planned work that is left out of the down time",
+            Self::StartsDown => "components that may start down",
+            Self::SharedCrews => "a crew that components share",
+            Self::Stops => "components that stop while the system is down",
+            Self::PausedAges => "ages that stand still while the system is down",
+            Self::MinimalRepairs => "minimal repairs that take no time",
+            Self::ImperfectRepairs => "repairs that leave a part of the age",
+            Self::CrewedHistories => "a bank with too few crews whose units have ages or schedules",
+            Self::StandbyHistories => "standby units that age, share a crew, or have ages or schedules",
+            Self::SplitBoundedLives => "a share of the hazard of a law with fixed or bounded times",
+            Self::Ties => "components that depend on one another",
             Self::OverlappingPhases => "Erlang or phase-type durations that overlap others",
             Self::TwoAges => {
                 "two durations that are not exponential, of which one runs on after the other starts or ends"

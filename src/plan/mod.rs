@@ -9,7 +9,7 @@
 //! | `routes` | The table. |
 //! | `cost` | The size of a task, and what each route would cost on it. |
 //! | `planner` | The one loop that tries the rows. |
-//! | `of_diagram`, `of_machine`, `of_downtime`, `of_process` | For each kind of task: its facts, and the call of each route. |
+//! | `of_diagram`, `of_importance`, `of_machine`, `of_downtime`, `of_process` | For each kind of task: its facts, and the call of each route. |
 //! | `of_rest`, `precision` | What no exact route answers, and how many runs its simulation makes. |
 //! | `journal` | Which routes gave each value, and why the others did not. |
 
@@ -19,6 +19,7 @@ mod journal;
 mod method;
 mod of_diagram;
 mod of_downtime;
+mod of_importance;
 mod of_machine;
 mod of_process;
 mod of_rest;
@@ -31,6 +32,7 @@ pub use journal::Choice;
 pub(crate) use journal::{Account, Entry};
 pub use method::Method;
 pub(crate) use of_diagram::DiagramPlan;
+pub(crate) use of_importance::RankedPlan;
 pub(crate) use of_rest::{Completed, Rest};
 pub(crate) use planner::{Planner, Settings};
 pub(crate) use precision::Precision;

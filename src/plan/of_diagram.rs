@@ -5,19 +5,16 @@ use super::cost::{MOST_TRANSITIONS, Size};
 use super::facts::{Asked, Fact};
 use super::of_machine::has_laws;
 use super::planner::{Planner, Task};
-use crate::error::{Error, Result, counted};
+use crate::error::{Result, counted};
 use crate::estimate::Estimate;
 use crate::limits;
-use crate::machine::assembly::Importance;
-use crate::machine::assembly::diagram::Diagram;
+use crate::machine::assembly::diagram::{Diagram, Rules};
 use crate::machine::assembly::unit::{Schedule, Unit};
-use crate::machine::{Curve, Figure, Gate, Question, Staffing, System, surely};
-use crate::solver::diagram::curves::{Curves, Triple};
-use crate::solver::diagram::importance::{Importances, SteadyImportances};
+use crate::machine::{Curve, Figure, Question, System, surely};
+use crate::solver::diagram::triple::Triple;
+
 use crate::solver::diagram::parts::Parts;
-use crate::solver::diagram::steady::{Aspect, LongRun};
 use crate::solver::{Plant, Simulation};
-use std::cell::OnceCell;
 use std::sync::Arc;
 
 struct DiagramTask<'a> {
@@ -38,6 +35,11 @@ fn unit_has(fact: Fact, diagram: &Diagram, number: usize) -> bool {
         schedule,
         failure_cost: _,
         maintenance_cost: _,
+        crew,
+        dormancy: _,
+        restoration,
+        initially_down,
+        coverage: _,
     } = &diagram.units[number];
     let is_spare = || staffing.needed < staffing.count || !diagram.needs(number);
     match fact {
@@ -51,15 +53,31 @@ fn unit_has(fact: Fact, diagram: &Diagram, number: usize) -> bool {
         Fact::Redundancy => unit.is_restored() && is_spare(),
         Fact::PlannedRedundancy => unit.work().is_some() && is_spare(),
         Fact::WorkBesideOthers => unit.work().is_some() && !diagram.is_single(),
+        Fact::StartsDown => *initially_down > 0.0,
+        Fact::SharedCrews => crew.is_some(),
+        Fact::PausedAges => {
+            diagram.rules.stops && (lifetime.rate().is_none() || matches!(schedule, Schedule::AtAge { .. }))
+        }
+        Fact::MinimalRepairs => unit.is_minimal(),
+        Fact::ImperfectRepairs => *restoration < 1.0 && !unit.is_minimal(),
+        Fact::CrewedHistories => staffing.crews < staffing.count && !unit.is_plain(),
+        Fact::StandbyHistories => staffing.running < staffing.count && !unit.is_plain(),
+        Fact::SplitBoundedLives => unit.has_split_bounded_life(),
         _ => false,
     }
 }
 
-pub(super) fn diagram_has(fact: Fact, diagram: &Diagram) -> bool {
-    let Diagram { units, gate, excuses_work, decision: _, downtime_cost: _, unlumped: _ } = diagram;
+pub(super) fn diagram_has(fact: Fact, diagram: &Diagram, is_of_first_failure: bool) -> bool {
+    let Diagram { units, gate, rules: Rules { stops, view: _, downtime_cost: _ }, decision: _, written: _ } = diagram;
     match fact {
-        Fact::Modules => gate.modules().len() > 1,
-        Fact::ExcusedWork => *excuses_work,
+        Fact::Modules => gate.modules(units).len() > 1,
+        Fact::ExcusedWork => diagram.excuses_work(),
+        // Until its first failure, only planned work can have it down.
+        Fact::Stops | Fact::PausedAges if is_of_first_failure && units.iter().all(|unit| unit.work().is_none()) => {
+            false
+        }
+        Fact::Stops => *stops,
+        Fact::Ties => diagram.is_tied() || diagram_has(Fact::CrewedHistories, diagram, is_of_first_failure),
         _ => (0..units.len()).any(|number| unit_has(fact, diagram, number)),
     }
 }
@@ -87,7 +105,7 @@ impl Task for DiagramTask<'_> {
     }
 
     fn has(&self, fact: Fact) -> Result<bool> {
-        Ok(diagram_has(fact, self.diagram))
+        Ok(diagram_has(fact, self.diagram, self.asked == Asked::FirstFailure))
     }
 
     fn size(&self) -> &Size<'_> {
@@ -95,30 +113,18 @@ impl Task for DiagramTask<'_> {
     }
 }
 
-/// A bank counts as one component, and its chances are those of a diagram of it alone.
-fn alone(unit: &Unit) -> Result<Diagram> {
-    Diagram::new(vec![unit.clone()], Gate::Part(0), 0.0)
-}
-
 /// A diagram, ready for one solve.
 pub(crate) struct DiagramPlan<'a> {
-    planner: &'a Planner<'a>,
+    pub(super) planner: &'a Planner<'a>,
     pub parts: Parts<'a>,
-    importances: OnceCell<Result<Importances>>,
-    steady_importances: OnceCell<Result<SteadyImportances>>,
 }
 
 impl<'a> DiagramPlan<'a> {
     pub fn new(diagram: &'a Diagram, planner: &'a Planner<'a>, horizon: f64) -> Result<Self> {
-        Ok(Self {
-            planner,
-            parts: Parts::new(diagram, planner.evaluator(), horizon)?,
-            importances: OnceCell::new(),
-            steady_importances: OnceCell::new(),
-        })
+        Ok(Self { planner, parts: Parts::new(diagram, planner.evaluator(), horizon)? })
     }
 
-    fn first<T>(&self, asked: Asked, mut solve: impl FnMut(Route) -> Result<T>) -> Result<T> {
+    pub(super) fn first<T>(&self, asked: Asked, mut solve: impl FnMut(Route) -> Result<T>) -> Result<T> {
         let diagram = self.parts.diagram;
         let size = Size::of_diagram(diagram.units.len(), diagram.combinations(asked != Asked::FirstFailure));
         self.planner.first(&DiagramTask { asked, diagram, size }, |attempt| {
@@ -131,16 +137,20 @@ impl<'a> DiagramPlan<'a> {
     }
 
     /// The whole diagram as one system, by a route that takes it so.
-    fn whole(&self, route: Route, asked: Asked) -> Result<System> {
+    pub(super) fn whole(&self, route: Route, asked: Asked) -> Result<System> {
         let diagram = self.parts.diagram;
         if route == Route::Simulation {
             let plant = Arc::new(Plant::new(diagram));
             let solver = Simulation { plant: Some(plant.clone()), ..self.planner.settings.simulation.clone() };
             return Ok(System { solver: Some(Arc::new(solver)), ..System::new(plant.outline(), surely(0)) });
         }
-        if let Some(only) = self.parts.only().filter(|only| asked == Asked::Outages && only.unit.calendar().is_none()) {
+        if let Some(only) = self.parts.only().filter(|only| {
+            asked == Asked::Outages
+                && only.unit.calendar().is_none()
+                && (diagram.is_single() || only.unit.is_plain() && !diagram.is_tied())
+        }) {
             let own = only.solved()?;
-            return Ok(if diagram.excuses_work {
+            return Ok(if diagram.excuses_work() {
                 System::new(own.machine.excusing_work(), own.start.clone())
             } else {
                 own.clone()
@@ -191,7 +201,8 @@ impl<'a> DiagramPlan<'a> {
     pub fn number(&self, figure: Figure) -> Result<Estimate> {
         let asked = match figure {
             Figure::Mttf => Asked::FirstFailure,
-            Figure::Steady { .. } | Figure::FailureFrequency | Figure::CostRate => Asked::LongRun,
+            Figure::Steady { .. } | Figure::CostRate => Asked::LongRun,
+            Figure::FailureFrequency => Asked::Frequency,
             Figure::DiscountedCost(_) => Asked::Costs,
         };
         self.first(asked, |route| match (route, figure) {
@@ -199,6 +210,7 @@ impl<'a> DiagramPlan<'a> {
             (Route::Components, Figure::DiscountedCost(rate)) => self.parts.discounted_cost(rate),
             (Route::Components, Figure::FailureFrequency) => self.parts.failure_frequency(),
             (Route::Components, _) => self.parts.cost_rate(),
+            (Route::BarlowProschan, _) => self.parts.diagram.by_barlow_and_proschan(figure),
             (Route::FirstFailures, _) => self.parts.mttf_without_repairs(),
             (Route::Modules, _) => self.parts.mean_from(self.by_modules()?.up),
             _ => self.whole(route, asked)?.number(figure, self.planner),
@@ -208,39 +220,5 @@ impl<'a> DiagramPlan<'a> {
     /// A system that is down when the diagram is.
     pub fn outages(&self) -> Result<System> {
         self.first(Asked::Outages, |route| self.whole(route, Asked::Outages))
-    }
-
-    pub fn importance(&self, kind: Importance, component: &str) -> Result<Curve> {
-        let chances = |unit: &Unit| {
-            let alone = alone(unit)?;
-            let plan = DiagramPlan::new(&alone, self.planner, self.parts.horizon)?;
-            Ok([plan.curve(Question::Availability)?, plan.curve(Question::Unavailability)?])
-        };
-        self.first(Asked::Importance, |_| {
-            let importances = self.importances.get_or_init(|| Importances::new(self.parts.diagram, chances));
-            importances.as_ref().map_err(Error::clone)?.curve(kind, component)
-        })
-    }
-
-    pub fn steady_importance(&self, kind: Importance, component: &str) -> Result<Estimate> {
-        let find = || {
-            // The curves of a calendar are wanted at every phase, which no simulation gives.
-            let (as_written, exact) = (self.parts.diagram.as_written()?, self.planner.exact());
-            let parts = Parts::new(&as_written, exact.evaluator(), 0.0)?;
-            SteadyImportances::new(&parts, |kind: &Curves| {
-                if kind.unit.calendar().is_some() {
-                    return parts.long_run(kind, Aspect::State);
-                }
-                let staffing =
-                    if kind.unit.staffing.is_independent() { Staffing::independent(1, 1) } else { kind.unit.staffing };
-                let alone = alone(&Unit { staffing, ..kind.unit.clone() })?;
-                let plan = DiagramPlan::new(&alone, self.planner, 0.0)?;
-                let [up, down] = [true, false].map(|up| plan.number(Figure::Steady { up }));
-                Ok(LongRun::constant(up?, down?, Estimate::exact(0.0)))
-            })
-        };
-        self.first(Asked::Importance, |_| {
-            self.steady_importances.get_or_init(find).as_ref().map_err(Error::clone)?.number(kind, component)
-        })
     }
 }

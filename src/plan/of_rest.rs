@@ -74,7 +74,7 @@ impl Task for RestTask<'_> {
     }
 
     fn has(&self, fact: Fact) -> Result<bool> {
-        Ok(self.diagram.is_some_and(|diagram| diagram_has(fact, diagram)))
+        Ok(self.diagram.is_some_and(|diagram| diagram_has(fact, diagram, self.asked == Asked::RestOfFirstFailure)))
     }
 
     fn size(&self) -> &Size<'_> {

@@ -331,7 +331,7 @@ fn try_row(row: &Row, task: &dyn Task, mut solve: impl FnMut(Attempt) -> Result<
 }
 
 fn choice(task: &dyn Task, taken: &[&Row], passed: &[(Route, Obstacle)]) -> Choice {
-    let facts = task.facts().iter().chain(&[Fact::Modules, Fact::LargeChain]);
+    let facts = task.facts().iter().chain(&[Fact::Modules, Fact::Ties, Fact::LargeChain]);
     Choice {
         subject: format!("{} of {}", task.asked().phrase(), task.subject()),
         class: facts.filter(|&&fact| task.has(fact).unwrap_or(false)).map(|fact| fact.phrase()).collect(),

@@ -22,6 +22,8 @@ pub enum Route {
     Control,
     /// The laws' own functions, and integrals of them.
     Laws,
+    /// The formula of Barlow and Proschan (1975), for the long run of a series that stops while it is down.
+    BarlowProschan,
     /// The discrete renewal equation of a unit that is tested.
     Tested,
     /// Piecewise polynomials that end on every jump and kink.
@@ -58,6 +60,7 @@ impl Route {
         Self::Renewal,
         Self::Control,
         Self::Laws,
+        Self::BarlowProschan,
         Self::Tested,
         Self::Steps,
         Self::Laguerre,
@@ -83,6 +86,7 @@ impl Route {
             Self::Renewal => "renewal",
             Self::Control => "control",
             Self::Laws => "laws",
+            Self::BarlowProschan => "barlow-proschan",
             Self::Tested => "tested",
             Self::Steps => "steps",
             Self::Laguerre => "laguerre",
@@ -108,7 +112,9 @@ impl Route {
             | Self::Phases
             | Self::Renewal
             | Self::Control => return None,
-            Self::Laws | Self::Tested => "the errors of the laws and of the quadrature are carried through",
+            Self::Laws | Self::BarlowProschan | Self::Tested => {
+                "the errors of the laws and of the quadrature are carried through"
+            }
             Self::Steps => "the defect in the renewal equation is solved for beside the curve",
             Self::Laguerre | Self::Convolution => "the moment check",
             Self::TwoAges => "the moment check, and a third solve at ages that the first two never saw",

@@ -16,15 +16,19 @@ use super::{Method, Route};
 #[rustfmt::skip]
 pub(super) const ROUTES: &[Row] = &[
     // A diagram becomes machines.
-    row(Route::Components, EXACT, &[State, Failures, Costs, LongRun, Importance], INDEPENDENT, cost::of_components),
+    row(Route::Components, EXACT, OF_PARTS, INDEPENDENT, cost::of_components),
+    row(Route::BarlowProschan, TRUSTING, &[LongRun, Frequency], SERIES_THAT_STOPS, cost::of_components).needs(Stops),
     row(Route::FirstFailures, TRUSTING, &[FirstFailure], FAILS_WITH_ITS_PARTS, cost::of_components),
     row(Route::FirstFailures, TRUSTING, &[IntervalReliability], STAYS_UP_WITH_ITS_PARTS, cost::of_components),
     row(Route::FirstFailures, TRUSTING, &[MeanAvailableTime], ONE_LIFE_EACH, cost::of_components),
-    row(Route::Product, EXACT, HISTORY, INDEPENDENT, cost::of_product),
+    row(Route::Product, EXACT, HISTORY, RENEWED, cost::of_product),
+    row(Route::Product, EXACT, &[State, Costs, LongRun, Importance], RENEWED, cost::of_product).needs(Ties),
+    row(Route::Product, EXACT, &[Failures, Frequency], RENEWED_WITH_NO_WORK, cost::of_product).needs(Ties),
     row(Route::Modules, EXACT, &[FirstFailure], NO_WORK, cost::of_components).needs(Modules),
     row(Route::MarkovChain, CHAINS, HISTORY, MARKOV, cost::of_markov_chain),
-    row(Route::Components, SIMULATION, &[Importance], INDEPENDENT, cost::of_components),
-    row(Route::Components, SIMULATION, &[LongRun], UNTIED, cost::of_components),
+    row(Route::MarkovChain, CHAINS, OF_PARTS, MARKOV, cost::of_markov_chain).needs(Ties),
+    row(Route::Components, SIMULATION, &[Importance], APART, cost::of_components),
+    row(Route::Components, SIMULATION, &[LongRun, Frequency], UNTIED, cost::of_components),
     row(Route::Simulation, SIMULATION, OF_WHOLE, Fact::OF_DIAGRAM, cost::of_simulation),
 
     // A large Markov chain is uniformised, if that ends before its factors would be found.
@@ -53,7 +57,7 @@ pub(super) const ROUTES: &[Row] = &[
     row(Route::Convolution, &[Some(Method::Convolution)], &[Rewards], &[FixedTimes], cost::of_convolution),
 
     // What all those rows have refused, or have given with hardly a digit. It is simulated, with the help of what is exact.
-    row(Route::Modules, UNNAMED, &[RestOfState], COUNTED_WORK, cost::of_components).needs(Modules),
+    row(Route::Modules, UNNAMED, &[RestOfState], OF_STATE_MODULES, cost::of_components).needs(Modules),
     row(Route::Modules, UNNAMED, &[RestOfFirstFailure], NO_WORK, cost::of_components).needs(Modules),
     row(Route::Control, UNNAMED, &[RestOfFirstFailure], UNSHARED, cost::of_components),
     row(Route::Simulation, UNNAMED, &[RestOfState, RestOfFirstFailure, Rest], Fact::OF_DIAGRAM, cost::of_simulation),
@@ -75,35 +79,46 @@ pub(super) const TRUSTING: Methods = &[None, Some(Method::Laguerre), Some(Method
 // What a row answers.
 /// What depends on which components are down together.
 const HISTORY: &[Asked] = &[FirstFailure, IntervalReliability, MeanAvailableTime, Outages];
+/// What does not.
+const OF_PARTS: &[Asked] = &[State, Failures, Costs, LongRun, Frequency, Importance];
 #[rustfmt::skip]
-const OF_WHOLE: &[Asked] = &[State, Failures, Costs, LongRun, FirstFailure, IntervalReliability, MeanAvailableTime, Outages];
+const OF_WHOLE: &[Asked] = &[
+    State, Failures, Costs, LongRun, Frequency, Importance, FirstFailure, IntervalReliability, MeanAvailableTime, Outages,
+];
 const OF_MACHINE: &[Asked] = &[Curves, LookAhead, Number, DownTime];
 
 // What a row accepts of a diagram.
-#[rustfmt::skip]
-const INDEPENDENT: &[Fact] = &[
-    GeneralLaws, PhaseTypeLaws, Repairs, Ages, Replacements, Calendars, SharingBanks, Redundancy, PlannedRedundancy,
-    WorkBesideOthers, ExcusedWork,
-];
-#[rustfmt::skip]
-const COUNTED_WORK: &[Fact] = &[
-    GeneralLaws, PhaseTypeLaws, Repairs, Ages, Replacements, Calendars, SharingBanks, Redundancy, PlannedRedundancy,
-    WorkBesideOthers,
-];
-#[rustfmt::skip]
-const UNSHARED: &[Fact] =
-    &[GeneralLaws, PhaseTypeLaws, Repairs, Ages, Replacements, Calendars, Redundancy, PlannedRedundancy, WorkBesideOthers];
+/// One list of facts from several.
+macro_rules! facts {
+    ($($list:expr),*) => {{
+        const LISTS: &[&[Fact]] = &[$($list),*];
+        &joined::<{ 0 $(+ $list.len())* }>(LISTS)
+    }};
+}
+const LAWS: &[Fact] = &[GeneralLaws, PhaseTypeLaws, Ages, StartsDown];
+const SCHEDULES: &[Fact] = &[Repairs, Replacements, Calendars];
+const SPARES: &[Fact] = &[Redundancy, SharingBanks];
+const WORK: &[Fact] = &[PlannedRedundancy, WorkBesideOthers];
+/// What stays within one component, and takes more than its own machine or its bank's.
+const OWN_RULES: &[Fact] = &[MinimalRepairs, ImperfectRepairs, CrewedHistories, StandbyHistories, SplitBoundedLives];
+
+const INDEPENDENT: &[Fact] = facts![LAWS, SCHEDULES, SPARES, WORK, &[ExcusedWork, MinimalRepairs]];
+const APART: &[Fact] = facts![LAWS, SCHEDULES, SPARES, WORK, OWN_RULES];
+const OF_STATE_MODULES: &[Fact] = facts![APART, &[SharedCrews]];
 /// During planned work on one part, the failure of another is none of the system's.
-const NO_WORK: &[Fact] =
-    &[GeneralLaws, PhaseTypeLaws, Repairs, Ages, Replacements, Calendars, SharingBanks, Redundancy];
-const FAILS_WITH_ITS_PARTS: &[Fact] = &[GeneralLaws, PhaseTypeLaws, Repairs, Ages, Replacements, Calendars];
-const STAYS_UP_WITH_ITS_PARTS: &[Fact] = &[GeneralLaws, PhaseTypeLaws, Repairs, Ages, Replacements, WorkBesideOthers];
-const ONE_LIFE_EACH: &[Fact] = &[GeneralLaws, PhaseTypeLaws, Ages];
-const MARKOV: &[Fact] = &[PhaseTypeLaws, Repairs, Ages, SharingBanks, Redundancy];
+const NO_WORK: &[Fact] = facts![LAWS, SCHEDULES, SPARES, OWN_RULES, &[SharedCrews]];
+const RENEWED_WITH_NO_WORK: &[Fact] = facts![LAWS, SCHEDULES, SPARES, &[SharedCrews, CrewedHistories, Stops]];
+const RENEWED: &[Fact] = facts![RENEWED_WITH_NO_WORK, WORK, &[ExcusedWork]];
+const FAILS_WITH_ITS_PARTS: &[Fact] = facts![LAWS, SCHEDULES, &[SharedCrews, MinimalRepairs, ImperfectRepairs]];
+const STAYS_UP_WITH_ITS_PARTS: &[Fact] = facts![LAWS, &[Repairs, Replacements, WorkBesideOthers]];
+const ONE_LIFE_EACH: &[Fact] = LAWS;
+const SERIES_THAT_STOPS: &[Fact] = facts![LAWS, &[Repairs, SharingBanks, SharedCrews, CrewedHistories, PausedAges]];
+const MARKOV: &[Fact] =
+    facts![SPARES, &[PhaseTypeLaws, Repairs, Ages, StartsDown, SharedCrews, CrewedHistories, Stops]];
+/// Its number of failures is soon found, and is at least 1 if it has failed.
+const UNSHARED: &[Fact] = facts![SCHEDULES, WORK, &[GeneralLaws, PhaseTypeLaws, Ages, Redundancy]];
 /// Units with no calendar and nothing to share start afresh each by itself, which simulation can make use of.
-#[rustfmt::skip]
-const UNTIED: &[Fact] =
-    &[GeneralLaws, PhaseTypeLaws, Repairs, Ages, Replacements, Redundancy, PlannedRedundancy, WorkBesideOthers];
+const UNTIED: &[Fact] = facts![LAWS, WORK, &[Repairs, Replacements, Redundancy]];
 
 // What a row accepts of a machine.
 const ONE_AGE: &[Fact] = &[GeneralLaws, PhaseTypeLaws, FixedTimes, MixedStays];
@@ -153,4 +168,14 @@ impl Row {
     const fn takes(self, takes: Takes) -> Self {
         Self { takes, ..self }
     }
+}
+
+const fn joined<const N: usize>(lists: &[&[Fact]]) -> [Fact; N] {
+    let (mut all, mut count, mut list, mut place) = ([Modules; N], 0, 0, 0);
+    while count < N {
+        all[count] = lists[list][place];
+        (list, place) = if place + 1 == lists[list].len() { (list + 1, 0) } else { (list, place + 1) };
+        count += 1;
+    }
+    all
 }

@@ -23,6 +23,7 @@ mod long_run;
 mod maintenance;
 mod many_laws;
 mod overlaps;
+mod plants;
 mod properties;
 mod redundancy;
 mod routes;

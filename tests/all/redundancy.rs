@@ -158,7 +158,6 @@ fn banks_that_make_no_sense_are_refused_by_their_keys() {
         ("count = 2.5", &["count"]),
         ("count = 1e9", &["count", "limit"]),
         ("count = 2, crews = 0", &["crews"]),
-        ("count = 2, needed = 1, standby = true, test_every = 5", &["test_every", "standby"]),
     ] {
         assert_mentions(&refusal(&text("a", &[("a", format!("{PUMP}, {keys}"))])), words);
     }

@@ -21,7 +21,7 @@ def test_each_measure_has_its_route_and_an_explanation_when_asked():
 
 def test_the_powers_of_a_kernel_count_the_stays():
     basis = lg.Basis.window(4)
-    kernel = lg.repairable(lg.exponential(rate=2), lg.exponential(rate=2)).kernel(basis)
+    kernel = lg.repairable(lg.exponential(rate=2), lg.exponential(rate=2), count=1).kernel(basis)
     # Three stays of rate 2 take an Erlang time, and lead from up to down.
     assert (kernel**3).invert([1.0])[0] == pytest.approx(np.array([[0, 1], [1, 0]]) * 4 * np.exp(-2), abs=1e-11)
     total = kernel.renewal_inverse()

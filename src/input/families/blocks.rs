@@ -15,6 +15,15 @@ fn read(root: &Item, reader: &Reader) -> Result<Model> {
     for (name, component) in root.require("components")?.entries()? {
         model = model.with(name, read_component(component, reader)?);
     }
+    for (name, size) in root.get("crews").map(|crews| crews.entries()).transpose()?.unwrap_or_default() {
+        model = model.crew(name, reader.count(&size)?);
+    }
+    for group in root.get("common_cause").map(|groups| groups.items()).transpose()?.unwrap_or_default() {
+        let group = group.only(&[keys::COMMON_CAUSE])?;
+        let members = group.require("members")?.items()?.iter().map(Item::text).collect::<Result<Vec<&str>>>()?;
+        model = model.common_cause(members, reader.number(&group.require("beta")?)?);
+    }
+    model = model.ageing_while_down(root.get("ageing_while_down").map_or(Ok(true), |item| item.flag())?);
     model.downtime_cost(reader.number_at(root, "downtime_cost")?.unwrap_or(0.0)).build()
 }
 
@@ -22,19 +31,36 @@ fn read(root: &Item, reader: &Reader) -> Result<Model> {
 type Setter<T> = fn(Component, T) -> Component;
 const COUNTS: [(&str, Setter<usize>); 3] =
     [("count", Component::count), ("needed", Component::needed), ("crews", Component::crews)];
-const NUMBERS: [(&str, Setter<f64>); 7] = [
+const NUMBERS: [(&str, Setter<f64>); 12] = [
     ("age", Component::age),
     ("replace_at_age", Component::replace_at_age),
     ("replace_every", Component::replace_every),
     ("test_every", Component::test_every),
     ("first_test", Component::first_test),
+    ("dormancy", Component::dormancy),
+    ("restoration", Component::restoration),
+    ("test_coverage", Component::test_coverage),
+    ("full_test_every", Component::full_test_every),
+    ("initially_down", Component::initially_down),
     ("failure_cost", Component::failure_cost),
     ("maintenance_cost", Component::maintenance_cost),
 ];
 
 fn read_component(table: Item, reader: &Reader) -> Result<Component> {
     let table = table.only(&[keys::COMPONENT])?;
-    let mut component = Component::new(reader.law(&table.require("lifetime")?)?);
+    let given: Vec<&str> =
+        ["lifetime", "availability", "unavailability"].into_iter().filter(|key| table.get(key).is_some()).collect();
+    let mut component = match given[..] {
+        ["availability"] => Component::with_availability(reader.number(&table.require("availability")?)?),
+        ["unavailability"] => Component::with_unavailability(reader.number(&table.require("unavailability")?)?),
+        [first, second, ..] => {
+            return table.own(Err(Error::invalid(format!("{second} stands in place of {first}, so give only one"))));
+        }
+        _ => Component::new(reader.law(&table.require("lifetime")?)?),
+    };
+    if let Some(crew) = table.get("crew") {
+        component = component.crew(crew.text()?);
+    }
     if let Some(repair) = table.get("repair") {
         component = component.repair(reader.law(&repair)?);
     }

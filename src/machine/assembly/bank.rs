@@ -19,7 +19,7 @@ const MOST_STATES: usize = 120_000;
 pub(crate) struct Staffing {
     pub count: usize,
     pub needed: usize,
-    /// The most that run at once. The others wait, and do not age.
+    /// The most that run at once. The others wait in standby.
     pub running: usize,
     /// The most repairs under way at once. Failed units wait their turn.
     pub crews: usize,
@@ -44,6 +44,8 @@ pub(crate) struct Bank {
     pub lifetime: Law,
     pub repair: Option<Law>,
     pub failure_cost: f64,
+    /// The pace at which a unit ages in standby. Unless it is 0, the lifetime is exponential.
+    pub dormancy: f64,
 }
 
 /// The units that are living, or those in repair, as a number in each of some places.
@@ -152,6 +154,12 @@ impl Bank {
                     let turn = if k == 0 { Turn::Failure } else { Turn::Return };
                     edges.push(Edge { clock, cost, turn, ..Edge::new(law, surely(number)) });
                 }
+            }
+            let waiting = (count - failed).saturating_sub(running) as f64;
+            let in_standby = waiting * self.dormancy * self.lifetime.rate().unwrap_or(0.0);
+            if in_standby > 0.0 {
+                let to = surely(all.number(filled((failed + 1, units))));
+                edges.push(Edge { cost: self.failure_cost, ..Edge::new(Law::exponential(in_standby)?, to) });
             }
             states.push(State::new(count - failed >= needed, edges));
             if all.len() > MOST_STATES {

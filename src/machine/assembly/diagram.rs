@@ -1,44 +1,86 @@
 //! A checked block diagram.
 
 use super::decision::Decision;
-use super::lumping::renumbered;
+use super::lumping::{lumped, renumbered};
+use super::rewrite::{simplify_crews, with_partial_tests};
 use super::unit::Unit;
 use crate::error::Result;
-use crate::machine::Gate;
+use crate::machine::{Gate, View};
 use crate::numeric::greatest;
 use std::collections::HashMap;
 use std::sync::Arc;
+
+/// What holds for a diagram as a whole.
+#[derive(Clone, Default)]
+pub(crate) struct Rules {
+    pub downtime_cost: f64,
+    /// Whether its working units stop ageing while it is down.
+    pub stops: bool,
+    pub view: View,
+}
 
 #[derive(Clone)]
 pub(crate) struct Diagram {
     pub units: Vec<Unit>,
     pub gate: Gate,
     pub decision: Arc<Decision>,
-    pub downtime_cost: f64,
-    /// Whether it counts as up while planned work alone would have it down.
-    pub excuses_work: bool,
-    /// The components and the structure before like components were made banks, if any were.
-    pub unlumped: Option<Arc<(Vec<Unit>, Gate)>>,
+    pub rules: Rules,
+    /// The components and the structure before partial tests were split off and like components made banks, if any were.
+    pub written: Option<Arc<(Vec<Unit>, Gate)>>,
 }
 
 impl Diagram {
-    pub fn new(units: Vec<Unit>, gate: Gate, downtime_cost: f64) -> Result<Self> {
+    /// With its components as they are.
+    fn new(units: Vec<Unit>, gate: Gate, rules: Rules) -> Result<Self> {
+        // A single unit is down whenever the system is.
+        let stops = rules.stops && units.iter().map(|unit| unit.staffing.count).sum::<usize>() > 1;
         Ok(Self {
             decision: Arc::new(Decision::new(&gate)?),
             units,
             gate,
-            downtime_cost,
-            excuses_work: false,
-            unlumped: None,
+            rules: Rules { stops, ..rules },
+            written: None,
         })
     }
 
-    /// The diagram in which every component stands under its own name.
+    /// Of the components that a structure uses, in the form in which they are solved.
+    pub fn assembled(units: &[Unit], gate: &Gate, rules: Rules) -> Result<Self> {
+        let (mut written, gate) = renumbered(units, gate);
+        simplify_crews(&mut written);
+        let (units, parts) = with_partial_tests(&written)?;
+        let is_split = units.len() > written.len();
+        let (units, solved) = lumped(units, &gate.replaced(&mut |i| parts[i].clone()));
+        let written = (is_split || units.len() < written.len()).then(|| Arc::new((written, gate)));
+        Ok(Self { written, ..Self::new(units, solved, rules)? })
+    }
+
+    /// Of one component.
+    pub fn alone(unit: &Unit) -> Result<Self> {
+        Self::assembled(std::slice::from_ref(unit), &Gate::Part(0), Rules::default())
+    }
+
+    /// The diagram in which every component stands under its own name. It is not one to be solved.
     pub fn as_written(&self) -> Result<Self> {
-        match self.unlumped.as_deref() {
-            Some((units, gate)) => Self::new(units.clone(), gate.clone(), self.downtime_cost),
+        match self.written.as_deref() {
+            Some((units, gate)) => Self::new(units.clone(), gate.clone(), self.rules.clone()),
             None => Ok(self.clone()),
         }
+    }
+
+    /// A diagram that is [as written](Self::as_written), ready to be solved under a view of its components.
+    pub fn seen(&self, view: &View) -> Result<Self> {
+        let (units, parts) = with_partial_tests(&self.units)?;
+        let mut part = |i: usize| parts[i].clone();
+        Self::new(units, self.gate.replaced(&mut part), Rules { view: view.replaced(&mut part), ..self.rules.clone() })
+    }
+
+    /// Whether what one component does depends on the others.
+    pub fn is_tied(&self) -> bool {
+        self.rules.stops || self.units.iter().any(|unit| unit.crew.is_some())
+    }
+
+    pub fn excuses_work(&self) -> bool {
+        matches!(self.rules.view, View::Unplanned)
     }
 
     /// A time over which the slowest component goes through its states, and the calendars through their dates.
@@ -51,10 +93,10 @@ impl Diagram {
         greatest(self.units.iter().filter_map(Unit::calendar).map(|calendar| calendar.period))
     }
 
-    /// The same diagram with its work [excused](Self::excuses_work), unless work alone cannot take it down.
+    /// The same diagram with [planned time left out](View::Unplanned), unless work alone cannot take it down.
     pub fn excusing_work(&self) -> Option<Self> {
         let stays_up = self.decision.is_up(|component| self.units[component].work().is_none());
-        (!stays_up).then(|| Self { excuses_work: true, ..self.clone() })
+        (!stays_up).then(|| Self { rules: Rules { view: View::Unplanned, ..self.rules.clone() }, ..self.clone() })
     }
 
     /// Whether the system goes down with a component, whatever the others do.
@@ -83,9 +125,9 @@ impl Diagram {
         self.units.len() == 1 && self.units[0].staffing.count == 1
     }
 
-    /// Diagrams that it is a series of, and that share no component.
+    /// Diagrams that it is a series of, and that share no component and no crew.
     pub fn modules(&self) -> Result<Vec<Self>> {
-        let modules = self.gate.modules().into_iter().map(|gate| renumbered(&self.units, &gate));
-        modules.map(|(units, gate)| Self::new(units, gate, 0.0)).collect()
+        let modules = self.gate.modules(&self.units).into_iter().map(|gate| renumbered(&self.units, &gate));
+        modules.map(|(units, gate)| Self::new(units, gate, Rules::default())).collect()
     }
 }

@@ -4,22 +4,6 @@ use super::unit::Unit;
 use crate::machine::{Gate, Staffing};
 
 impl Gate {
-    /// Its components, each as often as it appears.
-    pub(crate) fn components(&self) -> Vec<usize> {
-        match self {
-            &Self::Part(i) => vec![i],
-            Self::AtLeast(_, parts) => parts.iter().flat_map(Self::components).collect(),
-        }
-    }
-
-    /// The same structure with each component replaced.
-    pub(crate) fn replaced(&self, with: &mut impl FnMut(usize) -> Self) -> Self {
-        match self {
-            &Self::Part(i) => with(i),
-            Self::AtLeast(k, parts) => Self::AtLeast(*k, parts.iter().map(|part| part.replaced(with)).collect()),
-        }
-    }
-
     /// The parts that must all be up.
     fn in_series(&self) -> Vec<&Self> {
         match self {
@@ -28,11 +12,12 @@ impl Gate {
         }
     }
 
-    /// Those parts, joined into modules that have no component in common.
-    pub(crate) fn modules(&self) -> Vec<Self> {
+    /// Those parts, joined into modules that have no component and no crew in common.
+    pub(crate) fn modules(&self, units: &[Unit]) -> Vec<Self> {
         let mut modules: Vec<(Vec<Self>, Vec<usize>)> = Vec::new();
         for part in self.in_series() {
-            let mut joined = (vec![part.clone()], part.components());
+            let shared = |i: usize| units[i].crew.map_or(i, |crew| units.len() + crew.number);
+            let mut joined = (vec![part.clone()], part.components().into_iter().map(shared).collect::<Vec<usize>>());
             let own = joined.1.clone();
             for (parts, components) in modules.extract_if(.., |module| module.1.iter().any(|i| own.contains(i))) {
                 joined.0.extend(parts);
@@ -53,7 +38,7 @@ impl Gate {
             let mut in_block: Vec<(f64, Vec<usize>)> = Vec::new();
             for part in parts {
                 match *part {
-                    Self::Part(i) if uses[i] == 1 && units[i].staffing.count == 1 => {
+                    Self::Part(i) if uses[i] == 1 && units[i].staffing.count == 1 && units[i].crew.is_none() => {
                         let cycle = units[i].cycle();
                         match in_block.iter_mut().find(|set| set.0 == cycle && units[set.1[0]].is_like(&units[i])) {
                             Some(set) => set.1.push(i),

@@ -1,10 +1,10 @@
-//! A checked component, and its states and transitions.
+//! A checked component.
 
 use super::bank::Bank;
+use crate::distribution::Form;
 use crate::distribution::Law;
 use crate::error::Result;
-use crate::machine::{Calendar, Edge, Machine, Staffing, State, Turn, surely};
-use crate::numeric::same_time::difference;
+use crate::machine::{Calendar, Staffing};
 
 #[derive(Clone)]
 pub(crate) struct Unit {
@@ -18,6 +18,31 @@ pub(crate) struct Unit {
     pub schedule: Schedule,
     pub failure_cost: f64,
     pub maintenance_cost: f64,
+    /// The crew that its repairs wait for, if that is not its bank's own.
+    pub crew: Option<Crew>,
+    /// The pace at which a unit ages in standby.
+    pub dormancy: f64,
+    /// The share of its age that a repair removes.
+    pub restoration: f64,
+    /// The chance that a unit starts in repair.
+    pub initially_down: f64,
+    /// What its tests miss, if anything. A unit that is solved has had that [split off](super::rewrite).
+    pub coverage: Option<Coverage>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Crew {
+    pub number: usize,
+    /// The repairs that it can have under way.
+    pub size: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Coverage {
+    /// The share of the hazard that the usual tests find.
+    pub share: f64,
+    /// The period of the tests that find the rest, if there are any.
+    pub full_period: Option<f64>,
 }
 
 /// A replacement with no `work` takes no time.
@@ -29,41 +54,53 @@ pub(crate) enum Schedule {
     Tests(Calendar),
 }
 
-/// The clocks of a component, in the order of their numbers.
-#[derive(Clone, Copy)]
-enum Clock {
-    Lifetime,
-    Repair,
-    FirstLifetime,
-    Work,
-    Schedule,
-    FirstSchedule,
-}
-
-const CLOCK_NAMES: [&str; 6] = ["lifetime", "repair", "lifetime", "maintenance", "schedule", "schedule"];
-
-fn edge(law: &Law, clock: Clock, to: usize, cost: f64) -> Edge {
-    let turn = match clock {
-        Clock::Lifetime | Clock::FirstLifetime => Turn::Failure,
-        Clock::Repair | Clock::Work => Turn::Return,
-        Clock::Schedule | Clock::FirstSchedule => Turn::InstantService,
-    };
-    Edge { clock: Some(clock as usize), cost, turn, ..Edge::new(law.clone(), surely(to)) }
-}
-
 fn same_laws(a: Option<&Law>, b: Option<&Law>) -> bool {
     a.zip(b).map_or(a.is_none() && b.is_none(), |(a, b)| a.same_as(b))
 }
 
 impl Unit {
-    /// Whether it starts new and has no schedule.
+    /// Whether its units have no history of their own, so that a [`Bank`] can count them.
     pub fn is_plain(&self) -> bool {
-        self.age == 0.0 && matches!(self.schedule, Schedule::None)
+        self.age == 0.0
+            && matches!(self.schedule, Schedule::None)
+            && self.crew.is_none()
+            && self.restoration == 1.0
+            && self.initially_down == 0.0
+            && (self.dormancy == 0.0 || self.lifetime.rate().is_some())
+    }
+
+    /// Whether its lifetime may end at a fixed time, or may as well. A share of a hazard piles up at the end of a bounded law.
+    pub fn has_sharp_ends(&self) -> bool {
+        self.lifetime.has_atoms() || self.has_split_bounded_life()
+    }
+
+    pub fn has_split_bounded_life(&self) -> bool {
+        matches!(self.lifetime.form(), Form::Share(..)) && self.lifetime.has_breakpoints()
+    }
+
+    /// Whether it is repaired minimally and at once, so that its failures are a Poisson process with the hazard as its rate.
+    pub fn is_minimal(&self) -> bool {
+        self.restoration == 0.0
+            && self.repair.as_ref().is_some_and(Law::is_instant)
+            && self.staffing.is_independent()
+            && matches!(self.schedule, Schedule::None | Schedule::Every { work: None, .. })
+            && !self.has_sharp_ends()
+    }
+
+    /// The time of its first failure, after any repair that it starts in.
+    pub fn first_failure(&self) -> Result<Law> {
+        match &self.repair {
+            Some(repair) if self.initially_down > 0.0 => Law::mixture([
+                (1.0 - self.initially_down, self.first_lifetime.clone()),
+                (self.initially_down, Law::sum([repair.clone(), self.lifetime.clone()])?),
+            ]),
+            _ => Ok(self.first_lifetime.clone()),
+        }
     }
 
     pub fn bank(&self) -> Bank {
-        let Self { name, staffing, lifetime, repair, failure_cost, .. } = self.clone();
-        Bank { name, staffing, lifetime, repair, failure_cost }
+        let Self { name, staffing, lifetime, repair, failure_cost, dormancy, .. } = self.clone();
+        Bank { name, staffing, lifetime, repair, failure_cost, dormancy }
     }
 
     /// How its curves are made from those that are solved: from one unit's if they are independent, or else as they are.
@@ -110,19 +147,31 @@ impl Unit {
 
     /// Whether it differs from another only in its name.
     pub fn is_like(&self, other: &Self) -> bool {
-        let numbers = |unit: &Self| {
-            let schedule = match unit.schedule {
-                Schedule::None => [0.0; 3],
-                Schedule::AtAge { age, .. } => [1.0, age, 0.0],
-                Schedule::Every { period, .. } => [2.0, period, 0.0],
-                Schedule::Tests(calendar) => [3.0, calendar.period, calendar.first],
-            };
-            (schedule, unit.staffing, unit.age, unit.failure_cost, unit.maintenance_cost)
+        self.difference_from(other).is_none()
+    }
+
+    /// What it differs from another in, besides its name.
+    pub fn difference_from(&self, other: &Self) -> Option<&'static str> {
+        let schedule = |unit: &Self| match unit.schedule {
+            Schedule::None => [0.0; 3],
+            Schedule::AtAge { age, .. } => [1.0, age, 0.0],
+            Schedule::Every { period, .. } => [2.0, period, 0.0],
+            Schedule::Tests(calendar) => [3.0, calendar.period, calendar.first],
         };
-        numbers(self) == numbers(other)
-            && self.lifetime.same_as(&other.lifetime)
-            && same_laws(self.repair.as_ref(), other.repair.as_ref())
-            && same_laws(self.work(), other.work())
+        Some(match () {
+            () if schedule(self) != schedule(other) => "schedule",
+            () if self.staffing != other.staffing || self.dormancy != other.dormancy => "bank",
+            () if self.age != other.age => "age",
+            () if (self.failure_cost, self.maintenance_cost) != (other.failure_cost, other.maintenance_cost) => "costs",
+            () if self.crew != other.crew => "crew",
+            () if self.restoration != other.restoration => "restoration",
+            () if self.initially_down != other.initially_down => "chance of starting down",
+            () if self.coverage != other.coverage => "test_coverage",
+            () if !self.lifetime.same_as(&other.lifetime) => "lifetime",
+            () if !same_laws(self.repair.as_ref(), other.repair.as_ref()) => "repair",
+            () if !same_laws(self.work(), other.work()) => "maintenance",
+            () => return None,
+        })
     }
 
     /// Schedules stay as they are, and so does a repair that takes no time.
@@ -149,79 +198,5 @@ impl Unit {
             Schedule::Every { period, .. } => period,
             Schedule::Tests(calendar) => life + down + calendar.period.max(calendar.first),
         }
-    }
-
-    /// One unit alone, starting in state 0.
-    pub fn machine(&self) -> Result<Machine> {
-        let (mut states, renewed) = match self.schedule {
-            Schedule::Tests(calendar) => return Ok(self.assemble(self.tested_states(calendar)?)),
-            _ => self.states()?,
-        };
-        if let Schedule::Every { period, .. } = self.schedule {
-            let replacement = self.replacement(period, Clock::Schedule, renewed)?;
-            states.iter_mut().for_each(|state| state.edges.push(replacement.clone()));
-        }
-        Ok(self.assemble(states))
-    }
-
-    /// The component with no calendar, and the state that a replacement leads to.
-    pub fn machine_between_dates(&self) -> Result<(Machine, usize)> {
-        self.states().map(|(states, renewed)| (self.assemble(states), renewed))
-    }
-
-    fn assemble(&self, mut states: Vec<State>) -> Machine {
-        states.iter_mut().for_each(|state| state.edges.retain(|edge| !edge.law.is_never()));
-        let clock_names = CLOCK_NAMES.iter().map(|clock| format!("the {clock} of `{}`", self.name)).collect();
-        Machine { states, clock_names, ..Machine::default() }
-    }
-
-    fn replacement(&self, after: f64, clock: Clock, to: usize) -> Result<Edge> {
-        let restarts = vec![Clock::Lifetime as usize, Clock::Work as usize];
-        let turn = if self.work().is_some() { Turn::StartOfWork } else { Turn::InstantService };
-        Ok(Edge { restarts, turn, ..edge(&Law::deterministic(after)?, clock, to, self.maintenance_cost) })
-    }
-
-    /// Up at first, and down; then, where they are needed, up as new and under replacement.
-    fn states(&self) -> Result<(Vec<State>, usize)> {
-        const DOWN: usize = 1;
-        let new = if self.age > 0.0 { 2 } else { 0 };
-        let renewed = if self.work().is_some() { new.max(DOWN) + 1 } else { new };
-        let running = |lifetime: &Law, age: f64, clocks: [Clock; 2]| -> Result<State> {
-            let mut edges = vec![edge(lifetime, clocks[0], DOWN, self.failure_cost)];
-            if let Schedule::AtAge { age: limit, .. } = self.schedule {
-                edges.push(self.replacement(difference(limit, age), clocks[1], renewed)?);
-            }
-            Ok(State::new(true, edges))
-        };
-        let as_new = running(&self.lifetime, 0.0, [Clock::Lifetime, Clock::Schedule])?;
-        let down = State::new(false, self.repair.iter().map(|law| edge(law, Clock::Repair, new, 0.0)).collect());
-        let mut states = if self.age > 0.0 {
-            vec![running(&self.first_lifetime, self.age, [Clock::FirstLifetime, Clock::FirstSchedule])?, down, as_new]
-        } else {
-            vec![as_new, down]
-        };
-        states.extend(
-            self.work().map(|law| State { planned: true, ..State::new(false, vec![edge(law, Clock::Work, new, 0.0)]) }),
-        );
-        Ok((states, renewed))
-    }
-
-    fn tested_states(&self, calendar: Calendar) -> Result<Vec<State>> {
-        // Before the first test, it is in its first life or has failed. After it, it may also be as new or in repair.
-        let [early_life, early_hidden, first_life, hidden, new, in_repair] = [0, 1, 2, 3, 4, 5];
-        let (first_wait, wait) = (Law::deterministic(calendar.first)?, Law::deterministic(calendar.period)?);
-        let first_test = |to| edge(&first_wait, Clock::FirstSchedule, to, self.maintenance_cost);
-        let test = |to| edge(&wait, Clock::Schedule, to, self.maintenance_cost);
-        let first_failure = |to| edge(&self.first_lifetime, Clock::FirstLifetime, to, self.failure_cost);
-        let repair = edge(self.repair.as_ref().unwrap_or(&Law::never()), Clock::Repair, new, 0.0);
-        let mut states = vec![State::new(false, Vec::new()); 6];
-        states[early_life] = State::new(true, vec![first_failure(early_hidden), first_test(first_life)]);
-        states[early_hidden] = State::new(false, vec![first_test(in_repair)]);
-        states[first_life] = State::new(true, vec![first_failure(hidden), test(first_life)]);
-        states[hidden] = State::new(false, vec![test(in_repair)]);
-        states[new] =
-            State::new(true, vec![edge(&self.lifetime, Clock::Lifetime, hidden, self.failure_cost), test(new)]);
-        states[in_repair] = State::new(false, vec![repair, test(in_repair)]);
-        Ok(states)
     }
 }

@@ -1,10 +1,6 @@
-//! Describes and checks one component.
+//! Describes one component.
 
 use crate::distribution::Law;
-use crate::error::{Error, Result, finite, non_negative, positive, show};
-use crate::limits;
-use crate::machine::assembly::unit::{Schedule, Unit};
-use crate::machine::{Calendar, Staffing};
 
 /// A component of a [block diagram](crate::Blocks), with its repair, its schedule and its costs. It may be a
 /// bank of like units.
@@ -23,20 +19,28 @@ use crate::machine::{Calendar, Staffing};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Component {
-    lifetime: Law,
-    repair: Option<Law>,
-    age: f64,
-    replace_at_age: Option<f64>,
-    replace_every: Option<f64>,
-    maintenance: Option<Law>,
-    test_every: Option<f64>,
-    first_test: Option<f64>,
-    failure_cost: f64,
-    maintenance_cost: Option<f64>,
-    count: usize,
-    needed: Option<usize>,
-    standby: bool,
-    crews: Option<usize>,
+    pub(super) lifetime: Law,
+    pub(super) repair: Option<Law>,
+    pub(super) age: f64,
+    pub(super) replace_at_age: Option<f64>,
+    pub(super) replace_every: Option<f64>,
+    pub(super) maintenance: Option<Law>,
+    pub(super) test_every: Option<f64>,
+    pub(super) first_test: Option<f64>,
+    pub(super) failure_cost: f64,
+    pub(super) maintenance_cost: Option<f64>,
+    pub(super) count: usize,
+    pub(super) needed: Option<usize>,
+    pub(super) standby: bool,
+    pub(super) crews: Option<usize>,
+    pub(super) crew: Option<String>,
+    pub(super) dormancy: Option<f64>,
+    pub(super) restoration: Option<f64>,
+    pub(super) test_coverage: Option<f64>,
+    pub(super) full_test_every: Option<f64>,
+    pub(super) initially_down: Option<f64>,
+    /// In place of the lifetime: whether it is an availability that is given, and its value.
+    pub(super) quoted: Option<(bool, f64)>,
 }
 
 impl Component {
@@ -57,10 +61,28 @@ impl Component {
             needed: None,
             standby: false,
             crews: None,
+            crew: None,
+            dormancy: None,
+            restoration: None,
+            test_coverage: None,
+            full_test_every: None,
+            initially_down: None,
+            quoted: None,
         }
     }
 
-    /// The time that it takes to make it as new after a failure.
+    /// A component that is known only by its availability. With a [`repair`](Self::repair), its lifetime is the exponential
+    /// one that gives this in the long run. With none, it is up or down for good from time 0.
+    pub fn with_availability(availability: f64) -> Self {
+        Self { quoted: Some((true, availability)), ..Self::new(Law::never()) }
+    }
+
+    /// The same by its unavailability.
+    pub fn with_unavailability(unavailability: f64) -> Self {
+        Self { quoted: Some((false, unavailability)), ..Self::new(Law::never()) }
+    }
+
+    /// The time that it takes to mend after a failure.
     pub fn repair(self, repair: Law) -> Self {
         Self { repair: Some(repair).filter(|law| !law.is_never()), ..self }
     }
@@ -116,7 +138,7 @@ impl Component {
         Self { needed: Some(needed), ..self }
     }
 
-    /// Whether only the units that are needed run. The others then wait, and do not age.
+    /// Whether only the units that are needed run. The others then wait, and age only by their [`dormancy`](Self::dormancy).
     pub fn standby(self, standby: bool) -> Self {
         Self { standby, ..self }
     }
@@ -126,112 +148,33 @@ impl Component {
         Self { crews: Some(crews), ..self }
     }
 
-    /// Errors name the key at fault, as one of the component itself.
-    pub(super) fn checked(&self, name: &str) -> Result<Unit> {
-        let check = || {
-            Ok(Unit {
-                name: name.to_owned(),
-                schedule: self.schedule()?,
-                staffing: self.staffing()?,
-                first_lifetime: self.lifetime.aged(self.age)?,
-                lifetime: self.lifetime.clone(),
-                repair: self.repair.clone(),
-                age: self.age,
-                failure_cost: finite("failure_cost", self.failure_cost)?,
-                maintenance_cost: finite("maintenance_cost", self.maintenance_cost.unwrap_or(0.0))?,
-            })
-        };
-        check().map_err(|error: Error| {
-            let key = format!("components.{name}.{}", error.key().unwrap_or_default());
-            error.context(format_args!("components.{name}")).blame_instead(&key)
-        })
+    /// Its repairs wait for this one of the diagram's [crews](crate::Blocks::crew), first come first served.
+    pub fn crew(self, name: &str) -> Self {
+        Self { crew: Some(name.to_owned()), ..self }
     }
 
-    fn staffing(&self) -> Result<Staffing> {
-        let count = self.count;
-        limits::check("units in a bank", count, limits::BANK).map_err(|error| error.blame("count"))?;
-        let (needed, crews) = (self.needed.unwrap_or(count), self.crews.unwrap_or(count));
-        if let Some((key, _)) = [("count", count), ("needed", needed), ("crews", crews)].iter().find(|key| key.1 == 0) {
-            return Err(Error::invalid(format!("{key} must be at least 1")).blame(*key));
-        }
-        if needed > count {
-            return Err(Error::invalid(format!("needed is {needed}, but count is only {count}")).blame("needed"));
-        }
-        if self.crews.is_some() && self.repair.is_none() {
-            return Err(Error::invalid("crews has no effect without repair").blame("crews"));
-        }
-        let running = if self.standby { needed } else { count };
-        let staffing = Staffing { count, needed, running, crews: crews.min(count) };
-        let own_histories = [
-            ("age", self.age > 0.0),
-            ("replace_at_age", self.replace_at_age.is_some()),
-            ("replace_every", self.replace_every.is_some()),
-            ("test_every", self.test_every.is_some()),
-        ];
-        match own_histories.iter().find(|key| key.1 && !staffing.is_independent()) {
-            Some((key, _)) => {
-                let shared = if running < count { "standby" } else { "crews" };
-                Err(Error::invalid(format!("{key} needs units that are independent, and with {shared} they are not"))
-                    .blame(*key))
-            }
-            None => Ok(staffing),
-        }
+    /// A unit in standby ages at this share of the running rate; by default, 0.
+    pub fn dormancy(self, share: f64) -> Self {
+        Self { dormancy: Some(share), ..self }
     }
 
-    fn schedule(&self) -> Result<Schedule> {
-        let schedules = [
-            ("replace_at_age", self.replace_at_age),
-            ("replace_every", self.replace_every),
-            ("test_every", self.test_every),
-        ];
-        let mut given = Vec::new();
-        for (key, interval) in schedules {
-            if let Some(interval) = interval {
-                positive(key, interval)?;
-                given.push(key);
-            }
-        }
-        if let [.., last] = given[..]
-            && given.len() > 1
-        {
-            return Err(Error::invalid(format!(
-                "{} are different schedules, and a component may have only one",
-                given.join(" and ")
-            ))
-            .blame(last));
-        }
-        let is_replaced = self.replace_at_age.or(self.replace_every).is_some();
-        let needs = [
-            ("maintenance", self.maintenance.is_some() && !is_replaced, "replace_at_age or replace_every"),
-            ("first_test", self.first_test.is_some() && self.test_every.is_none(), "test_every"),
-            (
-                "maintenance_cost",
-                self.maintenance_cost.is_some() && given.is_empty(),
-                "replace_at_age, replace_every or test_every",
-            ),
-        ];
-        if let Some((key, _, needed)) = needs.iter().find(|need| need.1) {
-            return Err(Error::invalid(format!("{key} has no effect without {needed}")).blame(*key));
-        }
-        if self.maintenance.as_ref().is_some_and(Law::is_never) {
-            return Err(Error::invalid("maintenance never ends").blame("maintenance"));
-        }
-        let work = self.maintenance.clone().filter(|law| !law.is_instant());
-        Ok(match (self.replace_at_age, self.replace_every, self.test_every) {
-            (Some(limit), ..) if self.age > limit => {
-                let (age, limit) = (show(self.age), show(limit));
-                return Err(Error::invalid(format!(
-                    "age is {age}, and so already past replace_at_age, which is {limit}"
-                ))
-                .blame("age"));
-            }
-            (Some(age), ..) => Schedule::AtAge { age, work },
-            (_, Some(period), _) => Schedule::Every { period, work },
-            (.., Some(period)) => Schedule::Tests(Calendar {
-                first: non_negative("first_test", self.first_test.unwrap_or(period))?,
-                period,
-            }),
-            _ => Schedule::None,
-        })
+    /// The share of its age that a repair removes, as in Kijima's (1989) second model; by default, 1. At 0 it is minimal.
+    pub fn restoration(self, share: f64) -> Self {
+        Self { restoration: Some(share), ..self }
+    }
+
+    /// Its tests find this share of its hazard. The rest is found only by [full tests](Self::full_test_every).
+    pub fn test_coverage(self, share: f64) -> Self {
+        Self { test_coverage: Some(share), ..self }
+    }
+
+    /// The period of the tests that find what the others miss.
+    pub fn full_test_every(self, period: f64) -> Self {
+        Self { full_test_every: Some(period), ..self }
+    }
+
+    /// The chance that a unit starts in repair; by default, 0.
+    pub fn initially_down(self, chance: f64) -> Self {
+        Self { initially_down: Some(chance), ..self }
     }
 }

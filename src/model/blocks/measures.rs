@@ -4,8 +4,9 @@ use crate::error::Result;
 use crate::estimate::Estimate;
 use crate::machine::assembly::diagram::Diagram;
 use crate::machine::assembly::unit::Unit;
-use crate::machine::{Curve, System, surely};
+use crate::machine::{Curve, System};
 use crate::model::{Family, Measure, Measures};
+use crate::plan::RankedPlan;
 use crate::plan::{DiagramPlan, Planner};
 use std::sync::Arc;
 
@@ -16,9 +17,9 @@ impl Family for Diagram {
 
     fn exponential_twin(&self) -> Result<Arc<dyn Family>> {
         let twins = |units: &[Unit]| units.iter().map(Unit::exponential_twin).collect::<Result<Vec<Unit>>>();
-        let unlumped =
-            self.unlumped.as_deref().map(|(units, gate)| twins(units).map(|units| Arc::new((units, gate.clone()))));
-        Ok(Arc::new(Self { units: twins(&self.units)?, unlumped: unlumped.transpose()?, ..self.clone() }))
+        let written =
+            self.written.as_deref().map(|(units, gate)| twins(units).map(|units| Arc::new((units, gate.clone()))));
+        Ok(Arc::new(Self { units: twins(&self.units)?, written: written.transpose()?, ..self.clone() }))
     }
 
     fn excusing_work(&self) -> Option<Arc<dyn Family>> {
@@ -26,7 +27,7 @@ impl Family for Diagram {
     }
 
     fn components(&self) -> Option<Vec<String>> {
-        let units = self.unlumped.as_ref().map_or(&self.units, |written| &written.0);
+        let units = self.written.as_ref().map_or(&self.units, |written| &written.0);
         Some(units.iter().map(|unit| unit.name.clone()).collect())
     }
 
@@ -47,30 +48,30 @@ impl Family for Diagram {
     }
 
     fn prepare<'a>(&'a self, planner: &'a Planner, horizon: f64, _: &[Measure]) -> Result<Box<dyn Measures + 'a>> {
-        Ok(Box::new(DiagramPlan::new(self, planner, horizon)?))
+        Ok(Box::new(RankedPlan::new(DiagramPlan::new(self, planner, horizon)?)))
     }
 }
 
-impl Measures for DiagramPlan<'_> {
+impl Measures for RankedPlan<'_> {
     fn curve(&self, measure: &Measure) -> Result<Curve> {
         match measure {
             Measure::Importance { kind, component } => self.importance(*kind, component),
-            _ => DiagramPlan::curve(self, measure.question_or_cost()?),
+            _ => self.plan.curve(measure.question_or_cost()?),
         }
     }
 
     fn number(&self, measure: &Measure) -> Result<Estimate> {
         match measure {
             Measure::SteadyImportance { kind, component } => self.steady_importance(*kind, component),
-            _ => DiagramPlan::number(self, measure.figure_or_cost()?),
+            _ => self.plan.number(measure.figure_or_cost()?),
         }
     }
 
     fn system(&self, _: bool) -> Result<System> {
-        self.outages()
+        self.plan.outages()
     }
 
     fn timekeepers(&self) -> Result<Vec<System>> {
-        self.parts.diagram.units.iter().map(|unit| Ok(System::new(unit.machine()?, surely(0)))).collect()
+        self.plan.parts.diagram.units.iter().map(|unit| Ok(System::new(unit.machine()?, unit.start()))).collect()
     }
 }

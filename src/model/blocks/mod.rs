@@ -1,6 +1,7 @@
 //! Reliability block diagrams.
 
 mod builder;
+mod checks;
 mod component;
 mod measures;
 mod slips;

@@ -7,7 +7,7 @@ use crate::machine::assembly::unit::{Schedule, Unit};
 const MEND_AT_ONCE: &str = "for a repair that takes no time, write repair = \"deterministic(value = 0)\"";
 
 /// A warning for each kind of slip, with the components that have it.
-pub(super) fn slips(units: &[Unit], gate: &Gate) -> Vec<String> {
+pub(super) fn slips(units: &[Unit], gate: &Gate, crews: &[(String, usize)]) -> Vec<String> {
     let mut is_used = vec![false; units.len()];
     gate.components().into_iter().for_each(|i| is_used[i] = true);
     let names = |has_slip: &dyn Fn(&Unit, bool) -> bool| {
@@ -19,7 +19,10 @@ pub(super) fn slips(units: &[Unit], gate: &Gate) -> Vec<String> {
         let names = names(&|unit, is_used| is_used && unit.repair.is_none() && has_key(&unit.schedule))?;
         Some(format!("there is {key} but no repair for {names}, so {result}; {MEND_AT_ONCE}"))
     };
+    let is_idle = |number: &usize| units.iter().all(|unit| unit.crew.is_none_or(|crew| crew.number != *number));
+    let idle: Vec<&String> = (0..crews.len()).filter(is_idle).map(|number| &crews[number].0).collect();
     let warnings = [
+        (!idle.is_empty()).then(|| format!("no component names {} as its crew", some_names(&idle))),
         names(&|_, is_used| !is_used)
             .map(|names| format!("the structure leaves out {names}, which so counts for nothing")),
         unrepaired("test_every", "a failure that a test finds is never mended", |own| {

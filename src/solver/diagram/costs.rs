@@ -27,7 +27,7 @@ impl Parts<'_> {
 
     /// The cost of down time for each unit of time, unless it is free.
     fn cost_of_being_down(&self) -> Result<Option<Formula>> {
-        let cost = self.diagram.downtime_cost;
+        let cost = self.diagram.rules.downtime_cost;
         let formula = || Ok(Formula::sum(vec![(cost, self.probability(false, self.alternating()?))], ANY));
         (cost != 0.0).then(formula).transpose()
     }
@@ -45,6 +45,7 @@ impl Parts<'_> {
         let mut total = Estimate::exact(0.0);
         for (count, kind) in self.costly_kinds() {
             let own = match kind.unit.schedule {
+                Schedule::None if kind.unit.is_minimal() => self.own_frequency(kind)? * kind.unit.failure_cost,
                 Schedule::None | Schedule::AtAge { .. } => kind.solved()?.long_run_cost(None, self.evaluator.engine)?,
                 Schedule::Every { period, .. } | Schedule::Tests(Calendar { period, .. }) => {
                     self.own_frequency(kind)? * kind.unit.failure_cost
@@ -53,29 +54,31 @@ impl Parts<'_> {
             };
             total = total + own * count;
         }
-        if self.diagram.downtime_cost != 0.0 {
-            total = total + self.steady_share(false)? * self.diagram.downtime_cost;
+        if self.diagram.rules.downtime_cost != 0.0 {
+            total = total + self.steady_share(false)? * self.diagram.rules.downtime_cost;
         }
         Ok(total)
     }
 
     pub fn discounted_cost(&self, rate: f64) -> Result<Estimate> {
         let (engine, end) = (self.evaluator.engine, DISCOUNT_REACH / rate);
-        let has_dates = |kind: &Curves| matches!(kind.unit.schedule, Schedule::Every { .. } | Schedule::Tests(_));
-        if let Some(only) = self.only().filter(|only| !has_dates(only)) {
+        let has_no_machine = |kind: &Curves| {
+            kind.unit.is_minimal() || matches!(kind.unit.schedule, Schedule::Every { .. } | Schedule::Tests(_))
+        };
+        if let Some(only) = self.only().filter(|only| !has_no_machine(only)) {
             let mut machine = only.solved()?.machine.as_ref().clone();
             machine
                 .states
                 .iter_mut()
                 .filter(|state| !state.up)
-                .for_each(|state| state.cost = self.diagram.downtime_cost);
+                .for_each(|state| state.cost = self.diagram.rules.downtime_cost);
             return System::new(machine, only.first.start.clone()).long_run_cost(Some(rate), engine);
         }
         let parts = Parts::new(self.diagram, self.evaluator, end)?;
         let (mut total, mut flows) =
             (Estimate::exact(0.0), Vec::from_iter(parts.cost_of_being_down()?.map(|down| (1.0, down))));
         for (count, kind) in parts.costly_kinds() {
-            if has_dates(kind) {
+            if has_no_machine(kind) {
                 // By parts, the discounted sum of a total is the integral of the total times the rate.
                 flows.push((count * rate, kind.cost()?));
             } else {
@@ -89,7 +92,7 @@ impl Parts<'_> {
         let last_flow = self.evaluator.curve(&flow.clone().into(), &[end], target)?[0];
         let discounted = Formula::compose(vec![flow], ANY, move |t, flow| flow[0] * (-rate * t).exp());
         let integral = self.evaluator.integral(&discounted.into(), false, &[end], target)?[0];
-        let later_flow = LATER_GROWTH * last_flow.value.abs() + self.diagram.downtime_cost.abs();
+        let later_flow = LATER_GROWTH * last_flow.value.abs() + self.diagram.rules.downtime_cost.abs();
         let left_out = later_flow * (-DISCOUNT_REACH).exp() / rate;
         Ok(total + integral.widened(left_out, Shortfall::Rounding))
     }

@@ -1,121 +1,16 @@
 //! The curves of one component.
 
+use super::minimal;
+use super::triple::Triple;
 use crate::distribution::Law;
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::machine::assembly::unit::{Schedule, Unit};
 use crate::machine::{
-    ANY, Breaks, Calendar, Engine, Event, Formula, POSITIVE, PROBABILITY, Quantity, Question, Range, Reading, System,
-    Until, from_law, surely,
+    ANY, Breaks, Calendar, Engine, Event, Formula, POSITIVE, PROBABILITY, Quantity, Range, Reading, System, surely,
 };
-use crate::numeric::mesh::seed;
 use crate::solver::tested::transient::{Cycle, Term, Tested};
 use std::sync::{Arc, OnceLock};
-
-/// The chances of being up and down, each computed directly, and the density of failing.
-#[derive(Clone)]
-pub(crate) struct Triple {
-    pub up: Formula,
-    pub down: Formula,
-    pub failing: Formula,
-}
-
-impl Triple {
-    /// Of a unit that is never repaired, `ahead` of the time.
-    pub fn of_law(law: &Law, ahead: f64) -> Self {
-        let of = |range: Range, f: fn(&Law, f64) -> f64| {
-            let (law, for_breaks) = (law.clone(), law.clone());
-            let value = move |t: f64| {
-                from_law(f(&law, t + ahead), t + ahead, if range == PROBABILITY { law.density(t + ahead) } else { 0.0 })
-            };
-            Formula::direct(range, value).with_breaks(move |horizon| {
-                let breakpoints = for_breaks.breakpoints().iter().map(|time| time - ahead).collect();
-                let panels = seed(&[0.0, horizon + ahead], &[], for_breaks.peaks());
-                Ok(Breaks { breakpoints, edges: panels.iter().map(|panel| panel.0 - ahead).collect() })
-            })
-        };
-        Self {
-            up: of(PROBABILITY, |law, t| law.survival(t)),
-            down: of(PROBABILITY, |law, t| law.cdf(t)),
-            failing: of(POSITIVE, |law, t| law.density(law.meant_by(t))),
-        }
-    }
-
-    pub fn constant(up: Estimate, down: Estimate, failing: Estimate) -> Self {
-        Self { up: constant(up), down: constant(down), failing: constant(failing) }
-    }
-
-    /// With only planned work as down.
-    pub fn of_work(system: &System) -> Self {
-        let chance =
-            |planned| system.probability(system.machine.weights(|_, state| f64::from(state.planned == planned)));
-        Self { up: chance(false), down: chance(true), failing: constant(Estimate::exact(0.0)) }
-    }
-
-    pub fn of_system(system: &System) -> Self {
-        let [up, down] = [true, false].map(|up| system.probability(system.machine.indicator(up)));
-        Self { up, down, failing: system.formula(Quantity::Rate(Event::Failure), POSITIVE) }
-    }
-
-    /// The same until the first failure, with planned work as up.
-    pub fn until_failure(system: &System) -> Self {
-        let stopped = system.stopped(&Until::Failure);
-        let chance = |has_failed| {
-            stopped.probability(stopped.machine.weights(|_, state| f64::from(state.is_failed() == has_failed)))
-        };
-        Self {
-            up: chance(false),
-            down: chance(true),
-            failing: stopped.formula(Quantity::Rate(Event::Failure), POSITIVE),
-        }
-    }
-
-    /// From a chance of being down alone.
-    pub fn of_down(down: Formula, failing: Formula) -> Self {
-        Self { up: complement(down.clone()), down, failing }
-    }
-
-    /// Of two independent things in series. No term is subtracted.
-    fn in_series(self, other: Self) -> Self {
-        let of = |parts: &[&Formula], range: Range, f: fn(&[Estimate]) -> Estimate| {
-            Formula::compose(parts.iter().copied().cloned().collect(), range, move |_, values| f(values))
-        };
-        Self {
-            up: of(&[&self.up, &other.up], PROBABILITY, |v| v[0] * v[1]),
-            down: of(&[&self.down, &other.up, &other.down], PROBABILITY, |v| v[0] * v[1] + v[2]),
-            failing: of(&[&self.failing, &other.up, &self.up, &other.failing], POSITIVE, |v| v[0] * v[1] + v[2] * v[3]),
-        }
-    }
-
-    /// Of any number of them. Joining them two by two keeps the formula shallow.
-    pub fn all_in_series(mut triples: Vec<Self>) -> Self {
-        while triples.len() > 1 {
-            triples = triples.chunks(2).filter_map(|pair| pair.iter().cloned().reduce(Self::in_series)).collect();
-        }
-        triples.remove(0)
-    }
-
-    /// The reliability, its complement or its hazard rate, where these are the curves of a first failure.
-    pub fn of_first_failure(self, question: Question) -> Formula {
-        match question {
-            Question::Reliability => self.up,
-            Question::Unreliability => self.down,
-            _ => self.failing.over(self.up, POSITIVE),
-        }
-    }
-
-    pub fn read(self, reading: Reading) -> Self {
-        Self { up: self.up.read(reading), down: self.down.read(reading), failing: self.failing.read(reading) }
-    }
-}
-
-pub(crate) fn complement(chance: Formula) -> Formula {
-    Formula::compose(vec![chance], PROBABILITY, |_, values| Estimate::exact(1.0) - values[0])
-}
-
-pub(crate) fn constant(value: Estimate) -> Formula {
-    Formula::direct(ANY, move |_| value)
-}
 
 /// The number of dates so far.
 fn dates_by(calendar: Calendar, t: f64) -> f64 {
@@ -137,7 +32,7 @@ pub(crate) struct Curves<'a> {
 impl<'a> Curves<'a> {
     pub fn new(unit: &'a Unit, engine: &'a dyn Engine, horizon: f64) -> Result<Self> {
         let (machine, renewed) = unit.machine_between_dates()?;
-        let first = System::new(machine, surely(0));
+        let first = System::new(machine, unit.start_between_dates());
         let renewed = System { start: surely(renewed), ..first.clone() };
         Ok(Self { unit, first, renewed, engine, horizon, tested: OnceLock::new(), bank: OnceLock::new() })
     }
@@ -167,7 +62,7 @@ impl<'a> Curves<'a> {
             return Ok(None);
         };
         let make = || {
-            Tested::new(self.cycle(*calendar, repair)?, &self.unit.first_lifetime, *calendar, self.horizon)
+            Tested::new(self.cycle(*calendar, repair)?, &self.unit.first_failure()?, *calendar, self.horizon)
                 .map(Arc::new)
         };
         self.tested.get_or_init(make).clone().map(Some)
@@ -177,14 +72,21 @@ impl<'a> Curves<'a> {
         let (for_values, for_breaks) = (tested.clone(), tested.clone());
         let mut formula = Formula::direct(range, move |t| f(&for_values, t))
             .with_breaks(move |horizon| for_breaks.cycle.breaks(&for_breaks.calendar.dates(horizon)?));
-        formula.own_breaks.extend(Triple::of_law(&self.unit.first_lifetime, 0.0).up.own_breaks);
+        formula.own_breaks.extend(Triple::of_law(&tested.first_lifetime, 0.0).up.own_breaks);
         formula
     }
 
     /// Its state over time.
     pub fn alternating(&self) -> Result<Triple> {
+        if self.unit.is_minimal() {
+            return Ok(minimal::state(self.unit, self.unit.age));
+        }
         if let Some(tested) = self.tested()? {
-            let down = self.of_tested(&tested, PROBABILITY, |tested, t| tested.at(Term::Down, t));
+            let mut down = self.of_tested(&tested, PROBABILITY, |tested, t| tested.at(Term::Down, t));
+            if self.unit.initially_down > 0.0 {
+                let in_first_repair = Triple::of_law(&tested.cycle.repair, 0.0).up;
+                down = Formula::sum(vec![(1.0, down), (self.unit.initially_down, in_first_repair)], PROBABILITY);
+            }
             return Ok(Triple::of_down(
                 down,
                 self.of_tested(&tested, POSITIVE, |tested, t| tested.at(Term::Failing, t)),
@@ -192,7 +94,7 @@ impl<'a> Curves<'a> {
         }
         let is_one_life = self.unit.repair.is_none() && !self.unit.is_replaced() && self.unit.staffing.is_independent();
         if is_one_life && self.engine.trusts_laws() {
-            return Ok(Triple::of_law(&self.unit.first_lifetime, 0.0));
+            return Ok(Triple::of_first_life(self.unit, 0.0));
         }
         self.over_periods(Triple::of_system)
     }
@@ -225,7 +127,7 @@ impl<'a> Curves<'a> {
         let period = match self.unit.schedule {
             Schedule::AtAge { .. } => return Triple::until_failure(&self.first),
             Schedule::Every { period, .. } => period,
-            _ => return Triple::of_law(&self.unit.first_lifetime, 0.0),
+            _ => return Triple::of_first_life(self.unit, 0.0),
         };
         let [first, renewed] = self.periods_until_failure();
         let (whole, phase) = (renewed.down.clone().read(Reading::At(period)), renewed.read(Reading::Phase(period)));
@@ -284,6 +186,7 @@ impl<'a> Curves<'a> {
     /// The expected number of its failures.
     pub fn failures(&self) -> Result<Formula> {
         Ok(match self.tested()? {
+            _ if self.unit.is_minimal() => minimal::failures(self.unit),
             Some(tested) => self.of_tested(&tested, POSITIVE, Tested::failures),
             None => self.total(|system| system.formula(Quantity::Count(Event::Failure), POSITIVE))?,
         })
@@ -293,6 +196,9 @@ impl<'a> Curves<'a> {
     pub fn cost(&self) -> Result<Formula> {
         let Unit { failure_cost, maintenance_cost, .. } = *self.unit;
         let calendar = match self.unit.schedule {
+            Schedule::None if self.unit.is_minimal() => {
+                return Ok(Formula::sum(vec![(failure_cost, self.failures()?)], ANY));
+            }
             Schedule::None | Schedule::AtAge { .. } => return Ok(self.solved()?.cost()),
             Schedule::Every { period, .. } => Calendar::every(period),
             Schedule::Tests(calendar) => calendar,

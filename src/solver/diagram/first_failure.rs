@@ -1,7 +1,8 @@
 //! The first failure of a diagram, or the next, where no repair can put it off.
 
-use super::curves::{Curves, Triple, complement};
+use super::curves::Curves;
 use super::parts::Parts;
+use super::triple::{Triple, complement};
 use super::vote::vote;
 use crate::distribution::LAW_ACCURACY;
 use crate::error::Result;
@@ -21,8 +22,12 @@ impl Diagram {
     /// The probability that the system is up at t if nothing is repaired or replaced.
     fn unrepaired(&self, t: f64) -> Estimate {
         let of_unit = |unit: &Unit| {
-            let law = &unit.first_lifetime;
-            vote(unit.staffing, Estimate::relative(law.survival(t), 0.0), Estimate::relative(law.cdf(t), 0.0))
+            let (law, down) = (&unit.first_lifetime, unit.initially_down);
+            vote(
+                unit.staffing,
+                Estimate::relative((1.0 - down) * law.survival(t), 0.0),
+                Estimate::relative(down + (1.0 - down) * law.cdf(t), 0.0),
+            )
         };
         let chances: Vec<_> = self.units.iter().map(of_unit).collect();
         self.decision.probability(true, |i| (chances[i][0], chances[i][1]))
@@ -62,7 +67,7 @@ impl Parts<'_> {
             (Question::Hazard, Some(only)) if !only.unit.is_replaced() => only.first.curve(question, engine),
             (Question::IntervalReliability(x), _) => {
                 let throughout = |kind: &Curves| {
-                    let of_law = Triple::of_law(&kind.unit.first_lifetime, x);
+                    let of_law = Triple::of_first_life(kind.unit, x);
                     if !kind.unit.is_restored() && !kind.unit.is_replaced() {
                         return of_law;
                     }

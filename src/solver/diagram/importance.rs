@@ -34,14 +34,14 @@ pub(crate) struct SteadyImportances {
     names: Names,
 }
 
-struct Names(HashMap<String, usize>);
+pub(crate) struct Names(HashMap<String, usize>);
 
 impl Names {
-    fn of(diagram: &Diagram) -> Self {
+    pub fn of(diagram: &Diagram) -> Self {
         Self(diagram.units.iter().map(|unit| unit.name.clone()).zip(0..).collect())
     }
 
-    fn number(&self, component: &str) -> Result<usize> {
+    pub fn number(&self, component: &str) -> Result<usize> {
         self.0.get(component).copied().ok_or_else(|| {
             let mut names: Vec<&String> = self.0.keys().collect();
             names.sort_unstable();
@@ -64,7 +64,7 @@ fn joint(diagram: &Diagram, parts: Vec<Curve>, finish: fn(Vec<Estimate>) -> Vec<
     Arc::new(Joint { parts, outputs: Box::new(outputs), cost })
 }
 
-fn range(kind: Importance) -> Range {
+pub(crate) fn range(kind: Importance) -> Range {
     if matches!(kind, Importance::Birnbaum | Importance::Criticality) { PROBABILITY } else { POSITIVE }
 }
 
@@ -111,7 +111,7 @@ impl SteadyImportances {
 }
 
 /// One measure, from a component's [shares](SHARES) and the chance that the system is down.
-fn measure(kind: Importance, shares: &[Estimate], system: Estimate) -> Estimate {
+pub(crate) fn measure(kind: Importance, shares: &[Estimate], system: Estimate) -> Estimate {
     let (critical, to_blame, if_up) = (shares[0], shares[1], shares[2]);
     let ratio = |above: Estimate, below: Estimate| match above.over(below) {
         undefined if undefined.value.is_nan() && above.value > above.error => Estimate::exact(f64::INFINITY),

@@ -1,6 +1,7 @@
 //! A diagram's components, ready for one solve, and the system's curves from theirs.
 
-use super::curves::{Curves, Triple};
+use super::curves::Curves;
+use super::triple::Triple;
 use crate::error::{Error, Result};
 use crate::machine::assembly::decision::Chances;
 use crate::machine::assembly::diagram::Diagram;
@@ -76,7 +77,7 @@ impl<'a> Parts<'a> {
 
     fn failures(&self) -> Result<Curve> {
         let units = &self.diagram.units;
-        if units.iter().all(|unit| !unit.is_restored() && unit.work().is_none()) {
+        if units.iter().all(|unit| !unit.is_restored() && unit.work().is_none() && unit.initially_down == 0.0) {
             return Ok(self.probability(false, self.alternating()?).into());
         }
         if let Some(only) = self.only() {
@@ -96,7 +97,7 @@ impl<'a> Parts<'a> {
         match question {
             Question::Failures => self.failures(),
             Question::Cost => self.cost(),
-            Question::Unavailability if self.diagram.excuses_work => {
+            Question::Unavailability if self.diagram.excuses_work() => {
                 let in_work = self.kinds.iter().map(Curves::in_work).collect::<Result<_>>()?;
                 let [down, excused] = [self.alternating()?, in_work].map(|kinds| self.probability(false, kinds));
                 Ok(Formula::sum(vec![(1.0, down), (-1.0, excused)], PROBABILITY).into())

@@ -3,8 +3,11 @@
 //! Components with no calendar settle to constant chances, and are independent. Those with one settle to periodic
 //! curves, which stay in step, so the system's curve is averaged over their common period.
 
-use super::curves::{Curves, Triple};
+use super::curves::Curves;
+use super::minimal;
 use super::parts::Parts;
+use super::triple::Triple;
+use super::triple::constant;
 use crate::distribution::Law;
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Shortfall, Target};
@@ -84,6 +87,18 @@ impl LongRun {
     }
 }
 
+impl Parts<'_> {
+    /// The whole diagram in the long run, as one component of another.
+    pub fn as_component(&self) -> Result<LongRun> {
+        let InStep { banks, period, error } = self.in_step(Aspect::State, |kind| self.long_run(kind, Aspect::State))?;
+        let widened = |chance: Formula| {
+            Formula::compose(vec![chance], PROBABILITY, move |_, own| own[0].widened(error, Shortfall::Resolution))
+        };
+        let [up, down] = [true, false].map(|up| widened(self.of_banks(up, banks.clone())));
+        Ok(LongRun { period, curves: Triple { up, down, failing: constant(Estimate::exact(0.0)) }, found: None })
+    }
+}
+
 /// The curves of each kind of bank in the long run, which repeat together.
 pub(super) struct InStep {
     pub banks: Vec<Triple>,
@@ -100,6 +115,14 @@ impl Parts<'_> {
             _ if aspect == Aspect::Work && unit.work().is_none() => {
                 Ok(LongRun::constant(Estimate::exact(1.0), none, none))
             }
+            (&Schedule::Every { period, .. }, _) if unit.is_minimal() => {
+                Ok(LongRun { period: Some(period), curves: minimal::state(unit, 0.0), found: None })
+            }
+            _ if unit.is_minimal() => Ok(LongRun::constant(
+                Estimate::exact(1.0),
+                none,
+                if aspect == Aspect::Failures { minimal::frequency(unit) } else { none },
+            )),
             (&Schedule::Every { period, .. }, _) => {
                 let curves = if aspect == Aspect::Work {
                     Triple::of_work(&kind.renewed)
@@ -110,7 +133,7 @@ impl Parts<'_> {
             }
             // Beside an infinite mean, the wait for a test counts for nothing.
             (&Schedule::Tests(tests), Some(repair)) if (repair.mean() + unit.lifetime.mean()).is_finite() => {
-                let settled = Arc::new(Settled::new(kind.cycle(tests, repair)?, &unit.first_lifetime, tests)?);
+                let settled = Arc::new(Settled::new(kind.cycle(tests, repair)?, &unit.first_failure()?, tests)?);
                 let curve = |range: Range, f: fn(&Settled, f64) -> Estimate| {
                     let (for_values, for_breaks) = (settled.clone(), settled.clone());
                     Formula::direct(range, move |t| f(&for_values, t))
@@ -159,12 +182,13 @@ impl Parts<'_> {
             )
         };
         let whole = share(Aspect::State)?;
-        Ok(if self.diagram.excuses_work { whole - share(Aspect::Work)? } else { whole }.within(PROBABILITY))
+        Ok(if self.diagram.excuses_work() { whole - share(Aspect::Work)? } else { whole }.within(PROBABILITY))
     }
 
     /// The long-run rate of one unit's failures, or of a dependent bank's.
     pub(super) fn own_frequency(&self, kind: &Curves) -> Result<Estimate> {
         match kind.unit.schedule {
+            _ if kind.unit.is_minimal() => Ok(minimal::frequency(kind.unit)),
             Schedule::Every { period, .. } => {
                 let failures = kind.renewed.formula(Quantity::Count(Event::Failure), POSITIVE).into();
                 Ok(self.evaluator.curve(&failures, &[period], self.evaluator.target())?[0] * (1.0 / period))

@@ -1,6 +1,6 @@
 //! The curves of like, independent units of which some are needed, by the binomial law.
 
-use super::curves::Triple;
+use super::triple::Triple;
 use crate::estimate::Estimate;
 use crate::machine::assembly::decision::consistent;
 use crate::machine::{Formula, POSITIVE, PROBABILITY, Staffing};

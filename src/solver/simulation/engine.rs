@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::machine::assembly::unit::Unit;
 use crate::machine::{
-    Branch, Breaks, Earnings, Event, Exceeding, Machine, Periods, Quantity, Request, Solver, Until, Wanted, surely,
+    Branch, Breaks, Earnings, Event, Exceeding, Machine, Periods, Quantity, Request, Solver, Until, Wanted,
 };
 use crate::numeric::greatest;
 
@@ -44,7 +44,10 @@ impl Simulation {
         let mut is_entered = vec![false; machine.states.len()];
         edges().flat_map(|(_, edge)| edge.to.iter()).for_each(|to| is_entered[to.0] = true);
         edges().any(|(i, edge)| is_entered[i] && event.mean_weight(machine, i, edge) != 0.0 && edge.law.has_atoms())
-            || self.units().iter().any(|unit| unit.starts_later_lives() && unit.lifetime.has_atoms())
+            || self.units().iter().any(|unit| {
+                (unit.starts_later_lives() || self.plant.iter().any(|own| own.diagram.rules.stops))
+                    && unit.has_sharp_ends()
+            })
     }
 }
 
@@ -106,7 +109,7 @@ impl Solver for Simulation {
         let mut breaks = Breaks::default();
         self.units()
             .iter()
-            .try_for_each(|unit| breaks.join(&unit.machine()?.breaks(&[surely(0)], request.horizon())))?;
+            .try_for_each(|unit| breaks.join(&unit.machine()?.breaks(&[unit.start()], request.horizon())))?;
         Ok(breaks)
     }
 

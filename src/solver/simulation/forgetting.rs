@@ -4,8 +4,8 @@ use super::runs::Simulation;
 use crate::distribution::Law;
 use crate::machine::Machine;
 use crate::machine::assembly::diagram::Diagram;
-use crate::machine::assembly::unit::{Schedule, Unit};
-use crate::numeric::{greatest, least};
+use crate::machine::assembly::unit::{Crew, Schedule, Unit};
+use crate::numeric::{greatest, least, times};
 
 /// A duration is over, and an oscillation has died away, once no more than this share of it is left.
 const LEFT: f64 = 1e-4;
@@ -78,7 +78,10 @@ impl Unit {
 
     /// The time after which its start no longer shows, leaving aside the phase of its cycles.
     fn memory(&self) -> f64 {
-        let has_no_age = self.lifetime.rate().is_some() && self.repair.is_some() && self.staffing.is_independent();
+        let has_no_age = self.lifetime.rate().is_some()
+            && self.repair.is_some()
+            && self.staffing.is_independent()
+            && self.crew.is_none();
         let turns = self.staffing.count.div_ceil(self.staffing.running) as f64;
         let life = match self.schedule {
             Schedule::Every { period, .. } => return REPEATS * period,
@@ -93,7 +96,13 @@ impl Unit {
             _ => end_of(&self.lifetime),
         };
         let dates = if let Schedule::Tests(tests) = self.schedule { tests.first + REPEATS * tests.period } else { 0.0 };
-        turns * life + dates + self.longest_outage()
+        // Each repair leaves a share of the age. If that is all of it, only a replacement ends the ageing.
+        let lives = if matches!(self.schedule, Schedule::AtAge { .. }) {
+            1.0
+        } else {
+            1.0 + LEFT.ln() / (-self.restoration).ln_1p()
+        };
+        times(turns * life, lives.abs()) + dates + self.longest_outage()
     }
 }
 
@@ -104,14 +113,27 @@ impl Forgetting {
             kinds.iter().map(|unit| unit.rhythm().filter(|own| own.1 < KEEPS_TIME)).collect();
         let keep_time = kind_of.iter().filter(|&&kind| rhythms[kind].is_some() || kinds[kind].calendar().is_some());
         let keep_time: usize = keep_time.map(|&kind| kinds[kind].staffing.count).sum();
-        let spell = greatest(kinds.iter().map(|unit| unit.longest_outage()));
+        // A unit may wait for all the others of its crew.
+        let queue = |crew: Crew| {
+            diagram
+                .units
+                .iter()
+                .filter(|unit| unit.crew == Some(crew))
+                .map(|unit| unit.staffing.count)
+                .sum::<usize>()
+                .div_ceil(crew.size)
+        };
+        let queue = greatest(kinds.iter().filter_map(|unit| unit.crew).map(|crew| queue(crew) as f64)).max(1.0);
+        let spell = queue * greatest(kinds.iter().map(|unit| unit.longest_outage()));
         let mut whole = Self { time: 0.0, cycles: 1.0, is_cut_short: false, spell, keeps_time: keep_time > 0 };
         for (unit, rhythm) in kinds.iter().zip(rhythms) {
             // The oscillation after n cycles is exp(-2 pi^2 n spread^2).
             let dying =
                 |(mean, spread): (f64, f64)| -LEFT.ln() * mean / (2.0 * (std::f64::consts::PI * spread).powi(2));
             let phase = rhythm.filter(|own| keep_time > 1 && own.1 > NO_SPREAD).map_or(0.0, dying);
-            let (needed, cycle) = (unit.memory().max(phase), unit.cycle());
+            let (needed, cycle) =
+                (unit.memory().max(phase).max(if diagram.is_tied() { spell } else { 0.0 }), unit.cycle());
+            let cycle = cycle.max(if diagram.is_tied() { spell / REPEATS } else { 0.0 });
             let time = needed.min(MOST_CYCLES * cycle);
             whole.is_cut_short |= time < needed;
             if time > whole.time {

@@ -45,7 +45,10 @@ impl<'a> Histories<'a> {
 
     /// Whether every history begins in the same state.
     pub fn has_one_start(&self) -> bool {
-        self.start.len() == 1
+        match self.mover {
+            Mover::Machine(_) => self.start.len() == 1,
+            Mover::Plant(plant, _) => plant.diagram.units.iter().all(|unit| unit.initially_down == 0.0),
+        }
     }
 
     /// Room for one history after another.

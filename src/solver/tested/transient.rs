@@ -120,7 +120,7 @@ impl Cycle {
 pub(crate) struct Tested {
     pub cycle: Cycle,
     pub calendar: Calendar,
-    first_lifetime: Law,
+    pub first_lifetime: Law,
     /// For each test: the chance that a repair starts then, and the sum of those so far.
     starts: Vec<(f64, f64)>,
     lags: usize,

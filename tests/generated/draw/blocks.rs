@@ -1,7 +1,9 @@
 //! Block diagrams.
 
 use super::law::{LONG, Law, Palette};
+use super::rules::Rules;
 use super::states::{Chart, Exit, State};
+use super::style::listed;
 use super::style::{Style, Table, quoted};
 use crate::dice::Dice;
 
@@ -11,6 +13,11 @@ pub struct Diagram {
     pub structure: Block,
     /// For each tick.
     pub downtime_cost: f64,
+    /// The size of the one crew that some components share.
+    pub crew: usize,
+    pub ages_while_down: bool,
+    /// The members of a group, and its beta.
+    pub common_cause: Option<(Vec<usize>, f64)>,
 }
 
 #[derive(Clone, Debug)]
@@ -32,6 +39,7 @@ pub struct Component {
     pub needed: usize,
     pub standby: bool,
     pub crews: Option<usize>,
+    pub rules: Rules,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,12 +69,14 @@ impl Block {
         }
     }
 
-    fn text(&self, style: &Style) -> String {
+    /// Units that join a queue at the same moment do so in the order of the structure, which then has to be kept.
+    fn text(&self, style: &Style, keeps_order: bool) -> String {
         let (needed, parts) = match self {
             Self::Component(number) => return style.name(*number),
             Self::AtLeast(needed, parts) => (*needed, parts),
         };
-        let list = style.reordered(parts.iter().map(|part| part.text(style)).collect()).join(", ");
+        let list: Vec<String> = parts.iter().map(|part| part.text(style, keeps_order)).collect();
+        let list = if keeps_order { list } else { style.reordered(list) }.join(", ");
         match needed {
             1 => format!("parallel({list})"),
             _ if needed == parts.len() => format!("series({list})"),
@@ -74,7 +84,15 @@ impl Block {
         }
     }
 
-    fn replaced(&self, with: &impl Fn(usize) -> Self) -> Self {
+    /// `components` has a bit for each that is up.
+    pub fn is_up(&self, components: u32) -> bool {
+        match self {
+            Self::Component(number) => components >> number & 1 == 1,
+            Self::AtLeast(needed, parts) => parts.iter().filter(|part| part.is_up(components)).count() >= *needed,
+        }
+    }
+
+    pub fn replaced(&self, with: &impl Fn(usize) -> Self) -> Self {
         match self {
             Self::Component(number) => with(*number),
             Self::AtLeast(needed, parts) => {
@@ -90,9 +108,9 @@ impl Component {
         let count = dice.pick(&[1, 1, 1, 1, 1, 2, 2, 3]);
         let standby = count > 1 && dice.chance(0.3);
         let crews = (count > 1 && repair.is_some() && dice.chance(0.3)).then(|| 1 + dice.below(count - 1));
-        let is_independent = !standby && crews.is_none();
+        let has_history = (!standby && crews.is_none()) || dice.chance(0.4);
         let interval = dice.pick(&LONG);
-        let schedule = match dice.below(if is_independent { 10 } else { 1 }) {
+        let schedule = match dice.below(if has_history { 10 } else { 1 }) {
             1 | 2 => Schedule::AtAge(interval),
             3 | 4 => Schedule::Every(interval),
             5 | 6 => Schedule::Tests { every: interval, first: dice.pick(&[interval, interval, interval / 2.0, 0.0]) },
@@ -102,7 +120,7 @@ impl Component {
         let age = dice.pick(&[60.0, LONG[0]]);
         let cost = |dice: &mut Dice| if is_costly { dice.pick(&[0.0, 100.0, 25.0, -10.0]) } else { 0.0 };
         Self {
-            age: if is_independent && lifetime.can_outlast(age) && dice.chance(0.15) { age } else { 0.0 },
+            age: if has_history && lifetime.can_outlast(age) && dice.chance(0.15) { age } else { 0.0 },
             maintenance: dice.maybe(0.7, |dice| Law::short(dice, palette)).filter(|_| is_replaced),
             failure_cost: cost(dice),
             maintenance_cost: if schedule == Schedule::None { 0.0 } else { cost(dice) },
@@ -113,13 +131,15 @@ impl Component {
             count,
             standby,
             crews,
+            rules: Rules::default(),
         }
     }
 
     fn table(&self, style: &Style) -> Table {
         let time = |ticks: f64| quoted(style.time(ticks));
-        let keys = Table::new("component")
-            .with("lifetime", style.law(&self.lifetime))
+        let keys = self
+            .rules
+            .keys(Table::new("component"), self, style)
             .with_any("repair", self.repair.as_ref().map(|law| style.law(law)))
             .with_any("maintenance", self.maintenance.as_ref().map(|law| style.law(law)))
             .with_any("age", (self.age > 0.0).then(|| time(self.age)))
@@ -154,7 +174,9 @@ impl Diagram {
             components.push(if is_alike { dice.pick(&components) } else { Component::draw(dice, palette, is_costly) });
         }
         let downtime_cost = if is_costly { dice.pick(&[0.0, 0.5]) } else { 0.0 };
-        Self { components, structure: Block::draw(count, dice), downtime_cost }
+        let structure = Block::draw(count, dice);
+        let plain = Self { components, structure, downtime_cost, crew: 1, ages_while_down: true, common_cause: None };
+        if dice.chance(0.45) { plain.with_rules(dice) } else { plain }
     }
 
     pub fn table(&self, style: &Style) -> Table {
@@ -162,8 +184,16 @@ impl Diagram {
             format!("  {} = {},\n", style.name(number), component.table(style).inline(style))
         };
         let entries: String = style.reordered(self.components.iter().enumerate().map(entry).collect()).concat();
+        let has_crew = self.components.iter().any(|component| component.rules.shares_crew);
+        let group = |(members, beta): &(Vec<usize>, f64)| {
+            let members = listed(members.iter().map(|&member| quoted(style.name(member))));
+            listed([Table::new("common_cause").with("members", members).with("beta", beta).inline(style)])
+        };
         Table::new("blocks")
-            .with("structure", quoted(self.structure.text(style)))
+            .with("structure", quoted(self.structure.text(style, has_crew)))
+            .with_any("crews", has_crew.then(|| format!("{{ fitters = {} }}", self.crew)))
+            .with_any("ageing_while_down", (!self.ages_while_down).then_some(false))
+            .with_any("common_cause", self.common_cause.as_ref().map(group))
             .with_any("downtime_cost", (self.downtime_cost != 0.0).then(|| style.rate(self.downtime_cost)))
             .with("components", format!("{{\n{entries}}}"))
     }
@@ -196,12 +226,20 @@ impl Diagram {
             }
         }
         let structure = self.structure.replaced(&|number| blocks[number].clone());
-        (components.len() > self.components.len()).then_some(Self { components, structure, ..*self })
+        (components.len() > self.components.len() && self.common_cause.is_none()).then_some(Self {
+            components,
+            structure,
+            common_cause: None,
+            ..*self
+        })
     }
 
     /// One unit that starts new, with any schedule but staggered tests.
     pub fn as_chart(&self) -> Option<Chart> {
         let [unit @ Component { count: 1, age: 0.0, .. }] = &self.components[..] else { return None };
+        if unit.rules != Rules::default() {
+            return None;
+        }
         // A tested unit waits in the third state for the test. Any other has its planned work there.
         let [running, in_repair, third] = [0, 1, 2];
         let [life, calendar, mending] = [0, 1, 2];

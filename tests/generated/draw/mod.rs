@@ -8,6 +8,7 @@ pub mod errors;
 pub mod growth;
 pub mod law;
 pub mod question;
+pub mod rules;
 pub mod states;
 pub mod style;
 

@@ -234,8 +234,8 @@ impl Observer<'_> {
     /// At a time, or over some `length` from then.
     fn importance(&mut self, name: &str, component: usize, t: f64, length: Option<f64>) -> Observation {
         let Drawn::Blocks(diagram) = self.model else { panic!("{name}") };
-        let down_without = |now: &Sight| !diagram.structure.is_up(now.components & !(1 << component));
-        let down_with = |now: &Sight| !diagram.structure.is_up(now.components | 1 << component);
+        let down_without = |now: &Sight| !diagram.is_up(now.components & !(1 << component));
+        let down_with = |now: &Sight| !diagram.is_up(now.components | 1 << component);
         let mut chance = |holds: &dyn Fn(&Sight) -> bool| match length {
             Some(length) => self.history.mean(holds, t, length),
             None => f64::from(holds(&self.history.at(t).sight)),

@@ -3,6 +3,7 @@
 mod blocks;
 pub mod history;
 pub mod measures;
+mod parts;
 mod sample;
 mod states;
 pub mod tally;

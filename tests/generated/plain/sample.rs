@@ -70,6 +70,13 @@ impl Law {
 
     /// What is left of a duration that has lasted `age`.
     pub fn rest_after(&self, age: f64, dice: &mut Dice) -> f64 {
-        if age == 0.0 { self.sample(dice) } else { first_above(age, || self.sample(dice)) - age }
+        match *self {
+            _ if age == 0.0 => self.sample(dice),
+            Self::Exponential { .. } => self.sample(dice),
+            Self::Weibull { shape, scale } => {
+                on_grain(scale * ((age / scale).powf(shape) + dice.exponential()).powf(1.0 / shape) - age)
+            }
+            _ => first_above(age, || self.sample(dice)) - age,
+        }
     }
 }

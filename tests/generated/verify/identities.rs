@@ -76,7 +76,10 @@ fn mttf_is_the_integral_of_reliability(subject: &Subject, mttf: Number) {
 /// Whether it is sure to be near its long run after some tens of cycles.
 fn settles_soon(drawn: &Drawn) -> bool {
     match drawn {
-        Drawn::Blocks(diagram) => diagram.components.iter().all(|component| component.repair.is_some()),
+        Drawn::Blocks(diagram) => diagram
+            .components
+            .iter()
+            .all(|own| own.repair.is_some() && own.rules.coverage.is_none_or(|coverage| coverage.1.is_some())),
         Drawn::States(chart) => chart.states.iter().all(|state| !state.exits.is_empty()),
         Drawn::Errors(_) | Drawn::Growth(_) => false,
     }

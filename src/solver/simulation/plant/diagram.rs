@@ -51,12 +51,19 @@ impl Plant {
 
     pub fn new(diagram: &Diagram) -> Self {
         let (mut items, mut crews, is_small) = (0, Vec::new(), diagram.units.len() <= MOST_TABULATED);
+        for shared in diagram.units.iter().filter_map(|unit| unit.crew) {
+            crews.resize(crews.len().max(shared.number + 1), 0);
+            crews[shared.number] = shared.size;
+        }
         let layout = |unit: &Unit| {
             let staffing = unit.staffing;
-            let crew = (staffing.crews < staffing.count).then(|| {
-                crews.push(staffing.crews);
-                crews.len() - 1
-            });
+            let own_crew = || {
+                (staffing.crews < staffing.count).then(|| {
+                    crews.push(staffing.crews);
+                    crews.len() - 1
+                })
+            };
+            let crew = unit.crew.map(|crew| crew.number).or_else(own_crew);
             let edge = |fails, cost| Edge { fails, cost, ..Edge::new(Law::never(), surely(Self::UP)) };
             items += staffing.count;
             Layout {
@@ -84,7 +91,7 @@ impl Plant {
     /// The states that the whole can be in. It has no edges, since the units make the moves. Being down is no failure in
     /// itself: a move is one if a unit's failure takes the whole down.
     pub fn outline(&self) -> Machine {
-        let down = State { planned: true, cost: self.diagram.downtime_cost, ..State::new(false, Vec::new()) };
+        let down = State { planned: true, cost: self.diagram.rules.downtime_cost, ..State::new(false, Vec::new()) };
         Machine { states: vec![State::new(true, Vec::new()), down], ..Machine::default() }
     }
 }

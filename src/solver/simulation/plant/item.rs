@@ -48,6 +48,8 @@ pub(super) struct Item {
     /// The ageing that is left until it fails, and until it is replaced.
     pub life_left: f64,
     pub service_left: f64,
+    /// When it last went into standby.
+    pub waits_from: f64,
     /// When its repair or planned work ends.
     pub returns: Elapsed,
     /// The number of its next date in a calendar.
@@ -70,6 +72,7 @@ impl Item {
             age: 0.0,
             life_left: f64::INFINITY,
             service_left: f64::INFINITY,
+            waits_from: 0.0,
             returns: NEVER,
             date: 0.0,
             act: Act::Fail,
@@ -80,6 +83,11 @@ impl Item {
 
     pub fn age_at(&self, time: f64) -> f64 {
         self.age + self.pace * (time - self.since.time).max(0.0)
+    }
+
+    /// Whether its age brings a move at this very moment.
+    pub fn is_due_by_age(&self, unit: &Unit, now: f64) -> bool {
+        is_by(self.due.time, now) && (self.act == Act::Fail || matches!(unit.schedule, Schedule::AtAge { .. }))
     }
 
     /// From now on it ages at another pace.

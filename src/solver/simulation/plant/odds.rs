@@ -33,7 +33,10 @@ fn shares(unit: &Unit, horizon: f64) -> (f64, f64) {
         Schedule::Tests(tests) => (repair + 0.5 * tests.period, f64::INFINITY),
     };
     let rate = rough_rate(&unit.lifetime, interval.min(unit.age + horizon));
-    (outage.min(horizon) * rate, unit.work().map_or(0.0, Law::typical) / interval)
+    (
+        outage.min(horizon) * rate + if unit.is_restored() { 0.0 } else { unit.initially_down },
+        unit.work().map_or(0.0, Law::typical) / interval,
+    )
 }
 
 impl PlantOdds {
@@ -41,7 +44,7 @@ impl PlantOdds {
     pub fn new(plant: &Plant, horizon: f64) -> Option<Self> {
         let units = &plant.diagram.units;
         let shares: Vec<(f64, f64)> = units.iter().map(|unit| shares(unit, horizon)).collect();
-        units.iter().all(|unit| !unit.lifetime.has_atoms()).then(|| Self {
+        units.iter().all(|unit| !unit.has_sharp_ends()).then(|| Self {
             shares_out: shares.iter().map(|(failed, in_work)| (failed + in_work).max(LEAST_CHANCE)).collect(),
             is_rare: shares.iter().map(|share| share.0 < RARE).collect(),
             approach: APPROACH * greatest(units.iter().flat_map(|unit| &unit.repair).map(Law::typical)),

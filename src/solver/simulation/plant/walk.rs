@@ -3,6 +3,7 @@
 use super::item::{Act, Item, Mode};
 use super::{Plant, PlantOdds};
 use crate::distribution::Random;
+use crate::machine::View;
 use crate::machine::assembly::unit::{Schedule, Unit};
 use crate::machine::{Branch, Edge, Event, Machine};
 use crate::numeric::same_time::{Elapsed, is_by};
@@ -103,9 +104,44 @@ impl<'a> PlantWalk<'a> {
         let own = &self.items[item];
         let runs = own.mode == Mode::Running
             || self.counts[own.component].of(Mode::Running) < self.unit(item).staffing.running;
-        let own = &mut self.items[item];
-        (own.pace, own.since) = (f64::from(runs), now);
-        self.enter(item, if runs { Mode::Running } else { Mode::Waiting });
+        let mode = if runs { Mode::Running } else { Mode::Waiting };
+        let (pace, own) = (self.pace(item, mode), &mut self.items[item]);
+        (own.pace, own.since, own.waits_from) = (pace, now, now.time);
+        self.enter(item, mode);
+    }
+
+    /// The pace at which an item that works ages in a mode.
+    #[inline(always)]
+    fn pace(&self, item: usize, mode: Mode) -> f64 {
+        match mode {
+            _ if self.plant.diagram.rules.stops && !self.is_up => 0.0,
+            Mode::Running => 1.0,
+            _ => self.unit(item).dormancy,
+        }
+    }
+
+    /// Stops or starts the ageing of all that work, since the system has gone down or come up. What is due now still happens.
+    fn change_paces(&mut self, now: Elapsed) {
+        for item in 0..self.items.len() {
+            let (unit, pace) = (self.unit(item), self.pace(item, self.items[item].mode));
+            let own = &mut self.items[item];
+            if own.mode.works() && (self.is_up || !own.is_due_by_age(unit, now.time)) {
+                own.set_pace(pace, now);
+                own.plan(unit);
+            }
+        }
+    }
+
+    /// Brings an item back from a repair that leaves a part of its age.
+    fn restore_in_part(&mut self, item: usize, now: Elapsed) {
+        let (unit, own) = (self.unit(item), &mut self.items[item]);
+        let law = &self.plant.components[own.component].lifetime.law;
+        own.age *= 1.0 - unit.restoration;
+        own.life_left = (law.age_at_hazard(-law.ln_survival(own.age) - own.random.uniform().ln()) - own.age).max(0.0);
+        if let Schedule::AtAge { age, .. } = unit.schedule {
+            own.service_left = (age - own.age).max(0.0);
+        }
+        self.put_in_service(item, now);
     }
 
     /// Makes an item as new.
@@ -119,6 +155,12 @@ impl<'a> PlantWalk<'a> {
         self.put_in_service(item, now);
     }
 
+    fn longest_waiting(&self, component: usize) -> Option<usize> {
+        let waiting =
+            self.plant.components[component].items.clone().filter(|&item| self.items[item].mode == Mode::Waiting);
+        waiting.min_by(|&a, &b| self.items[a].waits_from.total_cmp(&self.items[b].waits_from))
+    }
+
     /// Starts a unit in standby, if there is one, in place of an item that has stopped running.
     #[inline(always)]
     fn switch_in_spare(&mut self, item: usize, now: Elapsed) {
@@ -126,8 +168,7 @@ impl<'a> PlantWalk<'a> {
         let counts = &self.counts[component];
         if counts.of(Mode::Waiting) > 0
             && counts.of(Mode::Running) < staffing.running
-            && let Some(spare) =
-                self.plant.components[component].items.clone().find(|&own| self.items[own].mode == Mode::Waiting)
+            && let Some(spare) = self.longest_waiting(component)
         {
             self.items[spare].set_pace(0.0, now);
             self.put_in_service(spare, now);
@@ -175,6 +216,7 @@ impl<'a> PlantWalk<'a> {
         let (now, mode) = (own.due, own.mode);
         match own.act {
             Act::Fail => {
+                own.age = own.age_at(now.time);
                 match unit.schedule {
                     Schedule::Tests(tests) if unit.repair.is_some() => {
                         own.skip_tests(tests, now.time);
@@ -186,7 +228,11 @@ impl<'a> PlantWalk<'a> {
             }
             Act::Return => {
                 self.release_crew(item, now, tilt);
-                self.renew(item, now);
+                if unit.restoration < 1.0 && mode == Mode::InRepair {
+                    self.restore_in_part(item, now)
+                } else {
+                    self.renew(item, now)
+                }
             }
             Act::Test => {
                 own.date += 1.0;
@@ -224,8 +270,13 @@ impl<'a> PlantWalk<'a> {
     /// The state of the outline that the counts stand for.
     #[inline(always)]
     fn outline_state(&self) -> usize {
-        let is_excused = || self.plant.diagram.excuses_work && !self.is_up_with(|_, counts| counts.of(Mode::InWork));
-        if self.is_up || is_excused() { Plant::UP } else { Plant::DOWN }
+        let is_up = |component: usize| self.counts[component].out() <= self.plant.components[component].spares;
+        let is_seen_as_up = match &self.plant.diagram.rules.view {
+            View::Whole => self.is_up,
+            View::Unplanned => self.is_up || !self.is_up_with(|_, counts| counts.of(Mode::InWork)),
+            View::Between(down, up) => down.is_up(&is_up) || !up.is_up(&is_up),
+        };
+        if is_seen_as_up { Plant::UP } else { Plant::DOWN }
     }
 
     /// One of the [dangers](PlantOdds::dangers) with the units that are now out.
@@ -241,13 +292,18 @@ impl<'a> PlantWalk<'a> {
         place.get_or_insert_with(|| (hash, self.odds.dangers(self.plant, |own| self.counts[own].out()))).1[number]
     }
 
+    fn stop(&mut self) {
+        (self.state, self.next.1) = (self.outline.states.len() - 1, f64::INFINITY);
+    }
+
     fn has_stopped(&self) -> bool {
         self.state > Plant::DOWN
     }
 }
 
 impl<'a> Walk<'a> for PlantWalk<'a> {
-    fn restart(&mut self, _: &Branch, random: &mut Random, _: &mut Tilt) {
+    fn restart(&mut self, _: &Branch, random: &mut Random, tilt: &mut Tilt) {
+        self.is_up = true;
         for (counts, layout) in self.counts.iter_mut().zip(&self.plant.components) {
             *counts = Counts::default();
             counts.0[Mode::Waiting as usize] = layout.items.len() as u32;
@@ -263,10 +319,22 @@ impl<'a> Walk<'a> for PlantWalk<'a> {
                 unit.first_lifetime.sample(&mut own.random)
             };
             own.service_left = layout.first_service;
-            self.put_in_service(item, Elapsed::default());
+            let down = unit.initially_down;
+            match down == 1.0 || down > 0.0 && tilt.outcome(&[(0, 1.0 - down), (1, down)], &mut own.random) == 1 {
+                true => self.call_for_repair(item, Elapsed::default(), tilt),
+                false => self.put_in_service(item, Elapsed::default()),
+            }
         }
-        (self.is_up, self.state) = (true, Plant::UP);
+        self.is_up = self.is_up_with(|_, counts| counts.out());
+        if !self.is_up && self.plant.diagram.rules.stops {
+            self.change_paces(Elapsed::default());
+        }
+        self.state = self.outline_state();
         self.find_next();
+        // A system that starts down has failed.
+        if !self.is_up && self.outline.stopped_by.is_some() {
+            self.stop();
+        }
     }
 
     fn copy(&self) -> Box<dyn Walk<'a> + 'a> {
@@ -284,12 +352,15 @@ impl<'a> Walk<'a> for PlantWalk<'a> {
     #[inline(always)]
     fn step(&mut self, tilt: &mut Tilt) -> Option<&'a Edge> {
         let (item, before, was_up) = (self.next.0, self.state, self.is_up);
-        let (component, act) = (self.items[item].component, self.items[item].act);
+        let Item { component, act, due: now, .. } = self.items[item];
         let layout = &self.plant.components[component];
         self.act(item, tilt);
         // A component's coming up cannot bring the system down, nor its going down bring it up.
         if (self.counts[component].out() <= layout.spares) != was_up {
             self.is_up = self.is_up_with(|_, counts| counts.out());
+            if self.is_up != was_up && self.plant.diagram.rules.stops {
+                self.change_paces(now);
+            }
         }
         self.state = self.outline_state();
         let edge = layout.edge(act, was_up && !self.is_up);
@@ -299,7 +370,7 @@ impl<'a> Walk<'a> for PlantWalk<'a> {
         }
         match &self.outline.stopped_by {
             Some(until) if self.outline.ends(until, edge, self.state) => {
-                (self.state, self.next.1) = (self.outline.states.len() - 1, f64::INFINITY);
+                self.stop();
             }
             _ => self.find_next(),
         }
