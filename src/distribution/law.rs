@@ -190,6 +190,9 @@ impl Law {
 
     /// -ln S(t), which keeps its digits while it is small.
     pub(crate) fn cumulative_hazard(&self, t: f64) -> f64 {
+        if matches!(self.form(), Form::Smooth) {
+            return -self.ln_survival(t);
+        }
         let cdf = self.cdf(t);
         if cdf < 0.5 { -(-cdf).ln_1p() } else { -self.ln_survival(t) }
     }

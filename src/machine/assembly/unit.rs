@@ -92,7 +92,7 @@ impl Unit {
         match &self.repair {
             Some(repair) if self.initially_down > 0.0 => Law::mixture([
                 (1.0 - self.initially_down, self.first_lifetime.clone()),
-                (self.initially_down, Law::sum([repair.clone(), self.lifetime.clone()])?),
+                (self.initially_down, Law::sum([repair.clone(), self.lifetime.clone()])?.tabulated()),
             ]),
             _ => Ok(self.first_lifetime.clone()),
         }

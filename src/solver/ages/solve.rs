@@ -156,7 +156,7 @@ impl MarkedProcess {
         let problem = Problem { process: self, job, levels: &[COARSE, FINE], watch };
         let whole = with_every_stay(&self.outline, job);
         let rough = Problem { job: &whole, levels: &[COARSE], ..problem };
-        search_windows(&problem, &rough, &features, points, LEAST_WINDOWS, report)
+        search_windows(&problem, &rough, &features, points, (1.0, LEAST_WINDOWS), report)
     }
 
     /// A number that `find` gets from the embedded chain, from what `rates` and `sums` earn in it, and from the number

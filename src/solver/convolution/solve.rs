@@ -21,6 +21,8 @@ use ndarray::{Axis, aview1, s};
 
 /// The budget for tries beyond the first is at least so many ordinary windows.
 const LEAST_WINDOWS: f64 = 6.0;
+/// A longer series gains little at a jump or a kink, so a process with fixed times gets only this share of the budget.
+const SHARE_WITH_JUMPS: f64 = 0.02;
 /// The moments of the check, as the terms of a power series have them: those of a convolution are then a product too.
 const FACTORIALS: [f64; 3] = [1.0, 1.0, 2.0];
 /// For the cost of each term: the usual doublings, and for each a multiplication, an entry, and a class.
@@ -51,7 +53,8 @@ pub(crate) fn solve(
     let (problem, whole) = (Problem::new(process, job, watch), with_every_stay(process, job));
     limits::check("rows in the kernel of the convolution method", problem.order(), most_rows)?;
     let features = Features::of(process, job, greatest(points.iter().map(|point| point.time)));
-    search_windows(&problem, &Problem::new(process, &whole, watch), &features, points, LEAST_WINDOWS, report)
+    let share = if process.has_fixed_times() { SHARE_WITH_JUMPS } else { 1.0 };
+    search_windows(&problem, &Problem::new(process, &whole, watch), &features, points, (share, LEAST_WINDOWS), report)
 }
 
 impl<'a> Problem<'a> {

@@ -110,17 +110,17 @@ pub(crate) fn at_origin(process: &Process, job: &Job, watch: &Watch) -> Result<S
 }
 
 /// An estimate for each point of a `problem` that is solved some other way than by the recursion. `scanned` is the same
-/// with [every stay](with_every_stay) as an output, and may be rougher.
+/// with [every stay](with_every_stay) as an output, and may be rougher. It has a share of the budget, or so many windows if that is more.
 pub(crate) fn search_windows(
     problem: &dyn Solvable,
     scanned: &dyn Solvable,
     features: &Features,
     points: &[Point],
-    least_windows: f64,
+    (share, least_windows): (f64, f64),
     report: &mut Report,
 ) -> Result<Vec<Estimate>> {
     let horizon = greatest(points.iter().map(|point| point.time));
-    let mut budget = Budget::new(BUDGET.max(least_windows * problem.cost(&ordinary_window(horizon))));
+    let mut budget = Budget::new((share * BUDGET).max(least_windows * problem.cost(&ordinary_window(horizon))));
     let to_scan = greatest(points.iter().map(|point| point.time).filter(|&t| features.damping.needs_scan(t)));
     let mut for_scan = budget.lend(SCAN_SHARE);
     let scan = Scan::run(scanned, &features.damping, to_scan, &mut for_scan, report)?;

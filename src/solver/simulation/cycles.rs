@@ -6,9 +6,10 @@ use super::runs::Simulation;
 use super::tally::Tally;
 use crate::error::Result;
 use crate::estimate::Estimate;
-use crate::machine::{Branch, Earnings, Machine, surely};
+use crate::machine::{Branch, Earnings, Edge, Machine, State, surely};
 use crate::numeric::graph::{closed_classes, reachable};
-use crate::numeric::{greatest, times};
+use crate::numeric::same_time::is_by;
+use crate::numeric::{greatest, least, times};
 
 /// A set of states that is never left, and one of them that is entered with every clock new.
 pub(super) struct Class {
@@ -18,7 +19,13 @@ pub(super) struct Class {
 
 /// The closed classes that can be reached.
 fn classes_from(machine: &Machine, start: impl IntoIterator<Item = usize>) -> Vec<Vec<usize>> {
-    let edges: Vec<Vec<usize>> = (0..machine.states.len()).map(|state| machine.successors(state).collect()).collect();
+    let successors = |state: &State| {
+        // An edge that starts on entry never fires if another is sure to have ended before it can.
+        let latest = least(state.edges.iter().filter_map(|edge| edge.law.bound()));
+        let can_fire = |edge: &&Edge| edge.clock.is_some() || is_by(edge.law.delay(), latest);
+        state.edges.iter().filter(can_fire).flat_map(|edge| edge.to.iter().map(|to| to.0)).collect()
+    };
+    let edges: Vec<Vec<usize>> = machine.states.iter().map(successors).collect();
     let is_reached = reachable(edges.len(), start, |state| edges[state].iter().copied());
     closed_classes(&edges).into_iter().filter(|class| is_reached[class[0]]).collect()
 }
@@ -74,10 +81,7 @@ impl Simulation {
         classes: &[Class],
         of_class: impl Fn(&Class) -> Result<Vec<Estimate>>,
     ) -> Result<Vec<Estimate>> {
-        let mut values = classes.iter().map(of_class).collect::<Result<Vec<_>>>()?;
-        if values.len() == 1 {
-            return Ok(values.swap_remove(0));
-        }
+        let values = classes.iter().map(of_class).collect::<Result<Vec<_>>>()?;
         let mut class_of = vec![None; machine.states.len()];
         for (number, class) in classes.iter().enumerate() {
             class.states.iter().for_each(|&state| class_of[state] = Some(number));
