@@ -23,7 +23,7 @@ const MORE_PIECES: usize = 600;
 const PIECES_PER_PANEL: usize = 12;
 const MORE_PIECES_OF_RISK: usize = 40;
 /// The panels in the first stretch. Each has twice as many as the last, since a crossing is often early.
-const FIRST_STRETCH: usize = 256;
+const FIRST_STRETCH: usize = 32;
 
 pub(super) type Samples = Vec<(f64, Estimate)>;
 

@@ -58,7 +58,7 @@ fn a_search_does_not_step_over_the_pulse_of_a_narrow_law() {
         "lifetime = 'truncated_normal(mu = 700, sigma = 0.1)', repair = 'gamma(mean = 3, cv = 0.1)'",
     ));
     // No repair has ended by the median of the first life.
-    assert_covers(&solve(&unit, "time_when(availability, 0.5)", &[8_760.0]), &[700.0], 1e-14);
+    assert_covers(&solve(&unit, "time_when(availability, 0.5)", &[87_600.0]), &[700.0], 1e-14);
 }
 
 #[test]

@@ -4,10 +4,9 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+import laguerre as lg
 import numpy as np
 import pytest
-
-import laguerre as lg
 
 
 def test_each_measure_has_its_route_and_an_explanation_when_asked():

@@ -96,7 +96,7 @@ pub fn grouped(sheet: &mut Sheet, dice: &mut Dice) -> Truth {
         sheet.answer(flag, heading);
         counts
     };
-    let counts = if rows.len() % 3 == 0 {
+    let counts = if rows.len().is_multiple_of(3) {
         let failed = count(sheet, "--failed", &["Failures", "No. failed"], 0);
         let suspended = count(sheet, "--censored", &["Suspensions", "Censored"], 0);
         rows.extend(rows.clone().into_iter().map(|row| (row.0, false)));

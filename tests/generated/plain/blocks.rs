@@ -161,14 +161,10 @@ impl<'a> DiagramMover<'a> {
         for (Part { own, .. }, unit) in self.parts.iter().zip(&mut self.units) {
             // What is due at the moment that the system stops still happens.
             let limit = if let Schedule::AtAge(limit) = own.schedule { limit } else { NEVER };
+            let is_stopped = !up && !self.diagram.ages_while_down;
             unit.pace = match unit.doing {
-                _ if !up && !self.diagram.ages_while_down => {
-                    if unit.time_of_age(unit.life.min(limit), now) <= now {
-                        unit.pace
-                    } else {
-                        0.0
-                    }
-                }
+                _ if is_stopped && unit.time_of_age(unit.life.min(limit), now) <= now => unit.pace,
+                _ if is_stopped => 0.0,
                 Doing::Running => 1.0,
                 Doing::Spare(_) => own.rules.dormancy.unwrap_or(0.0),
                 _ => 0.0,

@@ -230,10 +230,12 @@ impl Pool<'_> {
         let pair = ends[0].zip(ends[1]).filter(|(from, to)| from != to);
         let is_guessed = |column: usize| end != Some(column) && !has_word(self.table.heading(column), END);
         let may_be_changes = pair.is_none_or(|(_, to)| is_guessed(to) && start.is_some());
-        if may_be_changes && end.is_none() && (dated.len() < 2 || start.is_some()) {
-            if let Some(changes) = self.changes(start.or(dated.first().copied()))? {
-                return Ok(Some(Reading::Changes(changes)));
-            }
+        if may_be_changes
+            && end.is_none()
+            && (dated.len() < 2 || start.is_some())
+            && let Some(changes) = self.changes(start.or(dated.first().copied()))?
+        {
+            return Ok(Some(Reading::Changes(changes)));
         }
         let Some((from, to)) = pair else {
             return match dated.len() >= 2 || start.or(end).or(self.named_states()?).is_some() {
