@@ -122,7 +122,7 @@ impl Period {
                 let (evaluator, downtime) = (planner.evaluator(), model.downtime(self.length, self.steady, planner)?);
                 let point = |&down: &f64| Allowance { period: self.length, down, target: evaluator.target() };
                 let points: Vec<Allowance> = downtimes.iter().map(point).collect();
-                let chances = evaluator.distribution(&downtime, self.length)?.chances_with_digits(&points)?;
+                let chances = evaluator.distribution(&downtime, self.length, 0.0)?.chances_with_digits(&points)?;
                 Ok(chances.into_iter().map(|chance| model.with_error_of_laws(chance, self.length)).collect())
             };
             let rest = Rest { of_diagram: None, precision: planner.precision(true), has_curves: true, solve: &solve };
@@ -149,7 +149,7 @@ impl Period {
 
     fn usual_downtimes(&self, model: &Model, planner: &Planner) -> Result<Vec<f64>> {
         let (downtime, target) = (model.downtime(self.length, self.steady, planner)?, planner.evaluator().target());
-        let mut distribution = planner.evaluator().distribution(&downtime, self.length)?;
+        let mut distribution = planner.evaluator().distribution(&downtime, self.length, 0.0)?;
         let any = distribution.chances(&[Allowance { period: self.length, down: 0.0, target }])?[0];
         let level = (LAST_SHARE * any.value).max(any.error).min(0.5 * any.value);
         let rough = Target { absolute: f64::EPSILON * self.length, relative: ROUGH };

@@ -24,14 +24,20 @@ pub(crate) struct Distribution<'a> {
 }
 
 impl<'e> Evaluator<'e> {
-    pub fn distribution<'a>(&self, downtime: &'a Downtime, longest: f64) -> Result<Distribution<'a>>
+    /// See [`Periods`] for the `level`.
+    pub fn distribution<'a>(&self, downtime: &'a Downtime, longest: f64, level: f64) -> Result<Distribution<'a>>
     where
         'e: 'a,
     {
         let Downtime { system, steady } = downtime;
         let solver = system.solver(self.engine);
-        let exceeding =
-            solver.downtime(Periods { machine: &system.machine, start: &system.start, steady: *steady, longest })?;
+        let exceeding = solver.downtime(Periods {
+            machine: &system.machine,
+            start: &system.start,
+            steady: *steady,
+            longest,
+            level,
+        })?;
         Ok(Distribution { downtime, solver, exceeding, longest, refines: self.engine.refines() })
     }
 
@@ -40,11 +46,12 @@ impl<'e> Evaluator<'e> {
         if longest == 0.0 || risk == Risk::Quantile(0.0) {
             return Ok(vec![Estimate::exact(0.0); times.len()]);
         }
-        let mut distribution = self.distribution(downtime, longest)?;
+        let level = if let Risk::Quantile(p) = risk { difference(1.0, p) } else { 0.0 };
+        let mut distribution = self.distribution(downtime, longest, level)?;
         let (fixed, share) = match risk {
             Risk::Exceeds(down) => (down, 0.0),
             Risk::Breach(availability) => (0.0, difference(1.0, availability)),
-            Risk::Quantile(p) => return distribution.quantiles(difference(1.0, p), times, target),
+            Risk::Quantile(_) => return distribution.quantiles(level, times, target),
         };
         let point = |&period: &f64| Allowance { period, down: fixed + tidy(share * period), target };
         distribution.chances_with_digits(&times.iter().map(point).collect::<Vec<_>>())

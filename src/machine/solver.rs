@@ -44,6 +44,8 @@ pub(crate) struct Periods<'a> {
     /// Whether they start at a random moment of the long run that follows that start.
     pub steady: bool,
     pub longest: f64,
+    /// For a quantile, the chance of exceeding it. Far smaller chances then need no digits. Otherwise it is 0.
+    pub level: f64,
 }
 
 /// One value that is wanted: the chance of more than `down` of down time in a period.

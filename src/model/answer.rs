@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::estimate::Estimate;
 use crate::machine::assembly::diagram::Diagram;
 use crate::numeric::greatest;
-use crate::plan::{Account, Completed, Planner, Rest};
+use crate::plan::{Account, Completed, Planner, Rest, Sought};
 
 /// The values of one measure, one for each time or one in all for a single number, and how they were computed.
 #[derive(Clone, Default)]
@@ -70,8 +70,10 @@ impl Model {
             each.into_iter().flat_map(|own| own.0).collect()
         };
         let solve = |planner: &Planner, times: &[f64]| self.estimates(group, times, planner).map(flattened);
+        let sought =
+            if group[0] == Measure::Mttf { Some(Sought::Mttf) } else { group[0].question().ok().map(Sought::Curve) };
         let rest = Rest {
-            of_diagram: self.as_family::<Diagram>().zip(group[0].question().ok()),
+            of_diagram: self.as_family::<Diagram>().zip(sought),
             precision: planner.precision(group[0].is_probability()),
             has_curves: group[0].is_curve(),
             solve: &solve,

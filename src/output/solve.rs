@@ -9,7 +9,7 @@ use crate::{Band, Choice, Measure, Method, Route, Run, Shortfall, Study, Value, 
 use serde_json::{Map, Value as Json, json};
 
 /// The simulated measures that are remarked on. A ranking has four for each component.
-const MOST_SIMULATED: usize = 8;
+const MOST_SIMULATED: usize = 4;
 
 /// A measure's values in JSON.
 pub fn measure_json(measure: &Measure, values: &[Value]) -> Json {

@@ -33,6 +33,8 @@ pub(super) enum Asked {
     RestOfState,
     /// Its reliability or the complement.
     RestOfFirstFailure,
+    /// The mean time to that failure.
+    RestOfMean,
     Rest,
 }
 
@@ -52,7 +54,9 @@ impl Asked {
             Self::Curves | Self::Rewards => "curves over time",
             Self::LookAhead => "interval_reliability and mean_available_time",
             Self::Number => "a mean or a limit",
-            Self::RestOfState | Self::RestOfFirstFailure | Self::Rest => "what no exact route answers",
+            Self::RestOfState | Self::RestOfFirstFailure | Self::RestOfMean | Self::Rest => {
+                "what no exact route answers"
+            }
         }
     }
 }

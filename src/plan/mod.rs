@@ -10,9 +10,10 @@
 //! | `cost` | The size of a task, and what each route would cost on it. |
 //! | `planner` | The one loop that tries the rows. |
 //! | `of_diagram`, `of_importance`, `of_machine`, `of_downtime`, `of_process` | For each kind of task: its facts, and the call of each route. |
-//! | `of_rest`, `precision` | What no exact route answers, and how many runs its simulation makes. |
+//! | `of_rest`, `control`, `precision` | What no exact route answers, and how many runs its simulation makes. |
 //! | `journal` | Which routes gave each value, and why the others did not. |
 
+mod control;
 mod cost;
 mod facts;
 mod journal;
@@ -33,7 +34,7 @@ pub(crate) use journal::{Account, Entry};
 pub use method::Method;
 pub(crate) use of_diagram::DiagramPlan;
 pub(crate) use of_importance::RankedPlan;
-pub(crate) use of_rest::{Completed, Rest};
+pub(crate) use of_rest::{Completed, Rest, Sought};
 pub(crate) use planner::{Planner, Settings};
 pub(crate) use precision::Precision;
 pub use route::Route;

@@ -11,6 +11,7 @@ use crate::limits;
 use crate::machine::assembly::diagram::{Diagram, Rules};
 use crate::machine::assembly::unit::{Schedule, Unit};
 use crate::machine::{Curve, Figure, Question, System, surely};
+use crate::numeric::greatest;
 use crate::solver::diagram::triple::Triple;
 
 use crate::solver::diagram::parts::Parts;
@@ -221,4 +222,15 @@ impl<'a> DiagramPlan<'a> {
     pub fn outages(&self) -> Result<System> {
         self.first(Asked::Outages, |route| self.whole(route, Asked::Outages))
     }
+}
+
+/// One of a diagram's curves at some times.
+pub(super) fn curve_of(
+    diagram: &Diagram,
+    question: Question,
+    planner: &Planner,
+    times: &[f64],
+) -> Result<Vec<Estimate>> {
+    let curve = DiagramPlan::new(diagram, planner, greatest(times.iter().copied()))?.curve(question)?;
+    planner.evaluator().curve(&curve, times, planner.evaluator().target())
 }

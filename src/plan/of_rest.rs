@@ -2,32 +2,28 @@
 
 use super::cost::Size;
 use super::facts::{Asked, Fact};
-use super::of_diagram::{DiagramPlan, diagram_has};
+use super::of_diagram::{curve_of, diagram_has};
 use super::planner::{Planner, Settings, Task};
 use super::{Account, Method, Precision, Route};
 use crate::error::{Error, Result};
-use crate::estimate::{Estimate, Shortfall, Target, better, improve};
+use crate::estimate::{Estimate, Shortfall, better};
 use crate::machine::assembly::diagram::Diagram;
 use crate::machine::{PROBABILITY, Question};
-use crate::numeric::{greatest, least};
-
-/// The exact count of failures is a control for a first failure that is less likely than this, by so many pilot runs.
-const CONTROLLED_BELOW: f64 = 0.1;
-const PILOT_RUNS: f64 = 1_024.0;
-/// The share of the precision that the count is asked for, and the share that its error may take.
-const COUNT_SHARE: f64 = 0.02;
-const MOST_COUNT_SHARE: f64 = 0.5;
-/// The size that a count is taken to have if the pilot has seen nothing.
-const UNSEEN_COUNT: f64 = 1e-20;
 
 /// Gives some values, each for one of some times, with a planner.
 pub(crate) type Solve<'a> = &'a dyn Fn(&Planner, &[f64]) -> Result<Vec<Estimate>>;
 
+#[derive(Clone, Copy)]
+pub(crate) enum Sought {
+    Curve(Question),
+    Mttf,
+}
+
 /// Some measures that are left to be simulated.
 #[derive(Clone, Copy)]
 pub(crate) struct Rest<'a> {
-    /// For one curve that every diagram has: the diagram, and which curve.
-    pub of_diagram: Option<(&'a Diagram, Question)>,
+    /// For one measure that every diagram has: the diagram, and which it is.
+    pub of_diagram: Option<(&'a Diagram, Sought)>,
     pub precision: Precision,
     /// Whether the measures are curves. A single number has all the times to itself.
     pub has_curves: bool,
@@ -80,12 +76,6 @@ impl Task for RestTask<'_> {
     fn size(&self) -> &Size<'_> {
         &self.size
     }
-}
-
-/// One of a diagram's curves at some times.
-fn curve_of(diagram: &Diagram, question: Question, planner: &Planner, times: &[f64]) -> Result<Vec<Estimate>> {
-    let curve = DiagramPlan::new(diagram, planner, greatest(times.iter().copied()))?.curve(question)?;
-    planner.evaluator().curve(&curve, times, planner.evaluator().target())
 }
 
 impl Planner<'_> {
@@ -167,18 +157,22 @@ impl Planner<'_> {
 
     fn by_last_rows(&self, rest: Rest, times: &[f64]) -> Result<Vec<Estimate>> {
         let (asked, bad, is_complement) = match rest.of_diagram.map(|own| own.1) {
-            Some(question @ (Question::Availability | Question::Unavailability)) => {
+            Some(Sought::Curve(question @ (Question::Availability | Question::Unavailability))) => {
                 (Asked::RestOfState, Question::Unavailability, question == Question::Availability)
             }
-            Some(question @ (Question::Reliability | Question::Unreliability)) => {
+            Some(Sought::Curve(question @ (Question::Reliability | Question::Unreliability))) => {
                 (Asked::RestOfFirstFailure, Question::Unreliability, question == Question::Reliability)
             }
+            Some(Sought::Mttf) => (Asked::RestOfMean, Question::Unreliability, false),
             _ => (Asked::Rest, Question::Failures, false),
         };
         let diagram = rest.of_diagram.map(|own| own.0);
         self.first(&RestTask { asked, diagram, size: Size::default() }, |attempt| {
             let chances = match (attempt.route, diagram) {
                 (Route::Modules, Some(diagram)) => self.of_modules(diagram, bad, rest.precision, times)?,
+                (Route::Control, Some(diagram)) if asked == Asked::RestOfMean => {
+                    return Ok(vec![self.mean_with_control(diagram, rest.precision)?]);
+                }
                 (Route::Control, Some(diagram)) => self.with_control(diagram, rest.precision, times)?,
                 _ => return self.to_precision(rest.precision, |planner| (rest.solve)(planner, times)),
             };
@@ -206,7 +200,8 @@ impl Planner<'_> {
             (self.with_settings(Settings { effort, ..self.settings.clone() }), vec![Estimate::exact(0.0); times.len()]);
         for (module, exact) in modules.iter().zip(exact) {
             let solve = |planner: &Planner, times: &[f64]| curve_of(module, bad, planner, times);
-            let rest = Rest { of_diagram: Some((module, bad)), precision, has_curves: true, solve: &solve };
+            let rest =
+                Rest { of_diagram: Some((module, Sought::Curve(bad))), precision, has_curves: true, solve: &solve };
             for (total, own) in total.iter_mut().zip(planner.completed(exact, rest, times)?.estimates) {
                 let value = total.value + (1.0 - total.value) * own.value;
                 let error = total.error * (1.0 - own.value + own.error)
@@ -220,48 +215,5 @@ impl Planner<'_> {
             true => Err(Error::unsupported("the errors of the modules add up to more than the precision")),
             false => Ok(total),
         }
-    }
-
-    /// The chance of a failure is the mean number of failures, which is exact, less that of the failures after the first.
-    /// Only those are simulated, and the rarer the failure the less they matter.
-    fn with_control(&self, diagram: &Diagram, precision: Precision, times: &[f64]) -> Result<Vec<Estimate>> {
-        let rough =
-            curve_of(diagram, Question::Unreliability, &self.aside().simulating(PILOT_RUNS, u64::MAX / 2, 0.0), times)?;
-        let rare: Vec<usize> = (0..times.len()).filter(|&k| rough[k].value < CONTROLLED_BELOW).collect();
-        let rare_times: Vec<f64> = rare.iter().map(|&k| times[k]).collect();
-        if greatest(rare_times.iter().copied()) == 0.0 {
-            return Err(Error::unsupported("the failure is common enough to be counted"));
-        }
-        let smallest = least(rare.iter().filter(|&&k| times[k] > 0.0).map(|&k| rough[k].value.max(UNSEEN_COUNT)));
-        let target = Target { absolute: smallest, relative: 1.0 }.times(COUNT_SHARE * precision.share);
-        let horizon = greatest(rare_times.iter().copied());
-        let counts = self.evaluator().curve(
-            &DiagramPlan::new(diagram, self, horizon)?.curve(Question::Failures)?,
-            &rare_times,
-            target,
-        )?;
-        let last = rare_times.iter().position(|&time| time == horizon).unwrap_or(0);
-        if counts[last].error > MOST_COUNT_SHARE * precision.allowed(&counts[last]) {
-            return Err(Error::unsupported("the number of failures is not known well enough"));
-        }
-        let controlled = self.to_precision(precision, |planner| {
-            let repeats = curve_of(diagram, Question::Failures, &planner.counting_repeats(), &rare_times)?;
-            // There are no more repeats than failures.
-            let first = |(&all, repeats): (&Estimate, Estimate)| all - repeats.within((0.0, all.value + all.error));
-            Ok(counts.iter().zip(repeats).map(first).collect())
-        })?;
-        let mut estimates = vec![Estimate::UNKNOWN; times.len()];
-        rare.iter().zip(controlled).for_each(|(&k, estimate)| estimates[k] = estimate);
-        let open = |k: usize, own: &Estimate| (!precision.is_met_by(own)).then_some(times[k]);
-        improve(&mut estimates, open, |times| {
-            self.to_precision(precision, |planner| curve_of(diagram, Question::Unreliability, planner, times))
-        })?;
-        Ok(estimates)
-    }
-
-    fn counting_repeats(&self) -> Self {
-        let mut settings = self.settings.clone();
-        settings.simulation.counts_repeats = true;
-        self.with_settings(settings)
     }
 }

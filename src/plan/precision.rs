@@ -20,7 +20,7 @@ const NAMED_FACTOR: f64 = 8.0;
 /// `REACH` times its own.
 const FIRST_RUNS: f64 = 128.0;
 const GROWTH: f64 = 8.0;
-const REACH: f64 = 48.0;
+const REACH: f64 = 24.0;
 /// No result rests on fewer runs, if they can be afforded.
 const LEAST_RUNS: f64 = 4_096.0;
 /// The runs over those that would just do, so that a second try is seldom needed.

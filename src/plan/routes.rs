@@ -59,8 +59,8 @@ pub(super) const ROUTES: &[Row] = &[
     // What all those rows have refused, or have given with hardly a digit. It is simulated, with the help of what is exact.
     row(Route::Modules, UNNAMED, &[RestOfState], OF_STATE_MODULES, cost::of_components).needs(Modules),
     row(Route::Modules, UNNAMED, &[RestOfFirstFailure], NO_WORK, cost::of_components).needs(Modules),
-    row(Route::Control, UNNAMED, &[RestOfFirstFailure], UNSHARED, cost::of_components),
-    row(Route::Simulation, UNNAMED, &[RestOfState, RestOfFirstFailure, Rest], Fact::OF_DIAGRAM, cost::of_simulation),
+    row(Route::Control, UNNAMED, &[RestOfFirstFailure, RestOfMean], UNSHARED, cost::of_components),
+    row(Route::Simulation, UNNAMED, &[RestOfState, RestOfFirstFailure, RestOfMean, Rest], Fact::OF_DIAGRAM, cost::of_simulation),
 ];
 
 // The methods that a row serves. `None` is for when no method is named.

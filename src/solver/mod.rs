@@ -27,6 +27,6 @@ pub(crate) mod translate;
 pub(crate) mod uniformization;
 pub(crate) mod work;
 
-pub(crate) use simulation::{Plant, Sampling, Simulation};
+pub(crate) use simulation::{Plant, Sampling, Simulation, late_times};
 pub(crate) use uniformization::Uniformization;
 pub use work::Work;

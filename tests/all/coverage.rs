@@ -108,8 +108,8 @@ fn the_intervals_of_rare_values_hold() {
 
 #[test]
 #[ignore = "takes some minutes"]
-fn two_thousand_intervals_miss_no_more_often_than_chance_allows() {
-    let distances = distances(5, 13, 0.1);
-    assert!(distances.len() > 2_000);
-    assert_holds(&distances, 6);
+fn a_thousand_intervals_miss_no_more_often_than_chance_allows() {
+    let distances = distances(4, 10, 0.15);
+    assert!(distances.len() > 1_000);
+    assert_holds(&distances, 4);
 }

@@ -37,6 +37,24 @@ fn a_tested_group_has_its_first_failure_simulated() {
     assert_simulated_to(value(&group, "mttf", 0.0, &options), 0.02, 1000.0 / in_period, 1e-7);
 }
 
+/// Two Erlang stages in each life and repair make a Markov chain, whose answers are exact. The same laws as gamma ones with
+/// a shape a hair above 2 have no exact form.
+#[test]
+fn the_exact_count_of_failures_gives_a_rare_first_failure_many_digits() {
+    let with = |shape: &str| {
+        model(&format!(
+            "model = 'blocks'\nstructure = 'a'\ncomponents.a = {{ lifetime = 'gamma(shape = {shape}, mean = 5000)', \
+             repair = 'gamma(shape = {shape}, mean = 8)', count = 4, needed = 2 }}"
+        ))
+    };
+    for name in ["unreliability", "mttf"] {
+        let truth = value(&with("2"), name, 8760.0, &Options::default());
+        let found = value(&with("2.000001"), name, 8760.0, &Options::default().precision(2e-3));
+        assert!(!truth.simulated);
+        assert_simulated_to(found, 2e-3, truth.value.unwrap(), 1e-6);
+    }
+}
+
 #[test]
 fn only_the_module_with_no_exact_form_is_simulated() {
     let text = pumps("count = 3, needed = 1, crews = 1").replace("'pumps'\np", "'series(pumps, valve)'\np");

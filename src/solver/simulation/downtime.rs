@@ -16,6 +16,8 @@ use crate::numeric::same_time::slip;
 
 /// The length of each outage has the slip of the times around it. This many slips allow for a thousand outages.
 const SLIPS: f64 = 32.0;
+/// A search for a quantile asks again and again. If its level is at least this, counting serves it with no pilots.
+const COUNTED_FROM: f64 = 1e-4;
 /// Periods that share their forced branches are within this ratio.
 const GROUP_RATIO: f64 = 2.0;
 /// Each outage is forced in its turn if a period has no more than this many on average, by so many pilot runs.
@@ -82,6 +84,9 @@ fn longest(points: &[Allowance]) -> f64 {
 
 impl Simulation {
     pub(super) fn breaches(&self, periods: &Periods, points: &[Allowance]) -> Result<Vec<Estimate>> {
+        if self.sampling == Sampling::Quickest && periods.level >= COUNTED_FROM {
+            return Self { sampling: Sampling::Plain, ..self.clone() }.breaches(periods, points);
+        }
         if let Some(classes) =
             periods.steady.then(|| self.classes_with_cycles(periods.machine, periods.start)).flatten()
         {

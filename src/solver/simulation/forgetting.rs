@@ -107,7 +107,7 @@ impl Unit {
 }
 
 impl Forgetting {
-    fn of_diagram(diagram: &Diagram) -> Self {
+    pub fn of_diagram(diagram: &Diagram) -> Self {
         let (kinds, kind_of) = diagram.kinds();
         let rhythms: Vec<Option<(f64, f64)>> =
             kinds.iter().map(|unit| unit.rhythm().filter(|own| own.1 < KEEPS_TIME)).collect();

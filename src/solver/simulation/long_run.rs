@@ -9,6 +9,7 @@ use super::tally::Tally;
 use super::walk::Walk;
 use crate::error::Result;
 use crate::estimate::Estimate;
+use crate::machine::assembly::diagram::Diagram;
 use crate::machine::{Branch, Earnings, Event, Machine};
 use crate::numeric::{greatest, times};
 use std::f64::consts::TAU;
@@ -199,4 +200,11 @@ impl Simulation {
         )?;
         Ok(tallies[0].estimate(self.largest_gain(machine, earnings, 1.0 / rate)))
     }
+}
+
+/// The ends of the two late windows of a diagram, if it has forgotten its start by then and its curves do not ripple.
+pub(crate) fn late_times(diagram: &Diagram) -> Option<[f64; 3]> {
+    let forgetting = Forgetting::of_diagram(diagram);
+    let [first, second] = Window::late_pair(0.0, &forgetting);
+    (!forgetting.keeps_time && !forgetting.is_cut_short).then(|| [first.from, second.from, second.end()])
 }

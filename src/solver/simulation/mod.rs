@@ -31,5 +31,6 @@ mod tilt;
 mod waits;
 mod walk;
 
+pub(crate) use long_run::late_times;
 pub(crate) use plant::Plant;
 pub(crate) use runs::{Sampling, Simulation};
