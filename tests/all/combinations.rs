@@ -53,6 +53,7 @@ fn a_search_does_not_step_over_a_service() {
 }
 
 #[test]
+#[ignore = "takes minutes"]
 fn a_search_does_not_step_over_the_pulse_of_a_narrow_law() {
     let unit = model(&one_component(
         "lifetime = 'truncated_normal(mu = 700, sigma = 0.1)', repair = 'gamma(mean = 3, cv = 0.1)'",

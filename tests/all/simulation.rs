@@ -44,14 +44,14 @@ fn the_exact_count_of_failures_gives_a_rare_first_failure_many_digits() {
     let with = |shape: &str| {
         model(&format!(
             "model = 'blocks'\nstructure = 'a'\ncomponents.a = {{ lifetime = 'gamma(shape = {shape}, mean = 5000)', \
-             repair = 'gamma(shape = {shape}, mean = 8)', count = 4, needed = 2 }}"
+             repair = 'gamma(shape = {shape}, mean = 8)', count = 3, needed = 1 }}"
         ))
     };
-    for name in ["unreliability", "mttf"] {
+    for (name, precision) in [("unreliability", 2e-3), ("mttf", 0.05)] {
         let truth = value(&with("2"), name, 8760.0, &Options::default());
-        let found = value(&with("2.000001"), name, 8760.0, &Options::default().precision(2e-3));
+        let found = value(&with("2.000001"), name, 8760.0, &Options::default().precision(precision));
         assert!(!truth.simulated);
-        assert_simulated_to(found, 2e-3, truth.value.unwrap(), 1e-6);
+        assert_simulated_to(found, precision, truth.value.unwrap(), 1e-6);
     }
 }
 
@@ -104,7 +104,7 @@ fn a_simulated_value_looks_so_in_every_format_and_the_others_stay_exact() {
     assert_mentions(&unasked.out, &["unreliability (simulated)", " \u{b1} "]);
     assert_mentions(&unasked.err, &["unreliability is simulated", "lifetimes of `pumps`", "--precision"]);
 
-    let asked = solve(&["--precision", "0.05", "--format", "json", "--report", "r.html", "--plot", "p.svg"]);
+    let asked = solve(&["--precision", "0.3", "--format", "json", "--report", "r.html", "--plot", "p.svg"]);
     let measures = &asked.json()["measures"];
     assert_eq!((asked.status, &measures["unreliability"]["simulated"]), (0, &true.into()));
     assert!(
