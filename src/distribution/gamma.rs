@@ -73,6 +73,11 @@ impl Distribution for Gamma {
         self.mean() / self.rate
     }
 
+    fn quantile(&self, p: f64) -> f64 {
+        let in_tail = 1.0 - p;
+        (if p < 0.5 { xsf::gammaincinv(self.shape, p) } else { xsf::gammainccinv(self.shape, in_tail) }) / self.rate
+    }
+
     fn sample(&self, random: &mut Random) -> f64 {
         random.draw(self.sampler) / self.rate
     }

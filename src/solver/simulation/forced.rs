@@ -19,7 +19,7 @@ use super::budget::Budget;
 use super::score::{Score, Stake, Step};
 use super::tilt::Tilt;
 use super::walk::{Move, Threat, Walk};
-use crate::distribution::Random;
+use crate::distribution::{Form, Random};
 use crate::error::Result;
 use crate::machine::Machine;
 use crate::numeric::same_time::is_by;
@@ -37,6 +37,8 @@ const STRETCHES_PER_BRANCH: usize = 8;
 /// What the hazard of one threat in one stretch costs, and what beginning a branch does, in events.
 const THREAT_COST: usize = 2;
 const BRANCH_COST: usize = 12;
+/// What it costs to find a quantile by iteration.
+const QUANTILE_COST: usize = 100;
 
 /// The part of a history that is scored.
 #[derive(Clone, Default)]
@@ -212,6 +214,11 @@ impl<'a> Tree<'a, '_> {
         let choices = self.hazards.iter().enumerate().map(|(k, [_, rise, danger])| (k, before.weight * rise * danger));
         let chosen = self.random.choose(priority, choices).unwrap_or_default();
         let (threat, [hazard, rise, danger]) = (self.threats[chosen], self.hazards[chosen]);
+        self.budget.spend(if matches!(threat.law.form(), Form::Exponential { .. } | Form::Smooth) {
+            0
+        } else {
+            QUANTILE_COST
+        })?;
         let time = threat.time_of(hazard + rise * self.random.uniform()).clamp(from, to);
         // The shoot remembers the stretch only as far as its own move.
         let mut shoot = Path { now: time, stake: Stake { weight: 0.0, ..before }, ..path.fork() };
