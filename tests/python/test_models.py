@@ -91,7 +91,7 @@ def test_decisions(measured):
 
 def test_check_release_moments_and_downtime(unit):
     check = unit.check("availability", [10], runs=5000)
-    assert check.agrees and set(check.methods) == {"laguerre", "simulation"}
+    assert check.agrees and set(check.methods) == {"laguerre", "convolution", "simulation"}
     keys = {"model": "tokuno-yamada", "lifetime": "exponential(rate = 0.2 * 0.9^n)", "perfect_debugging": 0.9}
     release = lg.load(keys).release(reliability=0.95, mission=2.5, costs=[1, 10, 0.2], fault_content=30)
     assert (release.failures, round(release.time, 2)) == (25, 491.74)  # Tokuno (1999), table 2.3

@@ -18,7 +18,9 @@ __all__ = [
     "catalog",
     "parse_values",
     "fit",
+    "records",
     "convolve",
+    "renewal_inverse",
     "invert",
 ]
 
