@@ -55,8 +55,8 @@ fn families() -> Vec<(String, &'static [&'static str], f64)> {
     ]
 }
 
-/// For each interval: the true value, and its distance in half-widths.
-fn distances(lives: usize, seeds: u64, precision: f64) -> Vec<(f64, f64)> {
+/// For each interval: the true value, its distance in half-widths, and whether the interval is narrower than the value.
+fn distances(lives: usize, seeds: u64, precision: f64) -> Vec<(f64, f64, bool)> {
     let mut questions = Vec::new();
     for (text, measures, longest) in families() {
         for k in 0..lives {
@@ -80,8 +80,7 @@ fn distances(lives: usize, seeds: u64, precision: f64) -> Vec<(f64, f64)> {
             if distance > 1.0 || found.shortfall.is_some() {
                 println!("{name}, seed {seed}: {found:?} against {exact:?}\n{text}");
             }
-            assert!(found.error < truth || truth < 1e-13, "{name} is not seen: {found:?} against {truth}\n{text}");
-            (if truth > 1.0 { 1.0 / truth } else { truth }, distance)
+            (if truth > 1.0 { 1.0 / truth } else { truth }, distance, found.error < truth)
         };
         (0..seeds).map(of_seed).collect::<Vec<_>>()
     };
@@ -89,7 +88,7 @@ fn distances(lives: usize, seeds: u64, precision: f64) -> Vec<(f64, f64)> {
 }
 
 /// With a chance of 0.001 each, more than `most` misses of so many would come less than once in a hundred times.
-fn assert_holds(distances: &[(f64, f64)], most: usize) {
+fn assert_holds(distances: &[(f64, f64, bool)], most: usize) {
     let sizes = || distances.iter().map(|own| own.0);
     let (misses, worst) =
         (distances.iter().filter(|own| own.1 > 1.0).count(), distances.iter().map(|own| own.1).fold(0.0, f64::max));
@@ -98,6 +97,8 @@ fn assert_holds(distances: &[(f64, f64)], most: usize) {
         "{} intervals, from {greatest:.0e} to {least:.0e}: {misses} miss, and the worst is {worst:.2} half-widths off",
         distances.len()
     );
+    let unseen = distances.iter().filter(|own| !own.2 && own.0 > 1e-13).count();
+    assert_eq!(unseen, 0, "some values above 1e-13 have no digit");
     assert!(misses <= most && worst < 1.5 && least < 1e-12);
 }
 

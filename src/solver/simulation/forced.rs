@@ -28,6 +28,9 @@ use crate::numeric::same_time::is_by;
 /// only with this chance, and weighs more if it is. That Russian roulette ends every chain of branches.
 const PROGRESS: f64 = 1.01;
 const SURVIVAL: f64 = 0.5;
+/// The threats that bring the system nearer to going down share at least this much of the priority evenly, whatever their
+/// rough odds say. This is balanced failure biasing (Shahabuddin, 1994), and it keeps any way down from going unseen.
+const BALANCED_SHARE: f64 = 0.2;
 /// A chain that comes to weigh less than this can add nothing that is shown.
 const NEGLIGIBLE_WEIGHT: f64 = 1e-100;
 /// The marks that a chain gathers before its shoots must again make progress.
@@ -97,7 +100,7 @@ impl Path<'_> {
 #[derive(Default)]
 struct Reservoir<'a> {
     total: f64,
-    /// Its path just before its move, and its danger after that.
+    /// Its path just before its move, and its priority for each unit of its weight.
     chosen: Option<(Path<'a>, f64)>,
 }
 
@@ -176,8 +179,9 @@ impl<'a> Tree<'a, '_> {
     /// Follows the shoot that was chosen, then one of its own, and so on. It leaves the reservoir empty.
     fn follow_chain(&mut self, shoots: &mut Reservoir<'a>) -> Result<()> {
         while let Reservoir { total, chosen: Some((mut path, danger)) } = std::mem::take(shoots) {
-            let survival = if danger > PROGRESS * path.peak { 1.0 } else { SURVIVAL };
-            (path.stake.weight, path.peak) = (total / danger / survival, path.peak.max(danger));
+            let reached = path.walk.danger_after(path.walk.next_move().0);
+            let survival = if reached > PROGRESS * path.peak { 1.0 } else { SURVIVAL };
+            (path.stake.weight, path.peak) = (total / danger / survival, path.peak.max(reached));
             if self.random.uniform() > survival || path.stake.weight < NEGLIGIBLE_WEIGHT {
                 break;
             }
@@ -241,7 +245,14 @@ impl<'a> Tree<'a, '_> {
         };
         self.hazards.clear();
         self.hazards.extend(self.threats.iter().map(of));
-        Ok(self.hazards.iter().map(|[_, rise, danger]| rise * danger).sum())
+        let total = |hazards: &[[f64; 3]]| hazards.iter().map(|[_, rise, danger]| rise * danger).sum::<f64>();
+        let least = BALANCED_SHARE * total(&self.hazards) / self.hazards.len() as f64;
+        for [_, rise, danger] in
+            self.hazards.iter_mut().filter(|own| own[1] > NEGLIGIBLE_WEIGHT && own[2] > PROGRESS * now)
+        {
+            *danger = danger.max(least / *rise);
+        }
+        Ok(total(&self.hazards))
     }
 
     /// Lets the path make its natural move, and says whether it goes on.
