@@ -141,7 +141,7 @@ impl Band {
 }
 
 /// The quantiles that leave the same share on each side. Draw k of n stands at (k + 1/2) / n (Hazen, 1914).
-fn central_range(values: impl Iterator<Item = f64>, level: f64) -> Option<(f64, f64)> {
+pub(crate) fn central_range(values: impl Iterator<Item = f64>, level: f64) -> Option<(f64, f64)> {
     let mut values: Vec<f64> = values.filter(|value| !value.is_nan()).collect();
     values.sort_by(f64::total_cmp);
     let last = values.len().checked_sub(1)? as f64;

@@ -1,5 +1,6 @@
 //! What is known of the parameters of a model, and samples from that.
 
+use super::Quantiles;
 use crate::distribution::Law;
 use crate::error::{Error, Result, finite, non_negative, show, unknown};
 use crate::limits;
@@ -13,6 +14,7 @@ const SOBOL_STEP: f64 = 1.0 / (1 << 23) as f64;
 enum Marginal {
     Law(Law),
     Normal { mean: f64, deviation: f64 },
+    Table(Quantiles),
 }
 
 /// The joint law of some parameters: one for each, joined by a Gaussian copula.
@@ -46,6 +48,10 @@ impl Uncertainty {
     /// Gives a parameter a normal law, in which it may be negative.
     pub fn normal(self, name: &str, mean: f64, deviation: f64) -> Result<Self> {
         Ok(self.with(name, Marginal::Normal { mean: finite("mean", mean)?, deviation: non_negative("sd", deviation)? }))
+    }
+
+    pub(crate) fn table(self, name: &str, quantiles: Quantiles) -> Self {
+        self.with(name, Marginal::Table(quantiles))
     }
 
     fn with(mut self, name: &str, marginal: Marginal) -> Self {
@@ -108,11 +114,15 @@ impl Uncertainty {
             let score =
                 |k: usize| normal_quantile(f64::from(sobol_burley::sample(index, k as u32, seed)) + 0.5 * SOBOL_STEP);
             let independent: Vec<f64> = (0..self.marginals.len()).map(score).collect();
-            let value = |(i, (_, marginal)): (usize, &(String, Marginal))| {
-                let score: f64 = (0..=i).map(|k| factor[(i, k)] * independent[k]).sum();
-                match marginal {
-                    Marginal::Law(law) => law.quantile(normal_tail(-score).min(1.0_f64.next_down())),
-                    Marginal::Normal { mean, deviation } => mean + deviation * score,
+            let correlated = |i: usize| (0..=i).map(|k| factor[(i, k)] * independent[k]).sum();
+            let scores: Vec<f64> = (0..independent.len()).map(correlated).collect();
+            // A parameter that is held counts as being at its median.
+            let score_of = |name: &String| self.names().position(|known| known == name).map_or(0.0, |i| scores[i]);
+            let value = |(i, (_, marginal)): (usize, &(String, Marginal))| match marginal {
+                Marginal::Law(law) => law.quantile(normal_tail(-scores[i]).min(1.0_f64.next_down())),
+                Marginal::Normal { mean, deviation } => mean + deviation * scores[i],
+                Marginal::Table(table) => {
+                    table.at(&table.given.iter().map(score_of).chain([scores[i]]).collect::<Vec<_>>())
                 }
             };
             self.marginals.iter().enumerate().map(value).collect()

@@ -61,7 +61,8 @@ Examples:
     #[command(after_help = "\
 Examples:
   laguerre fit outages.csv -o model.toml
-  laguerre fit outages.csv --start opened --end resolved --unit minute --family lognormal --plot fit.svg")]
+  laguerre fit outages.csv --start opened --end resolved --unit minute --family lognormal --plot fit.svg
+  laguerre fit repairs.csv --age hours --asset engine --family power-law -o model.toml")]
     Fit(Box<Fit>),
     /// Find when to stop testing a tokuno-yamada model
     #[command(
@@ -299,13 +300,16 @@ pub struct Release {
 pub struct Fit {
     /// A CSV, TSV, text, xlsx or ods file, or - for standard input
     pub data: PathBuf,
-    /// exponential, weibull, gamma, lognormal, inverse_gaussian, loglogistic, lomax, geometric or jelinski-moranda
-    /// [default: the law with the least AIC]
+    /// exponential, weibull, gamma, lognormal, inverse_gaussian, loglogistic, lomax, weibull3, power-law, geometric or
+    /// jelinski-moranda [default: the law with the least AIC]
     #[arg(long, value_name = "NAME")]
     pub family: Option<Family>,
     /// Another family for the repairs
     #[arg(long, value_name = "NAME")]
     pub repair_family: Option<Family>,
+    /// A parameter that is known, such as shape=2 (repeatable); if nothing has failed, the rest gets a one-sided bound
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub fix: Vec<String>,
     /// For a growth family: the probability that a debugging corrects its fault
     #[arg(long, value_name = "A", default_value_t = 1.0)]
     pub perfect_debugging: f64,
@@ -315,7 +319,7 @@ pub struct Fit {
     /// Write the fitted model to this file
     #[arg(short, long, value_name = "MODEL")]
     pub output: Option<PathBuf>,
-    /// Draw the data against the fits in an .svg or .png file
+    /// Draw the data against the fits in an .svg or .png file; a Weibull law gets a probability plot
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
     /// How to write the result
@@ -363,7 +367,13 @@ pub struct Fit {
     /// The rows are separate tickets: fit their lengths as repairs
     #[arg(long, help_heading = ROWS)]
     pub no_merge: bool,
-    /// When each outage began
+    /// An asset's age at each failure; a censored row ends its watch
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub age: Option<String>,
+    /// A time in service; --count is then the failures in it
+    #[arg(long, value_name = "COL", help_heading = COLUMNS)]
+    pub exposure: Option<String>,
+    /// When each outage began; with no end or length, when each failure happened
     #[arg(long, value_name = "COL", help_heading = COLUMNS)]
     pub start: Option<String>,
     /// When each outage ended

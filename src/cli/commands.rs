@@ -190,13 +190,19 @@ fn fit(arguments: Fit) -> Result<Outcome> {
     (columns.from, columns.to) = (arguments.from, arguments.to);
     (columns.state, columns.up, columns.ignored) = (arguments.state, arguments.up, arguments.ignore);
     (columns.installed, columns.removed) = (arguments.installed, arguments.removed);
+    (columns.age, columns.exposure) = (arguments.age, arguments.exposure);
     let layout = &mut columns.layout;
     (layout.delimiter, layout.decimal, layout.sheet) = (arguments.delimiter, arguments.decimal, arguments.sheet);
     (layout.date_order, layout.time_zone) = (arguments.date_order, arguments.time_zone);
     let options =
         FitOptions::default().perfect_debugging(arguments.perfect_debugging).background_rate(arguments.background_rate);
     let options = arguments.family.map_or(options, |family| options.family(family));
-    let options = arguments.repair_family.map_or(options, |family| options.repair_family(family));
+    let mut options = arguments.repair_family.map_or(options, |family| options.repair_family(family));
+    for text in &arguments.fix {
+        let (name, values) = assignment("--fix", text)?;
+        let [value] = values[..] else { return Err(format!("--fix {name}: give one value").into()) };
+        options = options.fix(&name, value).map_err(|error| format!("--fix: {error}"))?;
+    }
 
     if arguments.show {
         let records = Records::read(&arguments.data, &columns)?;

@@ -12,6 +12,7 @@
 //! # Ok::<(), laguerre::Error>(())
 //! ```
 
+mod assets;
 mod estimate;
 mod history;
 mod outages;

@@ -188,12 +188,12 @@ pub(super) fn pooled(mut logs: Vec<Log>, per_unit: f64) -> Result<History> {
     }
     let ends = Ends { of_outages: last_end(outages()), of_all: last_time(outages()) };
     for log in &mut logs {
+        samples.iter_mut().for_each(|sample| sample.begin_asset(None));
         log.add_to(&mut samples, ends, per_unit, &mut tally)?;
     }
     if tally.left == 0 || tally.watched == 0.0 {
         return Err(Error::invalid("no outage lies within the period from --from to --to"));
     }
-    samples.iter_mut().for_each(|sample| sample.is_pooled = logs.len() > 1);
     let observed = Observed {
         outages: tally.left,
         downtime: tally.downtime / per_unit,

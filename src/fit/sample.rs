@@ -10,6 +10,8 @@ pub(super) struct Duration {
     /// The age at which observation began.
     pub entry: f64,
     pub seen: Seen,
+    /// The number of the asset that it is of, if the sample tells its assets apart.
+    pub asset: u32,
 }
 
 /// How much of a duration was seen.
@@ -45,6 +47,10 @@ pub struct Sample {
     pub(super) all: Vec<Duration>,
     /// Whether they are those of several units, and so no sequence in time.
     pub(super) is_pooled: bool,
+    /// For each asset whose durations are in the order of time, its age as the first was seen to run, if that is known.
+    pub(super) first_ages: Vec<Option<f64>>,
+    /// Whether they only share out a time in service among its failures, and so have no lengths of their own.
+    pub(super) is_exposure: bool,
 }
 
 impl Sample {
@@ -64,7 +70,7 @@ impl Sample {
                 show(time)
             )));
         }
-        self.all.push(Duration { time, ended, entry, seen: Seen::Whole });
+        self.all.push(Duration { time, ended, entry, seen: Seen::Whole, asset: self.last_asset() });
         Ok(())
     }
 
@@ -87,8 +93,13 @@ impl Sample {
     }
 
     pub(super) fn push_seen(&mut self, time: f64, ended: bool, seen: Seen) -> Result<()> {
-        self.all.push(Duration { time: non_negative("a duration", time)?, ended, entry: 0.0, seen });
+        let (time, asset) = (non_negative("a duration", time)?, self.last_asset());
+        self.all.push(Duration { time, ended, entry: 0.0, seen, asset });
         Ok(())
+    }
+
+    fn last_asset(&self) -> u32 {
+        self.first_ages.len().saturating_sub(1) as u32
     }
 
     /// Makes the last duration stand for `count` units.

@@ -80,9 +80,12 @@ pub(super) const DEGRADATION: Keys = table("degradation", &["start_rate", "end_r
 pub(super) const USAGE: Keys = table("usage", &["start_rate", "end_rate"]);
 pub(super) const UNSAFE_OPERATION: Keys = table("unsafe_operation", USAGE.keys);
 
+pub(super) const QUANTILES: Keys = table("quantiles", &["given", "offsets", "log_offsets"]);
+
 /// Every table of a model file.
 pub const KEYS: &[Keys] = &[
     EVERY_FILE,
+    QUANTILES,
     STATES,
     STATE,
     TRANSITION,

@@ -2,8 +2,9 @@
 
 use super::document::{Content, Item};
 use super::expression::{Arguments, Expr};
+use super::keys::QUANTILES;
 use super::reader::Reader;
-use crate::analysis::Uncertainty;
+use crate::analysis::{Quantiles, Uncertainty};
 use crate::error::{Error, Result, unknown};
 
 const CORRELATIONS: &str = "correlations";
@@ -14,8 +15,49 @@ impl Expr {
     }
 }
 
+/// Adds the rows of a list that is nested `depth` deep. The first list that is met says how long all are.
+fn add_rows(list: &Item, depth: usize, reader: &Reader, table: &mut Quantiles) -> Result<()> {
+    let items = list.items()?;
+    if table.points == 0 {
+        table.points = items.len().max(2);
+    }
+    if items.len() != table.points {
+        return list.own(Err(Error::invalid("the lists of a table of quantiles need one length, of at least 2")));
+    }
+    if depth > 0 {
+        return items.iter().try_for_each(|item| add_rows(item, depth - 1, reader, table));
+    }
+    let row = reader.numbers(list)?;
+    if !(row.is_sorted() && row.iter().all(|offset| offset.is_finite())) {
+        return list.own(Err(Error::invalid("quantiles are finite, and do not fall along a row")));
+    }
+    table.offsets.extend(row);
+    Ok(())
+}
+
+/// The table of the parameter `name`. It may be given any that have come `before` it.
+fn quantiles(name: &str, item: Item, reader: &Reader, before: &Uncertainty) -> Result<Quantiles> {
+    let item = item.only(&[QUANTILES])?;
+    let (list, is_logarithmic) = match (item.get("offsets"), item.get("log_offsets")) {
+        (Some(list), None) => (list, false),
+        (None, Some(list)) => (list, true),
+        _ => return item.own(Err(Error::invalid("give one of `offsets` and `log_offsets`"))),
+    };
+    let mut given = Vec::new();
+    for other in item.get("given").map_or(Ok(Vec::new()), |names| names.items())? {
+        let name = other.text()?;
+        if !before.names().any(|known| known == name) {
+            return other.own(Err(unknown("earlier uncertain parameter", name, before.names())));
+        }
+        given.push(name.to_owned());
+    }
+    let centre = item.own(reader.scope.bind(&Expr::Name(name.to_owned())).and_then(|value| value.number(None)))?;
+    let mut table = Quantiles { given, centre, is_logarithmic, points: 0, offsets: Vec::new() };
+    add_rows(&list, table.given.len(), reader, &mut table).map(|()| table)
+}
+
 /// The uncertainty, and the parameters of the section that are left out of it. Those are the ones that have been `set`
-/// to a value, unless their laws are written in terms of that value.
+/// to a value, unless their laws are written in terms of that value, as tables are.
 pub(super) fn read(
     section: &Item,
     reader: &Reader,
@@ -29,6 +71,11 @@ pub(super) fn read(
         }
         if !reader.scope.definitions.contains_key(name) {
             return item.own(Err(unknown("parameter", name, reader.scope.names().into_iter().chain([CORRELATIONS]))));
+        }
+        if matches!(item.node.content, Content::Table(_)) {
+            let table = quantiles(name, item, reader, &uncertainty)?;
+            uncertainty = uncertainty.table(name, table);
+            continue;
         }
         uncertainty = match reader.bound(&item)? {
             Expr::Call(law, given) if law == "normal" => {

@@ -2,6 +2,7 @@
 
 pub(crate) mod breaks;
 pub(crate) mod buffer;
+pub(crate) mod cubic;
 pub(crate) mod elimination;
 pub(crate) mod evolution;
 pub(crate) mod fill;

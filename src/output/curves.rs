@@ -189,7 +189,7 @@ impl Study {
                 },
             log_y,
             lines,
-            bars: Vec::new(),
+            ..Panel::default()
         }
     }
 }

@@ -1,10 +1,12 @@
 //! The result of `fit`.
 
 use super::digits::{exact, significant};
+use super::fit_plots;
 use super::grid::{Grid, Rows};
-use super::plot::{Line, Panel, Plot, Style};
+use super::plot::Plot;
 use super::render::{Tabular, number};
 use crate::fit::{Fit, Fitted, History, Parameter, Ranking, Sample};
+use crate::numeric::tidy;
 use serde_json::{Map, Value as Json, json};
 
 /// An estimate whose interval spans more than this ratio is far from normal, even in its logarithm.
@@ -39,67 +41,66 @@ impl Estimates {
         let mut notes = self.history.notes.clone();
         for (name, _, ranking) in self.parts() {
             notes.extend(ranking.notes.iter().map(|note| format!("{name}s: {note}")));
-            let is_loose = |own: &&Parameter| own.interval.0 > 0.0 && own.interval.1 > LOOSE * own.interval.0;
-            notes.extend(ranking.written().parameters.iter().filter(is_loose).map(|own| {
-                format!("{name}s: the data hardly bound the {}, so its interval, and any band from the model, are only rough", own.name)
-            }));
-            notes.extend(ranking.trend.filter(|trend| trend.p_value < 0.05 && ranking.best.law.is_some()).map(|trend| match trend.statistic < 0.0 {
-                true => format!("the {name}s show a trend: they lengthen, which no one law describes; try --{}family geometric", if name == "repair" { "repair-" } else { "" }),
-                false => format!("the {name}s show a trend: they shorten, so a law fitted to all of them overstates the next ones"),
-            }));
+            let is_loose = |own: &&Parameter| {
+                let is_a_ratio = own.interval.0 > 0.0 && own.bound().is_none() && own.name != "location";
+                is_a_ratio && own.interval.1 > LOOSE * own.interval.0
+            };
+            notes.extend(
+                ranking.written().parameters.iter().filter(is_loose).map(|own| {
+                    format!("{name}s: the data hardly bound the {}, so its interval is only rough", own.name)
+                }),
+            );
+            let trend = ranking.trend.filter(|trend| trend.p_value < 0.05 && ranking.best.law.is_some());
+            notes.extend(trend.map(|trend| trend_note(name, trend.statistic < 0.0)));
         }
         notes
     }
 
-    /// The data against the fits: survival for laws, and the running count for growth.
+    /// The data against the fits: survival for laws, with a probability plot for a Weibull one, and the running count of
+    /// failures for growth and the power law.
     pub fn plot(&self) -> Plot {
         let unit = self.history.unit.map_or_else(String::new, |unit| format!(" ({})", unit.name()));
-        let panel = |(name, sample, ranking): (&str, &Sample, &Ranking)| {
-            let line = |label: &str, style, points| Line { band: None, label: label.to_owned(), style, points };
-            if ranking.best.law.is_none() {
-                let running = |durations: &mut dyn Iterator<Item = f64>| {
-                    let totals = durations
-                        .scan(0.0, |total, duration| Some(std::mem::replace(total, *total + duration) + duration));
-                    [0.0].into_iter().chain(totals).zip(0..).map(|(total, count)| (total, f64::from(count))).collect()
-                };
-                let ended = sample.durations().filter(|duration| duration.1).count();
-                let lines = vec![
-                    line("data", Style::Steps, running(&mut sample.durations().take(ended).map(|duration| duration.0))),
-                    line(
-                        ranking.best.family.name(),
-                        Style::Curve(0),
-                        running(&mut ranking.best.expected.iter().copied().take(ended)),
-                    ),
-                ];
-                return Panel {
-                    x_label: format!("total of the {name}s{unit}"),
-                    y_label: format!("{name}s completed"),
-                    lines,
-                    ..Panel::default()
-                };
-            }
-            let steps: Vec<(f64, f64)> = sample.survival_curve().into_iter().filter(|step| step.0 > 0.0).collect();
-            let (low, high) = (
-                0.8 * steps.first().map_or(1.0, |step| step.0),
-                sample.durations().map(|duration| duration.0).fold(0.0, f64::max),
-            );
-            let times = || (0..=200).map(|k| low * (high / low).powf(f64::from(k) / 200.0));
-            let fits = ranking.ranked().take(4).enumerate().filter_map(|(k, fit)| {
-                fit.law.as_ref().map(|law| {
-                    line(fit.family.name(), Style::Curve(k), times().map(|t| (t, law.survival(t))).collect())
-                })
-            });
-            let lines = [line("data", Style::Steps, steps)].into_iter().chain(fits).collect();
-            Panel {
-                x_label: format!("{name}{unit}"),
-                y_label: "share lasting longer".to_owned(),
-                log_x: high > 50.0 * low,
-                lines,
-                ..Panel::default()
-            }
-        };
-        Plot { title: None, panels: self.parts().map(panel).collect(), notes: Vec::new() }
+        let panels = self.parts().flat_map(|(name, sample, ranking)| fit_plots::panels(name, &unit, sample, ranking));
+        Plot { title: None, panels: panels.collect(), notes: Vec::new() }
     }
+}
+
+/// What a trend in the lifetimes or the repairs means, and what would follow it.
+fn trend_note(name: &str, do_lengthen: bool) -> String {
+    let meaning = match do_lengthen {
+        true => "they lengthen, which no one law describes",
+        false => "they shorten, so a law fitted to all of them overstates the next ones",
+    };
+    let advice = match (name, do_lengthen) {
+        ("repair", true) => "; try --repair-family geometric",
+        ("repair", false) => "",
+        (_, true) => "; try --family geometric, or --family power-law",
+        (_, false) => "; try --family power-law",
+    };
+    format!("the {name}s show a trend: {meaning}{advice}")
+}
+
+/// The number of durations, and of censored ones. Times in service have failures, and no censoring.
+fn counts(sample: &Sample) -> (usize, usize) {
+    let (all, censored) = (sample.durations().len(), sample.durations().filter(|duration| !duration.1).count());
+    if sample.exposure().is_some() { (all - censored, 0) } else { (all, censored) }
+}
+
+fn parameter_row(parameter: &Parameter) -> [String; 3] {
+    let Parameter { name, value, interval: (low, high), .. } = *parameter;
+    // A ratio near 1 needs digits enough to tell its interval's ends apart.
+    let digits = (value.abs() / (high - low)).log10().clamp(0.0, 9.0) as i32 + 3;
+    let [estimate, interval] = match parameter.bound() {
+        _ if parameter.is_fixed() => [exact(value), "fixed".to_owned()],
+        Some(bound) => {
+            let side = if bound == low { "above" } else { "below" };
+            ["none".to_owned(), format!("{side} {} (one-sided)", significant(bound, 4))]
+        }
+        None => {
+            [significant(value, digits + 2), format!("{} to {}", significant(low, digits), significant(high, digits))]
+        }
+    };
+    [format!("  {name}"), estimate, interval]
 }
 
 fn fit_json(fit: &Fit) -> Json {
@@ -110,6 +111,8 @@ fn fit_json(fit: &Fit) -> Json {
         "family": fit.family.name(),
         "parameters": each(&|p| number(p.value)),
         "intervals": each(&|p| json!([number(p.interval.0), number(p.interval.1)])),
+        "fixed": fit.parameters.iter().filter(|p| p.is_fixed()).map(|p| p.name).collect::<Vec<_>>(),
+        "bounds": fit.parameters.iter().filter_map(|p| Some((p.name.to_owned(), number(p.bound()?)))).collect::<Map<_, _>>(),
         "log_likelihood": number(fit.log_likelihood),
         "aic": number(fit.aic()),
         "ks_distance": number(fit.distance),
@@ -133,31 +136,23 @@ impl Tabular for Estimates {
             )
         });
         let part = |(name, sample, ranking): (&str, &Sample, &Ranking)| {
-            let (count, censored) =
-                (sample.durations().len(), sample.durations().filter(|duration| !duration.1).count());
-            let mut text = format!(
-                "{count} {name}{}{}: {}\n",
-                if count == 1 { "" } else { "s" },
-                if censored > 0 { format!(", {censored} censored") } else { String::new() },
-                ranking.written().family.name()
-            );
+            let (count, censored) = counts(sample);
+            let plural = if count == 1 { "" } else { "s" };
+            let seen = match sample.exposure() {
+                Some(exposure) => format!("{count} failure{plural} in {}{unit}", exact(tidy(exposure))),
+                None if censored > 0 => format!("{count} {name}{plural}, {censored} censored"),
+                None => format!("{count} {name}{plural}"),
+            };
+            let mut text = format!("{seen}: {}\n", ranking.written().family.name());
             let mut parameters = Grid::new(["  parameter", "estimate", "95% interval"]);
-            for p in &ranking.written().parameters {
-                // A ratio near 1 needs digits enough to tell its interval's ends apart.
-                let digits = (p.value.abs() / (p.interval.1 - p.interval.0)).log10().clamp(0.0, 9.0) as i32 + 3;
-                parameters.push([
-                    format!("  {}", p.name),
-                    significant(p.value, digits + 2),
-                    format!("{} to {}", significant(p.interval.0, digits), significant(p.interval.1, digits)),
-                ]);
-            }
+            ranking.written().parameters.iter().for_each(|parameter| parameters.push(parameter_row(parameter)));
             let mut families = Grid::new(["  family", "AIC", "log-likelihood", "KS distance"]);
             for fit in ranking.ranked() {
                 families.push([
                     format!("  {}", fit.family.name()),
                     format!("{:.2}", fit.aic()),
                     format!("{:.2}", fit.log_likelihood),
-                    format!("{:.4}", fit.distance),
+                    if fit.distance.is_nan() { String::new() } else { format!("{:.4}", fit.distance) },
                 ]);
             }
             text += &(parameters.text() + "\n" + &families.text());
@@ -192,8 +187,8 @@ impl Tabular for Estimates {
         for (name, _, ranking) in self.parts() {
             for (fit, rank) in ranking.ranked().zip(1_u32..) {
                 for p in &fit.parameters {
-                    let numbers =
-                        [p.value, p.interval.0, p.interval.1, fit.log_likelihood, fit.aic(), fit.distance].map(exact);
+                    let numbers = [p.value, p.interval.0, p.interval.1, fit.log_likelihood, fit.aic(), fit.distance]
+                        .map(|x| if x.is_nan() { String::new() } else { exact(x) });
                     grid.push(
                         [name, &rank.to_string(), fit.family.name(), p.name]
                             .map(String::from)
@@ -218,8 +213,11 @@ impl Tabular for Estimates {
                 .collect();
             json[name]["trend"] =
                 json!(ranking.trend.map(|trend| json!({"statistic": trend.statistic, "p_value": trend.p_value})));
-            json[name]["count"] = sample.durations().len().into();
-            json[name]["censored"] = sample.durations().filter(|duration| !duration.1).count().into();
+            let (count, censored) = counts(sample);
+            (json[name]["count"], json[name]["censored"]) = (count.into(), censored.into());
+            if let Some(exposure) = sample.exposure() {
+                json[name]["exposure"] = exposure.into();
+            }
         }
         if let Some(observed) = self.history.observed {
             json["observed"] = json!({"outages": observed.outages, "downtime": observed.downtime, "availability": observed.availability});

@@ -21,6 +21,7 @@ mod downtime;
 mod explanation;
 mod files;
 mod fit;
+mod fit_plots;
 mod grid;
 mod listings;
 mod optimum;

@@ -5,7 +5,8 @@ use super::plain;
 use crate::error::{Error, Result, shorten};
 use crate::numeric::greatest;
 use kuva::backend::{raster::RasterBackend, svg::SvgBackend};
-use kuva::plot::{BandPlot, BarPlot, LinePlot, LineStyle, ScatterPlot};
+use kuva::plot::annotations::ReferenceLine;
+use kuva::plot::{BandPlot, BarPlot, LinePlot, LineStyle, MarkerShape, ScatterPlot};
 use kuva::render::figure::Figure;
 use kuva::render::layout::{ComputedLayout, Layout, TickFormat};
 use kuva::render::plots::Plot as Series;
@@ -17,6 +18,9 @@ use std::sync::Arc;
 const COLOURS: [&str; 7] = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
 /// A band is faint enough for the lines to show through several.
 const BAND_OPACITY: f64 = 0.2;
+/// The plotting crate spaces ticks evenly. To label other heights, so many hidden ticks are made, which is one a pixel.
+const HIDDEN_TICKS: f64 = 400.0;
+const RULE_COLOUR: &str = "#aaaaaa";
 /// Points in a line past which it is thinned.
 const MOST_POINTS: usize = 4_000;
 
@@ -93,12 +97,16 @@ impl Plot {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Style {
     /// The n-th curve, which has its own colour and dashes.
     Curve(usize),
     /// Data, as steps in black.
     Steps,
+    /// Data, as dots in black.
+    Dots,
+    /// The places of censored data, as grey marks.
+    Marks,
 }
 
 pub struct Line {
@@ -124,6 +132,8 @@ pub struct Panel {
     pub lines: Vec<Line>,
     /// Named lengths, from the top down. A panel has these or lines.
     pub bars: Vec<(String, f64)>,
+    /// The heights and labels of the vertical scale, if it is not one of plain numbers.
+    pub levels: Vec<(f64, String)>,
 }
 
 /// The plotting crate reads `$...$` as mathematics.
@@ -185,6 +195,17 @@ impl Panel {
             all.extend_from_slice(&points);
             let dashes = [LineStyle::Solid, LineStyle::Dashed, LineStyle::DashDot, LineStyle::Dotted];
             let (plot, colour) = match line.style {
+                Style::Dots | Style::Marks => {
+                    let (marker, colour) = if line.style == Style::Dots {
+                        (MarkerShape::Circle, "#000000")
+                    } else {
+                        (MarkerShape::Triangle, "#888888")
+                    };
+                    let dots =
+                        ScatterPlot::new().with_data(points).with_marker(marker).with_color(colour).with_size(3.0);
+                    plots.push(Series::Scatter(dots.with_legend(literal(&line.label, 48))));
+                    continue;
+                }
                 Style::Steps => (LinePlot::new().with_step().with_stroke_width(1.2), "#000000"),
                 Style::Curve(n) => {
                     (LinePlot::new().with_line_style(dashes[n % 4].clone()).with_stroke_width(2.0), COLOURS[n % 7])
@@ -242,7 +263,35 @@ impl Panel {
         }
 
         let labelled = layout.with_x_label(literal(&self.x_label, 60)).with_y_label(literal(&self.y_label, 48));
-        (plots, labelled.with_x_tick_format(ticks()).with_y_tick_format(ticks()))
+        let numbered = labelled.with_x_tick_format(ticks()).with_y_tick_format(ticks());
+        (
+            plots,
+            if self.levels.is_empty() || all.is_empty() {
+                numbered
+            } else {
+                self.rule(numbered, [left, right], [bottom, top])
+            },
+        )
+    }
+
+    /// Rules the panel at its levels, and at the round numbers of a logarithmic horizontal axis.
+    fn rule(&self, layout: Layout, [left, right]: [f64; 2], [bottom, top]: [f64; 2]) -> Layout {
+        let (step, levels) = ((top - bottom).max(1.0) / HIDDEN_TICKS, self.levels.clone());
+        let label = move |y: f64| {
+            let level = levels.iter().find(|level| (level.0 / step).round() == (y / step).round());
+            level.map_or_else(String::new, |level| level.1.clone())
+        };
+        let decades = (left.log10().floor() as i32..=right.log10().ceil() as i32).map(|power| 10_f64.powi(power));
+        let round = decades
+            .flat_map(|decade| [1.0, 2.0, 5.0].map(|digit| digit * decade))
+            .filter(|x| (left..=right).contains(x));
+        let heights = self.levels.iter().map(|level| level.0).filter(|y| (bottom..=top).contains(y));
+        let rules = heights.map(ReferenceLine::horizontal).chain(round.map(ReferenceLine::vertical));
+        let bare = layout.with_x_axis_min(left).with_x_axis_max(right).with_show_grid(false).with_tick_length(0.0);
+        let ruled = rules.fold(bare, |layout, rule| {
+            layout.with_reference_line(rule.with_color(RULE_COLOUR).with_stroke_width(0.5).with_dasharray("2 2"))
+        });
+        ruled.with_y_tick_step(step).with_y_tick_format(TickFormat::Custom(Arc::new(label)))
     }
 
     /// The panel alone, narrow enough to read on a phone.

@@ -32,7 +32,8 @@ impl Flags {
             ["lifetime", "repair", "failed", "censored", "entry", "count"].map(|name| self.text(name));
         let [lower, upper, start, end, asset, from, to] =
             ["lower", "upper", "start", "end", "asset", "since", "until"].map(|name| self.text(name));
-        let [state, installed, removed] = ["state", "installed", "removed"].map(|name| self.text(name));
+        let [state, installed, removed, age, exposure] =
+            ["state", "installed", "removed", "age", "exposure"].map(|name| self.text(name));
         let [filters, up, ignored] = ["where", "up", "ignore"].map(|name| self.all(name));
         let mut layout = Layout::default();
         (layout.delimiter, layout.decimal, layout.sheet) =
@@ -54,6 +55,8 @@ impl Flags {
             up,
             installed,
             removed,
+            age,
+            exposure,
             ignored,
             asset,
             filters,
@@ -70,6 +73,12 @@ impl Flags {
         options = self.parsed("family")?.into_iter().fold(options, FitOptions::family);
         options = self.parsed("repair_family")?.into_iter().fold(options, FitOptions::repair_family);
         options = self.parsed("perfect_debugging")?.into_iter().fold(options, FitOptions::perfect_debugging);
+        for text in self.all("fix") {
+            let known = text.split_once('=').and_then(|(name, value)| Some((name.trim(), value.trim().parse().ok()?)));
+            let (name, value) =
+                known.ok_or_else(|| Error::invalid("fix: give names and numbers, such as {\"shape\": 2}"))?;
+            options = options.fix(name, value).map_err(|error| error.context("fix"))?;
+        }
         Ok(self.parsed("background_rate")?.into_iter().fold(options, FitOptions::background_rate))
     }
 }
@@ -116,14 +125,14 @@ pub(super) fn fit(
 ) -> PyResult<(Outcome, Option<String>, String, Vec<String>)> {
     let flags = Flags(flags);
     let (columns, options) = (flags.columns()?, flags.options()?);
-    let estimates = Arc::new(call.run(py, &[], move |_| {
+    let (estimates, model) = call.run(py, &[], move |_| {
         let name = source.0.display().to_string();
         let history = columns.read(|layout| source.open(layout), &mut Records::unwanted())?;
         let fitted = history.fit(&options).map_err(|error| error.in_file(&name))?;
-        Ok(Estimates::new(history, fitted))
-    })?);
-    let (model, outcome) =
-        (estimates.fitted.model_file(), Outcome::new(estimates.clone(), estimates.notes(), Vec::new()));
+        let model = fitted.model_file();
+        Ok((Arc::new(Estimates::new(history, fitted)), model))
+    })?;
+    let outcome = Outcome::new(estimates.clone(), estimates.notes(), Vec::new());
     let (refusal, doubts) =
         (model.as_ref().err().map_or_else(String::new, Error::to_string), estimates.history.warnings.clone());
     Ok((outcome.drawn(move |_| Ok(estimates.plot())), model.ok(), refusal, doubts))

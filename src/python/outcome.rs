@@ -12,10 +12,10 @@ type Array<'py, T> = Bound<'py, PyArray1<T>>;
 
 /// A measure as typed, and whether it is a curve.
 type Label = (String, bool);
-/// A line's label, whether it is data in steps, its points, and any band with its name.
-type LineData = (String, bool, Vec<(f64, f64)>, Option<(String, Vec<[f64; 3]>)>);
-/// A panel's labels, whether each axis is logarithmic, its lines and its bars.
-type PanelData = ((String, String), (bool, bool), Vec<LineData>, Vec<(String, f64)>);
+/// A line's label, its style, its points, and any band with its name.
+type LineData = (String, &'static str, Vec<(f64, f64)>, Option<(String, Vec<[f64; 3]>)>);
+/// A panel's labels, whether each axis is logarithmic, its lines, its bars and any levels of its vertical scale.
+type PanelData = ((String, String), (bool, bool), Vec<LineData>, Vec<(String, f64)>, Vec<(f64, String)>);
 
 #[pyclass(frozen, module = "laguerre._core")]
 pub(super) struct Outcome {
@@ -111,10 +111,16 @@ impl Outcome {
     /// The title and the panels of its plot, with these axes: logarithmic across, logarithmic up, and all in one.
     fn panels(&self, py: Python, call: Call, axes: (bool, bool, bool)) -> PyResult<(Option<String>, Vec<PanelData>)> {
         let Plot { title, panels, .. } = self.plot(py, &call, axes)?;
-        let line =
-            |line: output::Line| (line.label, matches!(line.style, output::Style::Steps), line.points, line.band);
+        let style = |style: output::Style| match style {
+            output::Style::Curve(_) => "curve",
+            output::Style::Steps => "steps",
+            output::Style::Dots => "dots",
+            output::Style::Marks => "marks",
+        };
+        let line = |line: output::Line| (line.label, style(line.style), line.points, line.band);
         let panel = |own: output::Panel| {
-            ((own.x_label, own.y_label), (own.log_x, own.log_y), own.lines.into_iter().map(line).collect(), own.bars)
+            let lines = own.lines.into_iter().map(line).collect();
+            ((own.x_label, own.y_label), (own.log_x, own.log_y), lines, own.bars, own.levels)
         };
         Ok((title, panels.into_iter().map(panel).collect()))
     }

@@ -2,12 +2,15 @@
 
 #![cfg(feature = "cli")]
 
+mod assets;
+mod bands;
 mod command;
 #[allow(dead_code, reason = "the generated models use the rest")]
 #[path = "../generated/dice.rs"]
 mod dice;
 mod field_data;
 mod growth;
+mod known;
 mod laws;
 mod logs;
 mod models;

@@ -43,3 +43,22 @@ def test_coarse_datetimes_are_times():
 
 def test_show_gives_the_records():
     assert len(lg.fit([10.0, 20.0, 30.0], failed=[1, 0, 1], show=True).to_pandas()) == 3
+
+
+def test_the_records_of_repairable_assets_are_fitted():
+    fleet = lg.fit(age=[400, 700, 1000, 800, 1000], asset=list("AAABB"), failed=[1, 1, 0, 1, 0], family="power-law")
+    assert fleet.lifetime["parameters"]["shape"] == pytest.approx(-3 / np.log(0.4 * 0.7 * 0.8))
+    assert fleet.model.solve("failures", 1000)["failures"].value == pytest.approx(1.5)
+    assert fleet.plot().get_ylabel() == "mean cumulative failures"
+
+    orders = pd.DataFrame({"raised": pd.to_datetime(["2024-01-02", "2024-01-11", "2024-01-14"])})
+    assert lg.fit(orders, start="raised", unit="day", family="exponential").lifetime["parameters"] == {"rate": pytest.approx(1 / 6)}
+    assert lg.fit(exposure=[300, 700], count=[0, 2]).lifetime["parameters"] == {"rate": pytest.approx(0.002)}
+
+
+def test_a_known_shape_gives_a_probability_plot_or_a_bound():
+    fitted = lg.fit([300, 400, 500], failed=[1, 1, 0], family="weibull", fix={"shape": 2})
+    assert fitted.lifetime["parameters"]["scale"] == pytest.approx(500)
+    assert "63.2" in [label.get_text() for label in fitted.plot()[0].get_yticklabels()]
+    unfailed = lg.fit([300, 400], failed=[0, 0], family="weibull", fix="shape=2")
+    assert unfailed.lifetime["bounds"] == {"scale": pytest.approx(500 / np.sqrt(np.log(20)))}

@@ -1,5 +1,6 @@
 //! Fits a history's lifetimes and repairs together.
 
+use super::fixed::Fixed;
 use super::{Family, Fit, FitOptions, Ranking};
 use crate::error::{Error, Result};
 use crate::fit::sample::Seen;
@@ -59,11 +60,20 @@ impl Fitted {
 impl History {
     /// Fits the lifetimes and the repairs.
     pub fn fit(&self, options: &FitOptions) -> Result<Fitted> {
-        // Faults left say nothing of repairs, and a background rate is one of failures.
-        let inherited = options.family.filter(|&family| family != Family::JelinskiMoranda || self.lifetimes.is_none());
-        let for_repairs = FitOptions { family: options.repair_family.or(inherited), background_rate: 0.0, ..*options };
-        if for_repairs.family == Some(Family::JelinskiMoranda) {
-            return Err(Error::invalid("jelinski-moranda is a family for lifetimes, not repairs"));
+        // Faults left and ages say nothing of repairs, and a background rate is one of failures.
+        let inherited = options.family.filter(|family| !family.is_for_lifetimes() || self.lifetimes.is_none());
+        let fixed =
+            options.fixed_for_repairs.or(if self.lifetimes.is_none() { options.fixed } else { Fixed::default() });
+        let for_repairs =
+            FitOptions { family: options.repair_family.or(inherited), background_rate: 0.0, fixed, ..*options };
+        if let Some(family) = for_repairs.family.filter(|family| family.is_for_lifetimes()) {
+            return Err(Error::invalid(format!("{} is a family for lifetimes, not repairs", family.name())));
+        }
+        if options.family == Some(Family::PowerLaw) && for_repairs.family.is_some_and(Family::is_growth) {
+            return Err(Error::invalid("with power-law, the repairs need a law and not a growth family"));
+        }
+        if self.repairs.is_none() && !options.fixed_for_repairs.is_empty() {
+            return Err(Error::invalid("--fix names a parameter of the repairs, and there are none"));
         }
         let has_growth = [options.family, for_repairs.family].iter().flatten().any(|family| family.is_growth());
         if (options.perfect_debugging != 1.0 && !has_growth)

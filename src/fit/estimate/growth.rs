@@ -2,6 +2,7 @@
 //!
 //! With imperfect debugging the number of faults corrected is not known, and the l-th duration takes its mean rate.
 
+use super::line::bisect;
 use super::newton::{Local, Point, maximise};
 use super::results::{Spread, Z, correlation, no_estimate, positive_parameter};
 use super::{Family, Fit, FitOptions, Parameter, diagnostics};
@@ -49,14 +50,13 @@ pub(super) fn fit(
         }
         _ => jelinski_moranda(durations, options.perfect_debugging, notes)?,
     };
-    // Each duration times its rate is a unit exponential if the model is right.
-    let scaled: Vec<Duration> =
-        durations.iter().zip(&rates).map(|(d, rate)| Duration { time: d.time * rate, ..*d }).collect();
-    let distance = diagnostics::distance(&diagnostics::product_limit(&scaled), |t| (-t).exp());
+    let scaled = durations.iter().zip(&rates).map(|(d, rate)| Duration { time: d.time * rate, ..*d });
+    let distance = diagnostics::distance_from_unit_exponential(scaled);
     let log_likelihood = log_likelihood(durations, |l| rates[l]);
     Ok(Fit {
         family,
-        correlation: correlation(&parameters, covariance),
+        correlations: vec![([0, 1], correlation(&parameters[0], &parameters[1], covariance))],
+        likelihood: None,
         ended: durations.iter().filter(|d| d.ended).count(),
         parameters,
         log_likelihood,
@@ -125,18 +125,6 @@ fn geometric(durations: &[Duration], options: &FitOptions, must_grow: bool) -> R
     let parameters = vec![positive_parameter("initial_rate", falling(x, 0), xx - 4.0 * xy + 4.0 * yy), ratio];
     let rates = (0..durations.len()).map(|l| falling(x, l) + theta).collect();
     Ok(Estimates { parameters, covariance: slope * (xy - 2.0 * yy), rates })
-}
-
-/// Where a function that is positive at `from` and not at `to` changes sign.
-fn bisect(mut from: f64, mut to: f64, f: impl Fn(f64) -> f64) -> f64 {
-    for _ in 0..200 {
-        let middle = 0.5 * (from + to);
-        *if f(middle) > 0.0 { &mut from } else { &mut to } = middle;
-        if (from - to).abs() <= 1e-13 * middle {
-            break;
-        }
-    }
-    0.5 * (from + to)
 }
 
 /// The rate of the l-th duration is phi (N - a l). The search is in y = 1 / N, with phi at its best for each.

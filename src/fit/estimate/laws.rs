@@ -1,89 +1,26 @@
-//! Maximum likelihood for laws, with censoring and left truncation.
+//! Maximum likelihood for laws.
 
+use super::likelihood::Likelihood;
+use super::line::{Search, bisect};
 use super::newton::{Local, Point, maximise};
-use super::results::{Spread, Z, correlation, no_estimate, positive_parameter};
-use super::{Family, Fit, Parameter, diagnostics};
+use super::results::{Estimate, correlation, no_estimate};
+use super::terms::{Tallied, Terms};
+use super::variables::{covariance_of_parameters, law, parameters, point};
+use super::{Family, Fit, Parameter, diagnostics, location};
 use crate::distribution::Law;
 use crate::error::{Result, show};
-use crate::fit::sample::{Duration, Seen};
-use crate::numeric::mesh::integrate;
+use crate::fit::sample::Duration;
 use crate::numeric::{careful_sum, greatest, least};
-use crate::process::timing::brought_forward;
+use std::sync::Arc;
 
-/// Distinct times past which the search runs on groups of them, and only the last steps on all.
-const GROUPS: usize = 3_000;
-
-/// The logarithm of a rate is sought within this of 0, in units of a typical time.
-const LOG_RATE_RANGE: f64 = 64.0;
-
-/// Distinct times with their counts.
-type Tallied = Vec<(f64, f64)>;
-
-/// The terms of a likelihood. Times are in units of a typical one, so that no estimate depends on the user's unit.
-#[derive(Default)]
-struct Terms {
-    ended: Tallied,
-    censored: Tallied,
-    entered: Tallied,
-    /// The resolution of the data, and how many durations were shorter than it.
-    short: (f64, f64),
-    partly_seen: PartlySeen,
-}
-
-/// Durations of which an end was not seen.
-#[derive(Clone, Default)]
-struct PartlySeen {
-    /// The ends of intervals, with their counts.
-    between: Vec<([f64; 2], f64)>,
-    /// What was left of durations that were under way at the start: those that ended, and those that did not.
-    remaining: Tallied,
-    throughout: Tallied,
-}
-
-impl PartlySeen {
-    fn of(durations: &[Duration], unit: f64) -> Self {
-        let ends =
-            |d: &Duration| if let Seen::After(lower) = d.seen { Some([lower / unit, d.time / unit]) } else { None };
-        let mut between: Vec<[f64; 2]> = durations.iter().filter_map(ends).collect();
-        between.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
-        let left = |ended| durations.iter().filter(move |d| d.seen == Seen::Remaining && d.ended == ended);
-        let [remaining, throughout] = [true, false].map(|ended| tally(left(ended).map(|d| d.time / unit)));
-        let between = between.chunk_by(|a, b| a == b).map(|same| (same[0], same.len() as f64)).collect();
-        Self { between, remaining, throughout }
-    }
-
-    fn is_empty(&self) -> bool {
-        self.between.is_empty() && self.remaining.is_empty() && self.throughout.is_empty()
-    }
-
-    fn intervals(&self) -> f64 {
-        self.between.iter().map(|interval| interval.1).sum()
-    }
-
-    /// What is left at a random moment has the density survival / mean.
-    fn log_likelihood(&self, law: &Law) -> f64 {
-        let within = |[lower, upper]: [f64; 2]| match law.cdf(upper) {
-            // The difference is taken in the tail that keeps its digits.
-            by_upper if by_upper < 0.5 => (by_upper - law.cdf(lower)).ln(),
-            _ => law.ln_survival(lower) + (-(law.ln_survival(upper) - law.ln_survival(lower)).exp_m1()).ln(),
-        };
-        let beyond = |t: f64| {
-            let peaks: Vec<_> = brought_forward(law.peaks(), t).collect();
-            integrate(f64::INFINITY, &[], &peaks, 1, |y, out| out[0] = law.survival(t + y)).values[0]
-        };
-        let between = self.between.iter().map(|&(ends, count)| count * within(ends));
-        let remaining = self.remaining.iter().map(|&(t, count)| count * (law.ln_survival(t) - law.mean().ln()));
-        careful_sum(
-            between
-                .chain(remaining)
-                .chain(self.throughout.iter().map(|&(t, count)| count * (beyond(t) / law.mean()).ln())),
-        )
-    }
-}
+/// The logarithm of a lone parameter is sought within this of its value for a typical time.
+const LOG_RANGE: f64 = 64.0;
+/// A one-sided bound is where no failure would have been seen with this chance.
+const BOUND_RISK: f64 = 0.05;
 
 pub(super) struct Data {
-    all: Terms,
-    grouped: Option<Terms>,
+    all: Arc<Terms>,
+    grouped: Option<Arc<Terms>>,
     unit: f64,
     /// The number of durations that ended.
     count: f64,
@@ -94,139 +31,22 @@ pub(super) struct Data {
     first_entry: f64,
 }
 
-fn tally(times: impl Iterator<Item = f64>) -> Tallied {
-    let mut times: Vec<f64> = times.filter(|&t| t > 0.0).collect();
-    times.sort_unstable_by(f64::total_cmp);
-    times.chunk_by(|a, b| a == b).map(|same| (same[0], same.len() as f64)).collect()
-}
-
-/// Neighbours joined at their geometric mean. The far tails stay as they are.
-fn group(times: &Tallied) -> Tallied {
-    let size = times.len() / GROUPS + 1;
-    let tail = (10 * size).min(times.len() / 2);
-    let join = |part: &[(f64, f64)]| {
-        let count: f64 = part.iter().map(|t| t.1).sum();
-        ((part.iter().map(|t| t.1 * t.0.ln()).sum::<f64>() / count).exp(), count)
-    };
-    let middle = times[tail..times.len() - tail].chunks(size).map(join);
-    times[..tail]
-        .chunks(size / 16 + 1)
-        .chain(times[times.len() - tail..].chunks(size / 16 + 1))
-        .map(join)
-        .chain(middle)
-        .collect()
-}
-
-/// The step of the grid that the times lie on, or else the least of them.
-fn resolution(times: &Tallied) -> f64 {
-    let first = times.first().map_or(1.0, |t| t.0);
-    let gap = least(times.array_windows().map(|[a, b]| b.0 - a.0).filter(|&gap| gap > 1e-6 * first)).min(first);
-    let is_grid = |step: &f64| times.iter().all(|t| (t.0 / step - (t.0 / step).round()).abs() < 1e-4);
-    // In a small sample, no two times need be one step apart.
-    (1..=1_000).map(|parts| gap / f64::from(parts)).find(is_grid).unwrap_or(first)
-}
-
-impl Terms {
-    fn log_likelihood(&self, law: &Law) -> f64 {
-        let sum = |times: &Tallied, f: &dyn Fn(f64) -> f64| careful_sum(times.iter().map(|&(t, count)| count * f(t)));
-        let short = if self.short.1 > 0.0 { self.short.1 * law.cdf(self.short.0).ln() } else { 0.0 };
-        let survival = |t| law.ln_survival(t);
-        let total = sum(&self.ended, &|t| law.ln_density(t)) + sum(&self.censored, &survival)
-            - sum(&self.entered, &survival)
-            + short
-            + self.partly_seen.log_likelihood(law);
-        if total.is_finite() { total } else { f64::NEG_INFINITY }
-    }
-}
-
-/// A family's law at a point. The variables are logarithms of a shape and a scale, chosen to be nearly independent.
-fn law(family: Family, [shape, scale]: Point, unit: f64) -> Result<Law> {
-    let (shape, scale) = (shape.exp(), scale.exp() * unit);
-    match family {
-        Family::Weibull => Law::weibull(shape, scale),
-        Family::Gamma => Law::gamma(shape, shape / scale),
-        Family::Lognormal => Law::lognormal_with_median(scale, 1.0 / shape),
-        Family::InverseGaussian => Law::inverse_gaussian(scale, shape * unit),
-        Family::Loglogistic => Law::loglogistic(shape, scale),
-        Family::Lomax => Law::lomax(shape, shape * scale),
-        _ => Law::exponential(1.0 / scale),
-    }
-}
-
-/// The parameters at a point whose covariance is xx, xy, yy. Intervals are Wald's, in the logarithms.
-fn parameters(family: Family, [shape, scale]: Point, unit: f64, [xx, xy, yy]: [f64; 3]) -> Vec<Parameter> {
-    let (shape, scale) = (shape.exp(), scale.exp() * unit);
-    match family {
-        Family::Gamma => {
-            vec![positive_parameter("shape", shape, xx), positive_parameter("rate", shape / scale, xx - 2.0 * xy + yy)]
-        }
-        Family::Lognormal => {
-            let (mu, half) = (scale.ln(), Z * yy.sqrt());
-            vec![
-                Parameter {
-                    name: "mu",
-                    value: mu,
-                    interval: (mu - half, mu + half),
-                    spread: Spread::OfValue(yy.sqrt()),
-                },
-                positive_parameter("sigma", 1.0 / shape, xx),
-            ]
-        }
-        Family::InverseGaussian => {
-            vec![positive_parameter("mean", scale, yy), positive_parameter("shape", shape * unit, xx)]
-        }
-        Family::Lomax => {
-            vec![positive_parameter("shape", shape, xx), positive_parameter("scale", shape * scale, xx + 2.0 * xy + yy)]
-        }
-        Family::Exponential => vec![positive_parameter("rate", 1.0 / scale, yy)],
-        _ => vec![positive_parameter("shape", shape, xx), positive_parameter("scale", scale, yy)],
-    }
-}
-
-/// The covariance of those two parameters.
-fn covariance_of_parameters(family: Family, [xx, xy, _]: [f64; 3]) -> f64 {
-    match family {
-        Family::Gamma => xx - xy,
-        Family::Lognormal => -xy,
-        Family::Lomax => xx + xy,
-        _ => xy,
-    }
-}
-
 impl Data {
     pub fn new(durations: &[Duration], notes: &mut Vec<String>) -> Self {
         let logs: Vec<f64> = durations.iter().filter(|d| d.time > 0.0).map(|d| d.middle().ln()).collect();
         let centre = careful_sum(logs.iter().copied()) / logs.len() as f64;
         let (unit, spread) =
             (centre.exp(), (logs.iter().map(|l| (l - centre).powi(2)).sum::<f64>() / logs.len() as f64).sqrt());
-        let times = |ended: bool| {
-            tally(durations.iter().filter(|d| d.seen == Seen::Whole && d.ended == ended).map(|d| d.time / unit))
-        };
-        let mut all = Terms {
-            ended: times(true),
-            censored: times(false),
-            entered: tally(durations.iter().map(|d| d.entry / unit)),
-            short: (0.0, 0.0),
-            partly_seen: PartlySeen::of(durations, unit),
-        };
-        let zeros = durations.iter().filter(|d| d.ended && d.time == 0.0).count();
-        if zeros > 0 {
-            all.short = (resolution(&all.ended), zeros as f64);
+        let all = Terms::of(durations, unit);
+        if let (resolution, zeros @ 1.0..) = all.short {
             notes.push(format!(
                 "{zeros} of the durations are 0, and are taken as shorter than the data's resolution, {}",
-                show(all.short.0 * unit)
+                show(resolution * unit)
             ));
         }
-        let is_large = all.ended.len() + all.censored.len() + all.entered.len() > 4 * GROUPS;
         Self {
-            grouped: is_large.then(|| Terms {
-                ended: group(&all.ended),
-                censored: group(&all.censored),
-                entered: group(&all.entered),
-                short: all.short,
-                partly_seen: all.partly_seen.clone(),
-            }),
-            all,
+            grouped: all.grouped().map(Arc::new),
+            all: Arc::new(all),
             unit,
             count: durations.iter().filter(|d| d.ended).count() as f64,
             exposure: careful_sum(durations.iter().map(|d| d.middle() - d.entry)) / unit,
@@ -236,24 +56,43 @@ impl Data {
         }
     }
 
-    pub fn fit(&self, family: Family) -> Result<Fit> {
-        let (point, covariance) = match family {
-            Family::Exponential if self.all.partly_seen.between.is_empty() => self.exponential(),
-            Family::Exponential => self.exponential_of_intervals(),
-            Family::InverseGaussian if self.is_complete() && self.all.ended.len() > 1 => self.inverse_gaussian(),
-            _ => self.search(family)?,
+    pub fn likelihood(&self, family: Family) -> Likelihood {
+        Likelihood { family, terms: self.all.clone(), unit: self.unit, is_a_count: false }
+    }
+
+    /// `fixed` has the value of each parameter that is known.
+    pub fn fit(&self, family: Family, fixed: &[Option<f64>], notes: &mut Vec<String>) -> Result<Fit> {
+        let Estimate { parameters, correlations } = match fixed {
+            _ if self.count == 0.0 => self.bound(family, fixed, notes),
+            [_, _, None] => location::estimate(self, fixed, notes),
+            _ => self.estimate(family, fixed),
+        }?;
+        let values: Vec<f64> = parameters.iter().map(Parameter::written).collect();
+        let with_a_density = self.count - self.all.short.1 - self.all.partly_seen.intervals();
+        let log_likelihood = match self.count {
+            0.0 => 0.0,
+            _ => self.likelihood(family).at(&values) - with_a_density * self.unit.ln(),
         };
-        let (scaled, fitted) = (law(family, point, 1.0)?, law(family, point, self.unit)?);
-        let log_likelihood = self.all.log_likelihood(&scaled)
-            - (self.count - self.all.short.1 - self.all.partly_seen.intervals()) * self.unit.ln();
+        if !log_likelihood.is_finite() {
+            return Err(no_estimate("the data cannot happen with the values that are fixed"));
+        }
+        let mut fitted = law(family, point(family, &values, self.unit), self.unit)?;
+        if let [_, _, location] = values[..] {
+            fitted = Law::sum([Law::deterministic(location)?, fitted])?;
+        }
         let at_entry = if self.first_entry > 0.0 { fitted.survival(self.first_entry) } else { 1.0 };
         let distance = diagnostics::distance(&self.curve, |t| {
             fitted.survival(if t > 0.0 { t } else { 0.5 * self.all.short.0 * self.unit }) / at_entry
         });
-        let parameters = parameters(family, point, self.unit, covariance);
+        let terms = self.grouped.as_ref().unwrap_or(&self.all).clone();
         Ok(Fit {
             family,
-            correlation: correlation(&parameters, covariance_of_parameters(family, covariance)),
+            correlations,
+            likelihood: Some(Likelihood {
+                terms,
+                is_a_count: self.all.is_censored_by_time(),
+                ..self.likelihood(family)
+            }),
             ended: self.count as usize,
             parameters,
             log_likelihood,
@@ -261,6 +100,94 @@ impl Data {
             law: Some(fitted),
             expected: Vec::new(),
         })
+    }
+
+    /// The best values of the parameters that are not fixed. Any location is.
+    pub fn estimate(&self, family: Family, fixed: &[Option<f64>]) -> Result<Estimate> {
+        let location = fixed.get(2).copied().flatten();
+        if location.is_some_and(|location| location >= self.likelihood(family).first_end()) {
+            return Err(no_estimate("the location must be before the first failure"));
+        }
+        if fixed.iter().take(2).any(Option::is_some) {
+            return self.estimate_one(family, fixed);
+        }
+        let (point, covariance) = match family {
+            Family::Exponential if self.all.partly_seen.between.is_empty() => self.exponential(),
+            Family::Exponential => self.exponential_of_intervals(),
+            Family::InverseGaussian if self.is_complete() && self.all.ended.len() > 1 => self.inverse_gaussian(),
+            _ => self.search(family, location.unwrap_or(0.0) / self.unit)?,
+        };
+        let mut parameters = parameters(family, point, self.unit, covariance);
+        let correlations = match &parameters[..] {
+            [a, b] => vec![([0, 1], correlation(a, b, covariance_of_parameters(family, covariance)))],
+            _ => Vec::new(),
+        };
+        parameters.extend(location.map(|location| Parameter::fixed("location", location)));
+        Ok(Estimate { parameters, correlations })
+    }
+
+    /// The parameters that are fixed, and for the others those of a law whose durations are like the data's.
+    fn typical(&self, family: Family, fixed: &[Option<f64>]) -> Vec<Parameter> {
+        let mut all = parameters(family, [0.0, (self.exposure / self.count.max(1.0)).ln()], self.unit, [0.0; 3]);
+        all.extend((fixed.len() > 2).then(|| Parameter::fixed("location", 0.0)));
+        let known =
+            |(own, value): (Parameter, &Option<f64>)| value.map_or(own, |value| Parameter::fixed(own.name, value));
+        all.into_iter().zip(fixed).map(known).collect()
+    }
+
+    /// The log-likelihood as one of the `parameters` moves from its value, on the scale of its spread.
+    fn along(&self, family: Family, parameters: &[Parameter], free: usize) -> impl Fn(f64) -> f64 + use<> {
+        let (likelihood, parameters) = (self.likelihood(family), parameters.to_vec());
+        move |offset| {
+            let mut values: Vec<f64> = parameters.iter().map(|own| own.value).collect();
+            values[free] = parameters[free].moved_by(offset);
+            likelihood.at(&values)
+        }
+    }
+
+    /// The estimate where at most one parameter is free.
+    fn estimate_one(&self, family: Family, fixed: &[Option<f64>]) -> Result<Estimate> {
+        let mut parameters = self.typical(family, fixed);
+        if let Some(free) = fixed.iter().position(Option::is_none) {
+            let search = Search { start: 0.0, step: 1.0, range: [-LOG_RANGE, LOG_RANGE] };
+            let (offset, variance) = search.summit(&self.along(family, &parameters, free)).ok_or_else(|| {
+                no_estimate(format_args!(
+                    "the {} likelihood has no top in the {}",
+                    family.name(),
+                    parameters[free].name
+                ))
+            })?;
+            parameters[free] = parameters[free].estimated(offset, variance);
+        }
+        Ok(Estimate { parameters, correlations: Vec::new() })
+    }
+
+    /// Where nothing has failed, the likelihood is the chance of that. It bounds a scale, if all else is known
+    /// (Nelson, 1985).
+    fn bound(&self, family: Family, fixed: &[Option<f64>], notes: &mut Vec<String>) -> Result<Estimate> {
+        let mut parameters = self.typical(family, fixed);
+        let free: Vec<usize> = (0..fixed.len()).filter(|&k| fixed[k].is_none()).collect();
+        let refusal =
+            || no_estimate("no duration was seen to end, and that bounds only a scale or a rate; fix all else");
+        let [free] = free[..] else { return Err(refusal()) };
+        let towards_longer = match parameters[free].name {
+            "rate" => -LOG_RANGE,
+            "scale" | "mu" => LOG_RANGE,
+            _ => return Err(refusal()),
+        };
+        let along = self.along(family, &parameters, free);
+        let margin = |offset: f64| along(offset) - BOUND_RISK.ln();
+        if margin(towards_longer) <= 0.0 || margin(-towards_longer) > 0.0 {
+            return Err(no_estimate(
+                "no duration was seen to end, and with the values that are fixed that bounds nothing",
+            ));
+        }
+        parameters[free] = parameters[free].bounded(bisect(towards_longer, -towards_longer, margin), towards_longer);
+        notes.push(format!(
+            "none has ended, so the {} has only a one-sided 95% bound, which the model takes as its value",
+            parameters[free].name
+        ));
+        Ok(Estimate { parameters, correlations: Vec::new() })
     }
 
     /// Failures over exposure, where a duration below the resolution adds its expected length.
@@ -281,8 +208,8 @@ impl Data {
         let sum = |rate: f64, f: fn(f64) -> f64| {
             exact + widths.iter().map(|&(width, count)| count * f(rate * width)).sum::<f64>()
         };
-        let (mut low, mut high) = (-LOG_RATE_RANGE, LOG_RATE_RANGE);
-        while high - low > f64::EPSILON * LOG_RATE_RANGE {
+        let (mut low, mut high) = (-LOG_RANGE, LOG_RANGE);
+        while high - low > f64::EPSILON * LOG_RANGE {
             let rate = (0.5 * (low + high)).exp();
             let rises = sum(rate, |x| x / x.exp_m1()) > rate * (self.exposure - below_middles);
             *(if rises { &mut low } else { &mut high }) = 0.5 * (low + high);
@@ -305,8 +232,8 @@ impl Data {
         ([shape.ln(), mean.ln()], [2.0 / self.count, 0.0, mean / (shape * self.count)])
     }
 
-    fn search(&self, family: Family) -> Result<(Point, [f64; 3])> {
-        let Terms { ended, censored, short, .. } = &self.all;
+    fn search(&self, family: Family, location: f64) -> Result<(Point, [f64; 3])> {
+        let Terms { ended, censored, short, .. } = &*self.all;
         if let [only] = ended[..]
             && short.1 == 0.0
             && self.all.partly_seen.is_empty()
@@ -320,7 +247,7 @@ impl Data {
             return Err(no_estimate(format_args!("{what}, so a narrower {} law always fits better", family.name())));
         }
         let mean_of = |terms: &Terms, x: Point| {
-            law(family, x, 1.0).map_or(f64::NEG_INFINITY, |law| terms.log_likelihood(&law) / self.count)
+            law(family, x, 1.0).map_or(f64::NEG_INFINITY, |law| terms.log_likelihood(&law, location) / self.count)
         };
         let rough = |x: Point| mean_of(self.grouped.as_ref().unwrap_or(&self.all), x);
         // The likelihood of a censored or truncated sample can have plateaus, so the search starts from the best of several.

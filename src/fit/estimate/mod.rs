@@ -2,12 +2,21 @@
 
 mod diagnostics;
 mod fitted;
+mod fixed;
 mod growth;
+mod joint;
 mod laws;
+mod likelihood;
+mod line;
+mod location;
 mod newton;
 mod options;
+mod power_law;
 mod rank;
 mod results;
+mod slice;
+mod terms;
+mod variables;
 mod write;
 
 pub use diagnostics::Trend;

@@ -1,5 +1,6 @@
 //! What to fit.
 
+use super::fixed::Fixed;
 use crate::error::{Error, Result, unknown};
 use crate::table::simplified;
 
@@ -25,6 +26,10 @@ pub enum Family {
     Geometric,
     /// A rate in proportion to the faults left: `faults` and `rate_per_fault`.
     JelinskiMoranda,
+    /// A Weibull law after a time with no failure: `shape`, `scale` and `location`. It is never chosen unasked.
+    Weibull3,
+    /// Minimal repair, with (t / `scale`)^`shape` failures by the age t.
+    PowerLaw,
 }
 
 impl Family {
@@ -51,11 +56,18 @@ impl Family {
             Self::Lomax => "lomax",
             Self::Geometric => "geometric",
             Self::JelinskiMoranda => "jelinski-moranda",
+            Self::Weibull3 => "weibull3",
+            Self::PowerLaw => "power-law",
         }
     }
 
     pub(super) fn is_growth(self) -> bool {
-        !Self::LAWS.contains(&self)
+        matches!(self, Self::Geometric | Self::JelinskiMoranda)
+    }
+
+    /// Whether it can only be about failures.
+    pub(super) fn is_for_lifetimes(self) -> bool {
+        matches!(self, Self::JelinskiMoranda | Self::PowerLaw)
     }
 }
 
@@ -63,7 +75,9 @@ impl std::str::FromStr for Family {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        let all = || Self::LAWS.iter().chain(&[Self::Geometric, Self::JelinskiMoranda]).copied();
+        let all = || {
+            Self::LAWS.iter().chain(&[Self::Weibull3, Self::PowerLaw, Self::Geometric, Self::JelinskiMoranda]).copied()
+        };
         all()
             .find(|family| simplified(family.name()) == simplified(name))
             .ok_or_else(|| unknown("family", name, all().map(Self::name)))
@@ -78,11 +92,21 @@ pub struct FitOptions {
     pub(super) repair_family: Option<Family>,
     pub(super) perfect_debugging: f64,
     pub(super) background_rate: f64,
+    pub(super) fixed: Fixed,
+    pub(super) fixed_for_repairs: Fixed,
 }
 
 impl Default for FitOptions {
     fn default() -> Self {
-        Self { family: None, repair_family: None, perfect_debugging: 1.0, background_rate: 0.0 }
+        let [fixed, fixed_for_repairs] = [Fixed::default(); 2];
+        Self {
+            family: None,
+            repair_family: None,
+            perfect_debugging: 1.0,
+            background_rate: 0.0,
+            fixed,
+            fixed_for_repairs,
+        }
     }
 }
 
@@ -95,6 +119,16 @@ impl FitOptions {
     /// Another family for the repairs.
     pub fn repair_family(self, family: Family) -> Self {
         Self { repair_family: Some(family), ..self }
+    }
+
+    /// Gives a parameter of the family a known value, such as the `shape`. It is one of the lifetimes, or of the repairs
+    /// if there are only those. A name such as `repair_sigma` is always one of the repairs.
+    pub fn fix(mut self, name: &str, value: f64) -> Result<Self> {
+        match name.strip_prefix("repair_") {
+            Some(name) => self.fixed_for_repairs.set(name, value),
+            None => self.fixed.set(name.strip_prefix("lifetime_").unwrap_or(name), value),
+        }
+        .map(|()| self)
     }
 
     /// For a growth family, the known probability that a debugging corrects its fault; by default, 1.

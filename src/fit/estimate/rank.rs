@@ -1,5 +1,6 @@
 //! Fits each family to one sample, and ranks them.
 
+use super::power_law;
 use super::results::no_estimate;
 use super::{Family, FitOptions, Ranking, diagnostics, growth, laws};
 use crate::error::{Error, Result, non_negative, positive, probability, show};
@@ -11,6 +12,12 @@ impl Sample {
     /// The product-limit (Kaplan-Meier) estimate of survival, just after each time at which a duration ended.
     pub fn survival_curve(&self) -> Vec<(f64, f64)> {
         diagnostics::product_limit(&self.all)
+    }
+
+    /// The time of each duration that ended, with the share that had ended by then, as a probability plot has it. The
+    /// shares are median ranks, adjusted for censoring.
+    pub fn median_ranks(&self) -> Vec<(f64, f64)> {
+        diagnostics::median_ranks(&self.all)
     }
 
     /// Fits the family that `options` names, or ranks all the laws.
@@ -33,29 +40,46 @@ impl Sample {
                 "there are none; a log needs two outages to show one lifetime, or --from and --to",
             ));
         }
-        if !self.all.iter().any(|duration| duration.ended) {
-            return Err(no_estimate("no duration was seen to end"));
+        let family = options.family.or(self.is_exposure.then_some(Family::Exponential));
+        if self.is_exposure && family != Some(Family::Exponential) {
+            return Err(Error::invalid(
+                "times in service with counts say nothing of a law's shape; only exponential fits them",
+            ));
+        }
+        options.fixed.check(family)?;
+        if !self.all.iter().any(|duration| duration.ended) && options.fixed.is_empty() && !self.is_exposure {
+            return Err(no_estimate(
+                "no duration was seen to end; a known shape gives a one-sided bound, as with --family weibull --fix shape=1",
+            ));
         }
         let exposure: f64 = self.all.iter().map(|duration| duration.time - duration.entry).sum();
         if !(1e-150..1e150).contains(&exposure) {
             return Err(no_estimate(format_args!("the durations add up to {}", show(exposure))));
         }
-        let (mut notes, trend) = (Vec::new(), diagnostics::trend(&self.all).filter(|_| !self.is_pooled));
+        let (mut notes, trend) = (Vec::new(), diagnostics::trend(self));
         let (mut fits, mut failed) = (Vec::new(), Vec::new());
-        if let Some(family) = options.family.filter(|family| family.is_growth()) {
+        if let Some(family) = family.filter(|family| family.is_growth()) {
             if self.is_pooled {
                 return Err(Error::invalid(
                     "a growth family needs one sequence of durations, not counts, intervals or several assets",
                 ));
             }
             fits.push(growth::fit(&self.all, family, options, must_grow, &mut notes)?);
+        } else if let Some(family @ Family::PowerLaw) = family {
+            fits.push(power_law::fit(self, &options.fixed.of(family), &mut notes)?);
         } else {
             let data = laws::Data::new(&self.all, &mut notes);
-            let families = options.family.as_ref().map_or(Family::LAWS, std::slice::from_ref);
-            for (&family, fit) in
-                families.iter().zip(map_by_work(families, 3e3 * self.all.len() as f64, |&family| data.fit(family)))
+            let families = family.as_ref().map_or(Family::LAWS, std::slice::from_ref);
+            let fit = |&family: &Family| {
+                let mut notes = Vec::new();
+                (data.fit(family, &options.fixed.of(family), &mut notes), notes)
+            };
+            for (&family, (fit, own_notes)) in
+                families.iter().zip(map_by_work(families, 3e3 * self.all.len() as f64, fit))
             {
+                notes.extend(own_notes);
                 match fit {
+                    Ok(fit) if self.is_exposure => fits.push(fit.of_counts()),
                     Ok(fit) => fits.push(fit),
                     Err(error) => failed.push((family, error)),
                 }

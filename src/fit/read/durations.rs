@@ -7,6 +7,7 @@ use crate::error::{Error, Result, show};
 use crate::fit::{History, Sample};
 use crate::limits;
 use crate::table::{Table, lines, simplified};
+use indexmap::IndexSet;
 
 /// Some units that all had the same duration.
 #[derive(Clone, Copy)]
@@ -47,7 +48,7 @@ impl Record {
 }
 
 /// A column of whole numbers of units. A blank is `blank`, or else an error.
-fn counts(table: &Table, column: usize, blank: Option<usize>) -> Result<Vec<usize>> {
+pub(super) fn counts(table: &Table, column: usize, blank: Option<usize>) -> Result<Vec<usize>> {
     let whole = |(row, count): (_, Option<f64>)| match count {
         Some(count) if count >= 0.0 && count.fract() == 0.0 => Ok(count.min(1e15) as usize),
         Some(count) => Err(table.fault(row, column, format_args!("{} is not a whole number of units", show(count)))),
@@ -118,6 +119,9 @@ pub(super) fn sample(
     let times =
         if uppers.is_some() { units.open_ended(table, column, column)? } else { units.durations(table, column)? };
     let (fates, mut sample) = (Fates::new(table, &roles.outcome, roles.count)?, Sample::default());
+    // Where each row is one duration, those of an asset are taken to be in the order of time.
+    let (asset, mut assets) =
+        (roles.asset.filter(|_| fates.counts.is_none() && fates.tallies.is_none()), IndexSet::new());
     for (k, (row, time)) in table.rows.iter().zip(times).enumerate() {
         let upper = uppers.as_ref().map(|uppers| uppers[k]);
         let Some(time) = time.or(upper.map(|_| 0.0)) else { continue };
@@ -131,9 +135,13 @@ pub(super) fn sample(
             let record = Record { time, upper: upper.flatten().filter(|_| ended), ended, entry, count };
             record.add_to(&mut sample).map_err(|error| error.at_line(row.line))?;
             records.add(row.line, || record.fields(kind));
+            if let Some((column, added)) = asset.zip(sample.all.last_mut()) {
+                added.asset = assets.insert_full(row.cell(column).shown().to_lowercase()).0 as u32;
+            }
         }
     }
-    sample.is_pooled |= roles.is_pooled;
+    sample.is_pooled |= roles.asset.is_some();
+    sample.first_ages = vec![None; assets.len()];
     Ok(sample)
 }
 
@@ -142,7 +150,7 @@ pub(super) fn read(table: &Table, roles: &Durations, options: &Columns, records:
     let lifetimes =
         roles.lifetime.map(|column| sample(table, ("lifetime", column), roles, &units, records)).transpose()?;
     // Censoring and entry belong to the lifetimes, or to the repairs if there are only those.
-    let plain = Durations { count: roles.count, is_pooled: roles.is_pooled, ..Durations::default() };
+    let plain = Durations { count: roles.count, asset: roles.asset, ..Durations::default() };
     let of_repairs = if lifetimes.is_some() { &plain } else { roles };
     let repairs =
         roles.repair.map(|column| sample(table, ("repair", column), of_repairs, &units, records)).transpose()?;

@@ -23,7 +23,7 @@ pub struct Columns {
     pub lower: Option<String>,
     /// The first age at which it was seen to have failed. A blank leaves that end open.
     pub upper: Option<String>,
-    /// When each outage began.
+    /// When each outage began. In a table with no end or length, when each failure happened.
     pub start: Option<String>,
     /// When each outage ended.
     pub end: Option<String>,
@@ -35,6 +35,10 @@ pub struct Columns {
     pub installed: Option<String>,
     /// When it ended. A blank is censored at `to`, or else at the last date.
     pub removed: Option<String>,
+    /// The age of an asset at each of its failures. A censored row ends its watch.
+    pub age: Option<String>,
+    /// A time in service. `count` is then the failures in it.
+    pub exposure: Option<String>,
     /// Columns that have no role, whatever they seem to say.
     pub ignored: Vec<String>,
     /// The machine that each row is about. Each has its own history, and the durations are pooled.
@@ -56,7 +60,7 @@ pub struct Columns {
 
 impl Columns {
     /// The options that name a column, by their flags.
-    pub(super) fn names(&self) -> [(&'static str, &Option<String>); 14] {
+    pub(super) fn names(&self) -> [(&'static str, &Option<String>); 16] {
         [
             ("--lifetime", &self.lifetime),
             ("--repair", &self.repair),
@@ -71,6 +75,8 @@ impl Columns {
             ("--state", &self.state),
             ("--installed", &self.installed),
             ("--removed", &self.removed),
+            ("--age", &self.age),
+            ("--exposure", &self.exposure),
             ("--asset", &self.asset),
         ]
     }

@@ -12,12 +12,16 @@ use super::times::Times;
 use super::units::unit_of;
 use crate::error::{Error, Result, shorten};
 use crate::fit::{History, Sample, Unit};
-use crate::table::{Kind, Row, Table, has_word};
+use crate::table::{Cell, Kind, Row, Table, has_word};
+use std::collections::HashSet;
 
 /// A length that a log states agrees with its times if it is within this share, and a minute or one of its own unit.
 const LENGTHS_AGREE: f64 = 0.02;
 /// A stated length that is so many hours more than the times of day give has crossed a day.
 const A_DAY_MORE: f64 = 12.0;
+
+/// Words on a work order that was no failure.
+const PLANNED: &[&str] = &["preventive", "preventative", "planned", "scheduled", "pm", "inspection"];
 
 /// The error for the first row in which an unused column says something against the reading.
 fn contradiction(table: &Table, column: usize, is_against: impl Fn(&Row) -> bool, why: &str) -> Result<()> {
@@ -149,6 +153,20 @@ fn doubt_counts(table: &Table, column: usize) {
     }
 }
 
+/// In a list of failures, the gaps are those of each asset, and work that was planned is no failure.
+fn doubt_failures(table: &Table, roles: &Roles, column: usize) {
+    let (label, heading) = (table.label(column), table.heading(column));
+    let values: HashSet<_> = table.cells(column).map(Cell::shown).collect();
+    let may_be_assets = has_word(heading, ASSET) || (has_word(heading, &["id"]) && values.len() < table.rows.len());
+    if roles.asset.is_none() && may_be_assets && values.len() > 1 {
+        table.warn(format!("all the failures are taken as one system's; if {label} tells assets apart, give --asset, and otherwise --ignore"));
+    }
+    if let Some(value) = table.cells(column).map(Cell::text).find(|value| has_word(value, PLANNED)) {
+        let value = shorten(value, 30);
+        table.warn(format!("a row with `{value}` in {label} is taken as a failure; --where leaves such rows out, and --ignore keeps them"));
+    }
+}
+
 fn mean(sample: &Option<Sample>) -> Option<f64> {
     let durations = sample.as_ref()?.durations();
     let count = durations.len() as f64;
@@ -184,6 +202,13 @@ pub(super) fn doubt(table: &Table, roles: &Roles, options: &Columns, history: &H
     for &column in roles.unused.iter().filter(|column| !roles.filtered.contains(column)) {
         match &roles.reading {
             Reading::Spans(own) => doubt_spans(table, own, column, options),
+            Reading::Failures(_) => doubt_failures(table, roles, column),
+            Reading::Ages(own) => {
+                doubt_failures(table, roles, column);
+                if matches!(own.outcome, Outcome::AllEnded) {
+                    doubt_outcomes(table, column);
+                }
+            }
             Reading::Durations(own) => {
                 if matches!(own, Durations { outcome: Outcome::AllEnded, upper: None, .. }) {
                     doubt_outcomes(table, column);

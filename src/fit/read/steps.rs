@@ -3,13 +3,14 @@
 use super::filter::Filter;
 use super::roles::{Reading, Roles};
 use super::{Columns, Records, changes, durations, lives, sense, spans, tallies, unused};
+use super::{events, exposure, rising};
 use crate::error::Result;
 use crate::fit::History;
 use crate::table::{Layout, Table};
 use std::path::Path;
 
 impl History {
-    /// Reads a table of durations, of failure counts, of outages or of changes of state. The path `-` is standard input.
+    /// Reads a table of durations, of failures or their counts, of outages or of changes of state. The path `-` is standard input.
     pub fn read(path: impl AsRef<Path>, columns: &Columns) -> Result<Self> {
         columns.read(|layout| Table::read(path.as_ref(), layout), &mut Records::unwanted())
     }
@@ -44,11 +45,15 @@ impl Columns {
         let roles = Roles::assign(table, self, &filter)?;
         filter.apply(table, self)?;
         sense::refuse_contradictions(table, &roles)?;
+        rising::refuse_ages(table, &roles, self)?;
         let history = match &roles.reading {
             Reading::Durations(own) => durations::read(table, own, self, records),
             Reading::Lives(own) => lives::read(table, own, self, records),
             Reading::Spans(own) => spans::read(table, own, roles.asset, self, records),
             Reading::Changes(own) => changes::read(table, own, &roles, self, records),
+            Reading::Failures(moment) => events::read_dates(table, *moment, roles.asset, self, records),
+            Reading::Ages(own) => events::read_ages(table, own, roles.asset, self, records),
+            Reading::Exposure(own) => exposure::read(table, own, self, records),
             Reading::Intervals(own) => tallies::read_intervals(table, own, self, records),
             Reading::Counts(own) => tallies::read_counts(table, own, self, records),
         }?;

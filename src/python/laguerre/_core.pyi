@@ -30,8 +30,8 @@ _Basis: TypeAlias = tuple[float, float, int]
 _Axes: TypeAlias = tuple[bool, bool, bool]
 _Path: TypeAlias = str | PathLike[str]
 _Case: TypeAlias = tuple[list[tuple[str, float]], bool, int, float | None]
-_Line: TypeAlias = tuple[str, bool, list[tuple[float, float]], tuple[str, list[list[float]]] | None]
-_Panel: TypeAlias = tuple[tuple[str, str], tuple[bool, bool], list[_Line], list[tuple[str, float]]]
+_Line: TypeAlias = tuple[str, str, list[tuple[float, float]], tuple[str, list[list[float]]] | None]
+_Panel: TypeAlias = tuple[tuple[str, str], tuple[bool, bool], list[_Line], list[tuple[str, float]], list[tuple[float, str]]]
 
 VERSION: str
 

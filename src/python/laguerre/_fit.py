@@ -1,6 +1,7 @@
 """Estimates a model from data."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, overload
 
@@ -29,8 +30,10 @@ COLUMNS = (
     "state",
     "installed",
     "removed",
+    "age",
+    "exposure",
 )
-LISTS = ("where", "up", "ignore")
+LISTS = ("where", "up", "ignore", "fix")
 SETTINGS = ("family", "repair_family", "perfect_debugging", "background_rate", "since", "until", "unit")
 LAYOUT = ("date_order", "time_zone", "decimal", "delimiter", "sheet")
 
@@ -72,7 +75,8 @@ def fit(data: Any = None, *, merge: bool = True, show: bool = False, **options: 
 
     The options are the command's flags, with underscores, and `since` and `until` for `--from` and `--to`. A column,
     such as `failed` or `repair`, is given by its name in the table, or else as an array. `where`, `up` and `ignore`
-    take one value or a list. With `show`, nothing is fitted, and the result is the records as they were understood.
+    take one value or a list, and `fix` a dict such as `{"shape": 2}`. With `show`, nothing is fitted, and the result is
+    the records as they were understood.
 
     >>> fitted = fit([120, 340, 500, 90, 450], failed=[1, 1, 0, 1, 0], family="exponential")
     >>> round(fitted.model.solve("mttf")["mttf"].value, 6)
@@ -104,6 +108,8 @@ def fit(data: Any = None, *, merge: bool = True, show: bool = False, **options: 
 
 
 def _texts(name: str, value: Any) -> list[str]:
+    if name == "fix" and isinstance(value, Mapping):
+        return [f"{key}={number}" for key, number in value.items()]
     is_list = name in LISTS and np.iterable(value) and not isinstance(value, str)
     return [str(item) for item in (value if is_list else [value])]
 

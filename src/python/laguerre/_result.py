@@ -16,6 +16,11 @@ from ._errors import LaguerreError, optional, warn
 PANEL_SIZE = (7.0, 3.4)
 BAND_OPACITY = 0.2
 DASHES = ["-", "--", "-.", ":"]
+DATA_STYLES: dict[str, dict[str, Any]] = {
+    "steps": {"drawstyle": "steps-post", "color": "black"},
+    "dots": {"linestyle": "none", "marker": ".", "color": "black"},
+    "marks": {"linestyle": "none", "marker": "^", "markersize": 4, "color": "grey"},
+}
 
 
 class Result:
@@ -102,11 +107,11 @@ def _literal(text: str) -> str:
 
 
 def _draw(ax: Any, panel: Any) -> None:
-    (x_label, y_label), (log_x, log_y), lines, bars = panel
-    for k, (label, is_data, points, band) in enumerate(lines):
+    (x_label, y_label), (log_x, log_y), lines, bars, levels = panel
+    for k, (label, kind, points, band) in enumerate(lines):
         x, y = np.array(sorted(points), dtype=np.float64).reshape(-1, 2).T
-        style = {"drawstyle": "steps-post", "color": "black"} if is_data else {"linestyle": DASHES[k % len(DASHES)]}
-        (line,) = ax.plot(x, y, label=_literal(label), marker="o" if len(x) == 1 else None, **style)
+        style = {"marker": "o" if len(x) == 1 else None} | DATA_STYLES.get(kind, {"linestyle": DASHES[k % len(DASHES)]})
+        (line,) = ax.plot(x, y, label=_literal(label), **style)
         if band is not None:
             x, low, high = np.array(sorted(band[1]), dtype=np.float64).reshape(-1, 3).T
             name = band[0] if k == 0 else None
@@ -118,6 +123,11 @@ def _draw(ax: Any, panel: Any) -> None:
         ax.invert_yaxis()
     else:
         ax.set(xscale="log" if log_x else "linear", yscale="log" if log_y else "linear")
+    if levels:
+        limits = ax.get_ylim()
+        ax.set_yticks(*zip(*sorted(levels), strict=True))
+        ax.set_ylim(limits)
+        ax.grid(which="both", alpha=BAND_OPACITY)
     ax.set(xlabel=_literal(x_label), ylabel=_literal(y_label))
     if len(ax.get_legend_handles_labels()[0]) > 1:
         ax.legend()

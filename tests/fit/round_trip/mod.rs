@@ -4,6 +4,7 @@
 //! true of the file. It must end with the history that was written, and never give another one in silence.
 
 mod durations;
+mod events;
 mod logs;
 mod sheet;
 mod spelling;
@@ -59,6 +60,8 @@ fn set(columns: &mut Columns, flag: &str, value: &str) {
         "--state" => columns.state = text,
         "--installed" => columns.installed = text,
         "--removed" => columns.removed = text,
+        "--age" => columns.age = text,
+        "--exposure" => columns.exposure = text,
         "--asset" => columns.asset = text,
         "--up" => columns.up.extend(text),
         "--ignore" => columns.ignored.extend(text),
@@ -75,7 +78,17 @@ fn set(columns: &mut Columns, flag: &str, value: &str) {
 /// The number of times that the reader had to ask, or what went wrong.
 fn round_trip(seed: u64) -> Result<usize, String> {
     let dice = &mut Dice::new(seed);
-    let kinds = [durations::plain, durations::grouped, durations::cycles, logs::outages, logs::states, logs::lives];
+    let kinds = [
+        durations::plain,
+        durations::grouped,
+        durations::cycles,
+        logs::outages,
+        logs::states,
+        logs::lives,
+        events::work_orders,
+        events::ages,
+        events::exposures,
+    ];
     let mut sheet = Sheet::new(dice);
     let truth = dice.pick(&kinds)(&mut sheet, dice);
     let text = sheet.text(dice);

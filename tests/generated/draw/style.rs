@@ -118,6 +118,13 @@ impl Style {
         items
     }
 
+    fn uncertainty(&self) -> String {
+        let gain = Table::new("quantiles").with("log_offsets", "[-1, 0, 1]");
+        let drift = Table::new("quantiles").with("given", "['gain']").with("offsets", "[[-2, 0], [0, 2]]");
+        let tick = format!("tick = 'lognormal(mean = 1 / {}, cv = 0.1)'", self.unit);
+        braced([tick, format!("gain = {}", gain.inline(self)), format!("drift = {}", drift.inline(self))])
+    }
+
     /// The whole model file, which asks for these measures at these times.
     pub fn file(&self, model: &Drawn, measures: &[String], times: &[f64]) -> String {
         let common = Table::new("every file")
@@ -126,8 +133,8 @@ impl Style {
             .with("time_unit", quoted(format!("{} minutes", self.unit)))
             .with("times", listed(times.iter().map(|&ticks| quoted(self.time(ticks)))))
             .with("measures", listed(measures.iter().map(quoted)))
-            .with("parameters", format!("{{ tick = \"1 / {}\" }}", self.unit))
-            .with("uncertainty", format!("{{ tick = \"lognormal(mean = 1 / {}, cv = 0.1)\" }}", self.unit));
+            .with("parameters", format!("{{ tick = \"1 / {}\", gain = 1, drift = 0 }}", self.unit))
+            .with("uncertainty", self.uncertainty());
         [common.lines(self), model.table(self).lines(self)].concat().join("\n") + "\n"
     }
 }

@@ -15,6 +15,9 @@ use crate::table::{Contents, Kind, LIFETIME, REPAIR, has_word};
 /// are more likely settings.
 const LIKELY_COUNT: i64 = 20;
 
+/// The flags that name a column of times.
+const KINDS: &str = "--lifetime or --repair (or --age for ages at each failure, or --exposure for times in service)";
+
 /// How a row says what became of its units.
 #[derive(Clone, Default)]
 pub(in crate::fit::read) enum Outcome {
@@ -36,8 +39,7 @@ pub(in crate::fit::read) struct Durations {
     pub count: Option<usize>,
     /// The unit of each row.
     pub unit: Option<usize>,
-    /// Whether the rows are those of several machines.
-    pub is_pooled: bool,
+    pub asset: Option<usize>,
 }
 
 impl Pool<'_> {
@@ -151,26 +153,26 @@ impl Pool<'_> {
             (&[only], []) if headed.iter().flatten().eq([&only]) => Ok(headed),
             (&[only], _) if has_dates => Err(Error::invalid(format!(
                 "beside dates, {} could be lifetimes or the lengths of outages; name it with --lifetime, or with \
-                 --repair and the dates with --start; for a log of states, give --state",
+                 --repair and the dates with --start; for dated failures, give --start alone, and for a log of states, --state",
                 table.label(only)
             ))),
             (&[only], []) => Ok([Some(only), None]),
             (&[only], [code, ..]) => Err(Error::invalid(format!(
                 "beside {}, {} may mark failures or count units; name it with --failed, --censored or --count, or give \
-                 --ignore, or name the durations with --lifetime or --repair",
+                 --ignore, or name the durations with {KINDS}",
                 table.label(only),
                 table.label(*code)
             ))),
             ([], _) if has_dates => Err(Error::invalid(
-                "the table has one column of dates and no durations; a log needs --start and --end, or --state, and \
-                 durations are named with --lifetime",
+                "the table has one column of dates and no durations; name dated failures with --start alone; a log needs \
+                 --start and --end, or --state, and durations are named with --lifetime",
             )),
-            ([], _) => Err(table.no_durations("--lifetime or --repair")),
+            ([], _) => Err(table.no_durations(KINDS)),
             (several, _) if has_dates => Err(table.several_numbers(
                 several,
                 "--lifetime or --repair, and add --start if the repairs are a log of outages",
             )),
-            (several, _) => Err(table.several_numbers(several, "--lifetime or --repair")),
+            (several, _) => Err(table.several_numbers(several, KINDS)),
         }
     }
 
@@ -223,7 +225,7 @@ impl Pool<'_> {
             cells.peek().is_some() && cells.all(|cell| Unit::find(cell.text()).is_some())
         };
         let unit = self.take(self.headed(UNIT).filter(holds_units), "units");
-        let (count, is_pooled) = (self.count()?, self.named("--asset").is_some());
-        Ok(Durations { lifetime, upper, repair, outcome, entry, count, unit, is_pooled })
+        let (count, asset) = (self.count()?, self.named("--asset"));
+        Ok(Durations { lifetime, upper, repair, outcome, entry, count, unit, asset })
     }
 }

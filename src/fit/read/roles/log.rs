@@ -215,6 +215,22 @@ impl Pool<'_> {
         Ok(())
     }
 
+    /// A table with times that end nothing, unless some column may hold their lengths.
+    fn failures(&mut self, start: usize) -> Result<Reading> {
+        let ([start], table) = (self.moments([start])?, self.table);
+        let is_length = |column: usize| match table.kinds[column] {
+            Kind::Number => table.says_durations(column) || has_word(table.heading(column), LENGTH),
+            kind => kind == Kind::Duration,
+        };
+        match self.those(|column| is_length(column) && !self.filter.looks_at(column)).first() {
+            Some(&column) => Err(Error::invalid(format!(
+                "{} may be the length of each outage: name it with --repair, or give --ignore to read the starts as failures",
+                table.label(column)
+            ))),
+            None => Ok(Reading::Failures(start)),
+        }
+    }
+
     /// The table as a log, if it is one.
     pub(super) fn log(&mut self) -> Result<Option<Reading>> {
         let [start, end, length] = ["--start", "--end", "--repair"].map(|flag| self.named(flag));
@@ -236,6 +252,10 @@ impl Pool<'_> {
             && let Some(changes) = self.changes(start.or(dated.first().copied()))?
         {
             return Ok(Some(Reading::Changes(changes)));
+        }
+        if let (Some(start), None, None, true) = (start, pair, self.named_states()?, dated.is_empty() && end.is_none())
+        {
+            return self.failures(start).map(Some);
         }
         let Some((from, to)) = pair else {
             return match dated.len() >= 2 || start.or(end).or(self.named_states()?).is_some() {

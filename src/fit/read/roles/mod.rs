@@ -4,6 +4,7 @@
 //! left, the caller is asked.
 
 mod durations;
+mod events;
 mod log;
 mod pool;
 mod tallies;
@@ -11,8 +12,9 @@ mod tallies;
 use super::Columns;
 use super::filter::Filter;
 use crate::error::{Error, Result};
-use crate::table::Table;
+use crate::table::{Moment, Table};
 pub(super) use durations::{Durations, Outcome};
+pub(super) use events::{Ages, Exposure};
 pub(super) use log::{Changes, End, Lives, Spans};
 use pool::Pool;
 pub(super) use tallies::{Counts, Increments, Intervals, Periods};
@@ -27,6 +29,12 @@ pub(super) enum Reading {
     Spans(Spans),
     /// A time and a state.
     Changes(Changes),
+    /// The moment of a failure, as on a work order.
+    Failures(Moment),
+    /// The age of an asset at a failure, or at the end of its watch.
+    Ages(Ages),
+    /// A time in service, with its failures.
+    Exposure(Exposure),
     /// A time between failures.
     Intervals(Intervals),
     /// The failures in a period.
@@ -39,6 +47,8 @@ const OF_LIVES: &[&str] =
     &["--installed", "--removed", "--failed", "--censored", "--count", "--asset", "--from", "--to"];
 const OF_SPANS: &[&str] =
     &["--start", "--end", "--repair", "--state", "--up", "--asset", "--from", "--to", "--no-merge"];
+const OF_FAILURES: &[&str] = &["--start", "--asset", "--from", "--to"];
+const OF_AGES: &[&str] = &["--age", "--failed", "--censored", "--entry", "--count", "--asset", "--to"];
 const OF_CHANGES: &[&str] = &["--start", "--state", "--up", "--asset", "--from", "--to"];
 
 impl Reading {
@@ -49,12 +59,15 @@ impl Reading {
             Self::Lives(_) => ("lives between two dates", OF_LIVES),
             Self::Spans(_) => ("outages with a start and an end", OF_SPANS),
             Self::Changes(_) => ("a log of states", OF_CHANGES),
+            Self::Failures(_) => ("dated failures", OF_FAILURES),
+            Self::Ages(_) => ("ages at failure", OF_AGES),
+            Self::Exposure(_) => ("times in service", &["--exposure", "--count", "--asset"]),
             Self::Intervals(_) | Self::Counts(_) => ("the failures of one system", &["--asset"]),
         }
     }
 
     pub fn is_log(&self) -> bool {
-        matches!(self, Self::Spans(_) | Self::Changes(_))
+        matches!(self, Self::Spans(_) | Self::Changes(_) | Self::Failures(_))
     }
 }
 
@@ -76,6 +89,10 @@ impl Roles {
         let names_durations = names_any(&OF_DURATIONS[..OF_DURATIONS.len() - 1]) && !names_log;
         let reading = if names_any(&["--installed", "--removed"]) {
             Reading::Lives(pool.lives()?)
+        } else if let Some(age) = pool.named("--age") {
+            Reading::Ages(pool.ages(age)?)
+        } else if let Some(time) = pool.named("--exposure") {
+            Reading::Exposure(pool.exposure(time)?)
         } else if names_durations {
             Reading::Durations(pool.durations()?)
         } else if let Some(log) = pool.log()? {
