@@ -180,3 +180,22 @@ fn a_density_that_is_infinite_as_a_repair_ends_gives_finitely_many_failures() {
     assert!(in_pair.error < 1e-9, "{in_pair:?}");
     assert!((in_pair.value.unwrap() - alone.value.unwrap()).abs() <= in_pair.error + alone.error);
 }
+
+#[test]
+fn a_late_round_time_is_read_at_the_very_start_of_an_infinite_density() {
+    let waiting = model(
+        "model = 'states'\ninitial = 'stored'\nstates = { stored.up = true, running.up = true, down.up = false }\n\
+         transitions = [\n\
+         { from = 'stored', to = 'running', after = 'deterministic(value = 1000)' },\n\
+         { from = 'running', to = 'down', after = 'weibull(shape = 0.5, scale = 2)' },\n\
+         { from = 'down', to = 'running', after = 'deterministic(value = 1)' }]",
+    );
+    let truth = [1.0, 1.0, f64::exp(-0.5_f64.sqrt())];
+    assert_covers(&solve(&waiting, "availability", &[0.001, 1000.0, 1001.0]), &truth, 1e-15);
+
+    let replaced = model(
+        "model = 'blocks'\nstructure = 'a'\n\
+         components.a = { lifetime = 'weibull(shape = 0.5, scale = 2)', repair = 'deterministic(value = 1)', replace_every = 3 }",
+    );
+    assert_covers(&solve(&replaced, "availability", &[1.0, 19.0, 3001.0]), &[truth[2]; 3], 1e-15);
+}

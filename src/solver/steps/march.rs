@@ -136,8 +136,11 @@ impl March<'_> {
             let panel = self.past.attempt(simd, end, self.budget - self.cost())?;
             let width = end - self.past.now();
             if panel.excess <= 1.0 || (width <= 2.0 * narrowest && panel.excess.is_finite()) {
-                let entry = (self.behind.is_some(), panel.own_error);
                 self.past.accept(simd, &panel);
+                if self.behind.is_some() {
+                    self.past.curves.iter_mut().for_each(Pieces::break_before_last);
+                }
+                let entry = (self.behind.is_some(), panel.own_error);
                 self.plan_after(&panel, width, has_failed);
                 return Some(entry);
             }
@@ -216,9 +219,9 @@ impl Marched {
         if t + slip >= curve.end() {
             return Estimate::UNKNOWN;
         }
-        let k = curve.find(t + slip);
-        let (piece, (follows_break, own_error)) = (&curve.pieces[k], self.panels[k]);
-        let is_on_break = follows_break && t - curve.edges[k] <= slip;
+        let after_break = curve.break_near(t, slip, curve.find(t + slip));
+        let (k, is_on_break) = (after_break.unwrap_or_else(|| curve.find(t)), after_break.is_some());
+        let (piece, (_, own_error)) = (&curve.pieces[k], self.panels[k]);
         let z = if is_on_break { -1.0 } else { (2.0 * (t - curve.edges[k]) / curve.width(k) - 1.0).max(-1.0) };
         let estimate = Estimate::relative(piece.polynomial.at(z), 0.0);
         let accumulated = piece.error.0 + piece.error.1 * z + f64::EPSILON * piece.polynomial.variation();

@@ -42,6 +42,8 @@ impl Piece {
 pub(super) struct Pieces {
     pub edges: Vec<f64>,
     pub pieces: Vec<Piece>,
+    /// Whether each piece starts where the function is not smooth.
+    follows_break: Vec<bool>,
     /// At level l, the masses of each aligned run of 2^l pieces. There are no levels unless it is to be convolved.
     runs: Vec<Vec<Bounded<Row>>>,
     /// For each piece of a kernel, how long a span that crosses its end is still like one polynomial.
@@ -76,14 +78,16 @@ impl Offsets {
 impl Pieces {
     pub fn new(is_convolved: bool) -> Self {
         let runs = if is_convolved { vec![Vec::new()] } else { Vec::new() };
-        Self { edges: vec![0.0], pieces: Vec::new(), runs, crossings: Vec::new() }
+        Self { edges: vec![0.0], pieces: Vec::new(), follows_break: Vec::new(), runs, crossings: Vec::new() }
     }
 
     /// Notes that the function is smooth except at `breaks`. Across any other edge, it is as like a polynomial as it
     /// is on the narrower of the two pieces.
     pub fn smooth_except_at(&mut self, breaks: &[f64]) {
-        let is_break = |edge: f64| breaks.binary_search_by(|other| other.total_cmp(&edge)).is_ok();
-        let crossing = |k: usize| if is_break(self.edges[k]) { 0.0 } else { self.width(k - 1).min(self.width(k)) };
+        for (follows_break, edge) in self.follows_break.iter_mut().zip(&self.edges) {
+            *follows_break |= breaks.binary_search_by(|other| other.total_cmp(edge)).is_ok();
+        }
+        let crossing = |k: usize| if self.follows_break[k] { 0.0 } else { self.width(k - 1).min(self.width(k)) };
         self.crossings = (1..self.pieces.len()).map(crossing).collect();
     }
 
@@ -101,6 +105,18 @@ impl Pieces {
         self.edges[1..self.pieces.len()].partition_point(|&edge| edge <= t)
     }
 
+    /// Notes that the function is not smooth where its last piece starts.
+    pub fn break_before_last(&mut self) {
+        self.follows_break[self.pieces.len() - 1] = true;
+    }
+
+    /// The piece that starts at a break within `slip` of t. `last` is the one that holds t + `slip`. The pieces after a
+    /// singularity may be far narrower than the slip of a later time, so there may be many between the two.
+    #[inline(always)]
+    pub fn break_near(&self, t: f64, slip: f64, last: usize) -> Option<usize> {
+        (0..=last).rev().take_while(|&k| t - self.edges[k] <= slip).find(|&k| self.follows_break[k])
+    }
+
     /// The integral over one piece.
     pub fn mass(&self, piece: usize) -> f64 {
         0.5 * self.width(piece) * self.pieces[piece].polynomial.integral_to(1.0)
@@ -111,6 +127,7 @@ impl Pieces {
     pub fn push(&mut self, simd: impl Rows, end: f64, piece: Piece) {
         let half_width = 0.5 * (end - self.end());
         self.edges.push(end);
+        self.follows_break.push(self.pieces.is_empty());
         self.pieces.push(piece);
         if self.runs.is_empty() {
             return;
@@ -157,9 +174,7 @@ impl Pieces {
             for z in &mut z {
                 *z = z.clamp(-1.0, 1.0);
             }
-            if offsets.at[0] == 0.0 && shift <= offsets.nudge(0.0) {
-                z[0] = -1.0;
-            }
+            let starts_panel = next == 0 && offsets.at[0] == 0.0;
             let (values, is_last) = (self.pieces[piece].at_each(simd, &z), piece + 1 == self.pieces.len());
             loop {
                 (out.value[next], out.error[next]) = (values.value[next], values.error[next]);
@@ -167,6 +182,10 @@ impl Pieces {
                 if next == offsets.count || !(is_last || place(next) < self.edges[piece + 1]) {
                     break;
                 }
+            }
+            if starts_panel && let Some(first) = self.break_near(offsets.start - lag, offsets.nudge(0.0), piece) {
+                let Piece { polynomial, error } = &self.pieces[first];
+                (out.value[0], out.error[0]) = (polynomial.at(-1.0), error.0 - error.1);
             }
         }
         out

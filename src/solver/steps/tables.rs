@@ -189,6 +189,7 @@ impl SignalTable {
             );
             so_far = up_to(1.0);
         }
+        integral.smooth_except_at(breaks);
         let at_zero = self.atoms.iter().filter(|atom| atom.0 == 0.0).map(|atom| atom.1).sum();
         Self { density: integral, atoms: Vec::new(), at_zero }
     }
