@@ -33,6 +33,9 @@ const VALUES_PER_EVENT: usize = 8;
 const PILOT_RUNS: usize = 1_024;
 /// A plain pilot whose errors are within this share of its values has seen some hundred events, and needs no rival.
 const WELL_SEEN: f64 = 0.4;
+/// A forced pilot may rest on one heavy branch, and so look poor. It still wins if its value is below this share of the
+/// bound that a plain pilot gives on seeing nothing, since counting would then need millions of runs for one digit.
+const BEYOND_COUNTING: f64 = 1e-3;
 /// A forced value with an error past this share of it rests on so few branches that the error is not to be trusted.
 const TRUSTED: f64 = 0.5;
 
@@ -164,7 +167,10 @@ impl Simulation {
             of_plain = greatest([of_plain, share * share.min(1.0)]);
             of_forced = greatest([of_forced, (weighed.error / weighed.value).powi(2)]);
         }
-        if of_forced * forced_work >= of_plain * plain_work {
+        let is_beyond_counting = counted.iter().zip(&weighed).any(|(counted, weighed)| {
+            counted.value == 0.0 && weighed.value != 0.0 && weighed.value.abs() < BEYOND_COUNTING * counted.error
+        });
+        if of_forced * forced_work >= of_plain * plain_work && !is_beyond_counting {
             return estimate(self, plain);
         }
         let mut estimates = estimate(self, &forced)?;
