@@ -123,7 +123,7 @@ pub(super) fn read_ages(
             watch.failures.extend(std::iter::repeat_n((age, k), count));
             watch.entries.extend(entries.as_ref().and_then(|entries| entries[k]));
             if count == 0 && watch.end.replace(age).is_some() {
-                return Err(fault(k, "this asset's watch has another end; name the assets with --asset".to_owned()));
+                return Err(fault(k, "this asset's watch has another end; name the assets with --asset, or the marks of failures with --failed".to_owned()));
             }
             let outcome = if count == 0 { "end of watch" } else { "failure" };
             records.add(row.line, || {
