@@ -22,3 +22,4 @@ mod unit_machine;
 pub(crate) use bank::Staffing;
 pub(crate) use gate::{Gate, View};
 pub use importance::Importance;
+pub(crate) use rewrite::crews_of;

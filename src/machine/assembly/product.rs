@@ -1,6 +1,7 @@
 //! A block diagram as one machine, for measures that depend on its whole history, or whose components depend on one another.
 
 use super::diagram::{Diagram, Rules};
+use super::rewrite::crews_of;
 use super::unit::{Crew, Unit};
 use super::unit_machine::is_repair;
 use crate::error::{Error, Result};
@@ -42,9 +43,7 @@ impl Diagram {
     fn factors(&self, past_failure: bool, most_states: usize) -> Result<Factors> {
         let has_work = self.units.iter().any(|unit| unit.work().is_some());
         let (mut all, mut gates) = (Vec::new(), Vec::new());
-        let shared_crews =
-            self.units.iter().filter_map(|unit| unit.crew).map(|crew| crew.number + 1).max().unwrap_or(0);
-        for (i, unit) in self.units.iter().enumerate() {
+        for (i, (unit, crew)) in self.units.iter().zip(crews_of(&self.units)).enumerate() {
             let (first, count) = (all.len(), unit.staffing.count);
             if count > 1 && unit.is_plain() {
                 let machine = unit.bank().machine(!past_failure && !has_work && self.needs(i))?;
@@ -52,12 +51,7 @@ impl Diagram {
             } else if count > most_states.ilog2() as usize {
                 return Err(too_many_states(most_states));
             } else {
-                let own_crew = (unit.staffing.crews < count)
-                    .then_some(Crew { number: shared_crews + i, size: unit.staffing.crews });
-                all.extend(vec![
-                    Factor { machine: unit.machine()?, start: unit.start(), crew: unit.crew.or(own_crew) };
-                    count
-                ]);
+                all.extend(vec![Factor { machine: unit.machine()?, start: unit.start(), crew }; count]);
             }
             let own: Vec<Gate> = (first..all.len()).map(Gate::Part).collect();
             gates.push((first, Gate::AtLeast(unit.staffing.needed.min(own.len()), own)));

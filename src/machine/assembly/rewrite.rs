@@ -92,12 +92,23 @@ pub(crate) fn with_common_causes(
     Ok((units, gate))
 }
 
+/// The crew that the repairs of each may wait for: one that is shared, or else its own, numbered after those.
+pub(crate) fn crews_of(units: &[Unit]) -> Vec<Option<Crew>> {
+    let mut next = units.iter().filter_map(|unit| unit.crew).map(|crew| crew.number + 1).max().unwrap_or(0);
+    let of_unit = |unit: &Unit| {
+        let Staffing { count, crews: size, .. } = unit.staffing;
+        let own = (unit.crew.is_none() && size < count).then_some(Crew { number: next, size });
+        next += usize::from(own.is_some());
+        unit.crew.or(own)
+    };
+    units.iter().map(of_unit).collect()
+}
+
 /// The units that are solved, and the structure that each component is of them. A unit whose tests are partial is two in
 /// series. Those of such a bank are then written one by one, and any crews of its own are shared among them.
 pub(super) fn with_partial_tests(written: &[Unit]) -> Result<(Vec<Unit>, Vec<Gate>)> {
     let (mut units, mut gates) = (Vec::new(), Vec::new());
-    let mut crews = written.iter().filter_map(|unit| unit.crew).map(|crew| crew.number + 1).max().unwrap_or(0);
-    for unit in written {
+    for (unit, crew) in written.iter().zip(crews_of(written)) {
         let Staffing { count, needed, .. } = unit.staffing;
         let Some(coverage) = unit.coverage else {
             gates.push(Gate::Part(units.len()));
@@ -109,9 +120,7 @@ pub(super) fn with_partial_tests(written: &[Unit]) -> Result<(Vec<Unit>, Vec<Gat
             units.len() + 2 * count,
             2 * limits::COMPONENTS,
         )?;
-        let own_crew = (unit.staffing.crews < count).then_some(Crew { number: crews, size: unit.staffing.crews });
-        crews += usize::from(own_crew.is_some());
-        let parts = Unit { crew: unit.crew.or(own_crew), ..unit.clone() }
+        let parts = Unit { crew, ..unit.clone() }
             .split_by(coverage)
             .map_err(|error| error.at_key(&format!("components.{}.test_coverage", unit.name)))?;
         let in_series = |first: usize| Gate::AtLeast(2, vec![Gate::Part(first), Gate::Part(first + 1)]);

@@ -185,6 +185,10 @@ impl Unit {
             *law = law.exponential_twin()?;
         }
         twin.first_lifetime = twin.lifetime.clone();
+        // An exponential unit's age matters only to a replacement at some age.
+        if !matches!(twin.schedule, Schedule::AtAge { .. }) {
+            twin.restoration = 1.0;
+        }
         Ok(twin)
     }
 

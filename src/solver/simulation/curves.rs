@@ -1,6 +1,6 @@
 //! Occupancies, counts and rates over time.
 
-use super::forced::Course;
+use super::forced::{Course, GROUP_RATIO};
 use super::history::Histories;
 use super::runs::{Sampling, Simulation};
 use super::score::{Score, Stake, Step};
@@ -12,8 +12,6 @@ use crate::machine::{Branch, Event, Machine, Quantity, Wanted};
 use crate::numeric::same_time::is_by;
 use crate::numeric::{greatest, sorted_distinct};
 
-/// Times that share their forced branches are within this ratio. An early time would get too few of a late one's.
-const GROUP_RATIO: f64 = 2.0;
 /// What holds at a time is scored by the branches that begin shortly before. So the trunk is cut at distances before it
 /// that grow by this ratio, before at most so many of a group's times.
 const CUT_RATIO: f64 = 4.0;
@@ -31,15 +29,14 @@ struct Curves<'a> {
 
 struct Row<'a> {
     wanted: &'a Wanted,
-    /// For an occupancy, the weight of the states that are up if they all have one. Only what differs from it is scored.
+    /// For an occupancy, its [`usual_weight`]. Only what differs from it is scored.
     usual: Option<f64>,
 }
 
 impl<'a> Row<'a> {
     fn new(machine: &Machine, wanted: &'a Wanted) -> Self {
         let Quantity::Occupancy(weights) = &*wanted.quantity else { return Self { wanted, usual: None } };
-        let mut of_up = machine.states.iter().zip(weights.iter()).filter(|own| own.0.up).map(|own| *own.1);
-        Self { wanted, usual: of_up.next().filter(|&first| of_up.all(|weight| weight == first)) }
+        Self { wanted, usual: usual_weight(machine, weights) }
     }
 
     /// Whether it scores only where the system goes down, which is where forced branches are steered.
@@ -123,6 +120,12 @@ impl Score for Curves<'_> {
     fn looks_within(&self) -> bool {
         self.rows.iter().any(|row| matches!(*row.wanted.quantity, Quantity::Rate(_)))
     }
+}
+
+/// The weight of the states that are up, if they all have one.
+pub(super) fn usual_weight(machine: &Machine, weights: &[f64]) -> Option<f64> {
+    let mut of_up = machine.states.iter().zip(weights).filter(|own| own.0.up).map(|own| *own.1);
+    of_up.next().filter(|&first| of_up.all(|weight| weight == first))
 }
 
 /// The greatest distance between two weights, or between one and 0.

@@ -1,7 +1,7 @@
 //! The chance of too much down time in a period: from time 0, or from a random moment of the long run.
 
 use super::cycles::Class;
-use super::forced::Course;
+use super::forced::{Course, GROUP_RATIO};
 use super::history::Histories;
 use super::runs::{Sampling, Simulation};
 use super::score::{Score, Stake, Step};
@@ -18,8 +18,6 @@ use crate::numeric::same_time::slip;
 const SLIPS: f64 = 32.0;
 /// A search for a quantile asks again and again. If its level is at least this, counting serves it with no pilots.
 const COUNTED_FROM: f64 = 1e-4;
-/// Periods that share their forced branches are within this ratio.
-const GROUP_RATIO: f64 = 2.0;
 /// Each outage is forced in its turn if a period has no more than this many on average, by so many pilot runs.
 const FEW_OUTAGES: f64 = 2.0;
 const PILOT_RUNS: usize = 256;

@@ -43,6 +43,9 @@ const BRANCH_COST: usize = 12;
 /// What it costs to find a quantile by iteration.
 const QUANTILE_COST: usize = 100;
 
+/// Times that share their forced branches are within this ratio. An early time would get too few of a late one's.
+pub(super) const GROUP_RATIO: f64 = 2.0;
+
 /// The part of a history that is scored.
 #[derive(Clone, Default)]
 pub(super) struct Course {

@@ -1,5 +1,6 @@
 //! Earnings over all time: their long-run rate, by two late windows, and their discounted total.
 
+use super::curves::usual_weight;
 use super::forced::Course;
 use super::forgetting::Forgetting;
 use super::history::Histories;
@@ -143,8 +144,7 @@ impl Simulation {
     /// Replication and deletion, for a system that need never start afresh as a whole.
     pub(super) fn late_average(&self, machine: &Machine, start: &Branch, earnings: &Earnings) -> Result<Estimate> {
         let (forgetting, is_recurrent) = (self.forgetting(machine), self.recurrent_states(machine));
-        let mut of_up = machine.states.iter().zip(earnings.rates.iter()).filter(|own| own.0.up).map(|own| *own.1);
-        let usual = of_up.next().filter(|&first| of_up.all(|rate| rate == first));
+        let usual = usual_weight(machine, &earnings.rates);
         let estimate = |runs: &Self, histories: &Histories| {
             let tallies = runs.of_late_histories(&forgetting).sample(
                 2,

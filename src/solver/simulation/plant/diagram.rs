@@ -3,8 +3,9 @@
 use super::item::Act;
 use super::sampler::Sampler;
 use crate::distribution::Law;
+use crate::machine::assembly::crews_of;
 use crate::machine::assembly::diagram::Diagram;
-use crate::machine::assembly::unit::{Schedule, Unit};
+use crate::machine::assembly::unit::{Crew, Schedule, Unit};
 use crate::machine::{Edge, Machine, State, surely};
 use crate::numeric::same_time::difference;
 use std::ops::Range;
@@ -51,19 +52,13 @@ impl Plant {
 
     pub fn new(diagram: &Diagram) -> Self {
         let (mut items, mut crews, is_small) = (0, Vec::new(), diagram.units.len() <= MOST_TABULATED);
-        for shared in diagram.units.iter().filter_map(|unit| unit.crew) {
-            crews.resize(crews.len().max(shared.number + 1), 0);
-            crews[shared.number] = shared.size;
+        let own_crews = crews_of(&diagram.units);
+        for crew in own_crews.iter().flatten() {
+            crews.resize(crews.len().max(crew.number + 1), 0);
+            crews[crew.number] = crew.size;
         }
-        let layout = |unit: &Unit| {
-            let staffing = unit.staffing;
-            let own_crew = || {
-                (staffing.crews < staffing.count).then(|| {
-                    crews.push(staffing.crews);
-                    crews.len() - 1
-                })
-            };
-            let crew = unit.crew.map(|crew| crew.number).or_else(own_crew);
+        let layout = |(unit, crew): (&Unit, Option<Crew>)| {
+            let (staffing, crew) = (unit.staffing, crew.map(|crew| crew.number));
             let edge = |fails, cost| Edge { fails, cost, ..Edge::new(Law::never(), surely(Self::UP)) };
             items += staffing.count;
             Layout {
@@ -84,7 +79,7 @@ impl Plant {
                 ],
             }
         };
-        let components = diagram.units.iter().map(layout).collect();
+        let components = diagram.units.iter().zip(own_crews).map(layout).collect();
         Self { diagram: diagram.clone(), components, crews }
     }
 

@@ -22,7 +22,7 @@ impl PlantWalk<'_> {
         };
         let (hash, mut kept) = (self.counts.iter().fold(1, mix), self.dangers.borrow_mut());
         kept.resize(KEPT_DANGERS, None);
-        let place = &mut kept[(hash >> 32) as usize % KEPT_DANGERS];
+        let place = &mut kept[(hash >> (u64::BITS - KEPT_DANGERS.ilog2())) as usize];
         place.take_if(|own| own.0 != hash);
         place.get_or_insert_with(|| (hash, self.odds.dangers(self.plant, |own| self.counts[own].out()))).1[number]
     }
