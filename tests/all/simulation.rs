@@ -162,3 +162,11 @@ fn sensitivities_bands_and_optima_of_simulated_values_cover_the_exact_ones() {
     assert!(low <= best && best <= high && high < 3.0 * low, "{low} to {high} against {best}");
     assert_simulated_to(found.value, 0.05, truth.value.value.unwrap(), 0.02);
 }
+
+#[test]
+fn forced_branches_that_all_agree_still_have_an_error() {
+    let unit = model("model = 'blocks'\nstructure = 'a'\ncomponents.a.lifetime = 'exponential(rate = 1e-5)'");
+    let options = Options::default().method(Method::Simulation).precision(0.2);
+    let found = unit.solve(&[measure("unreliability")], &[1.0], &options).unwrap().results[0][0];
+    assert!((found.value.unwrap() + f64::exp_m1(-1e-5)).abs() <= found.error && found.error < 1e-6, "{found:?}");
+}

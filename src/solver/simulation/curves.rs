@@ -206,13 +206,16 @@ impl Simulation {
         let is_start_sure = histories.has_one_start();
         // How far one plain history's value could be from another's, even if no such history is seen.
         let range = |row: &Row, t: f64| match &*row.wanted.quantity {
-            _ if histories.is_forced || (t == 0.0 && is_start_sure) => 0.0,
             Quantity::Occupancy(weights) => span(weights) * if row.wanted.integrated { t } else { 1.0 },
             Quantity::Count(event) => self.largest_sum(machine, event),
             _ if t > 0.0 => 1.0 / t,
             _ => 0.0,
         };
         let points = rows.iter().flat_map(|row| times.iter().map(move |&t| (row, t)));
-        Ok(points.zip(&tallies).map(|((row, t), tally)| tally.estimate(range(row, t))).collect())
+        let estimate = |((row, t), tally): ((&Row, f64), &Tally)| match t == 0.0 && is_start_sure {
+            true => tally.estimate(0.0),
+            false => histories.estimate(tally, range(row, t)),
+        };
+        Ok(points.zip(&tallies).map(estimate).collect())
     }
 }

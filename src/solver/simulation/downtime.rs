@@ -142,7 +142,7 @@ impl Simulation {
                 Ok(())
             },
         )?;
-        Ok(tallies.iter().map(|tally| tally.estimate(f64::from(!histories.is_forced))).collect())
+        Ok(tallies.iter().map(|tally| histories.estimate(tally, 1.0)).collect())
     }
 
     /// The same in the long run. Each history forgets its start twice over, and then gives periods one after another.
@@ -181,8 +181,8 @@ impl Simulation {
                 Ok(())
             },
         )?;
-        let range = if histories.is_forced { 0.0 } else { 1.0 / count as f64 };
-        Ok(tallies.iter().map(|tally| tally.estimate(range).unbounded_if(forgetting.is_cut_short)).collect())
+        let range = 1.0 / count as f64;
+        Ok(tallies.iter().map(|tally| histories.estimate(tally, range).unbounded_if(forgetting.is_cut_short)).collect())
     }
 
     /// A random moment of the long run is a random moment of a cycle that is chosen in proportion to its length.

@@ -6,10 +6,12 @@ use super::machine_odds::MachineOdds;
 use super::machine_walk::MachineWalk;
 use super::plant::{Plant, PlantOdds, PlantWalk};
 use super::score::{Score, Stake, Step};
+use super::tally::Tally;
 use super::tilt::Tilt;
 use super::walk::Walk;
 use crate::distribution::Random;
 use crate::error::Result;
+use crate::estimate::Estimate;
 use crate::machine::{Branch, Machine};
 use crate::numeric::same_time::is_by;
 
@@ -49,6 +51,12 @@ impl<'a> Histories<'a> {
             Mover::Machine(_) => self.start.len() == 1,
             Mover::Plant(plant, _) => plant.diagram.units.iter().all(|unit| unit.initially_down == 0.0),
         }
+    }
+
+    /// The mean of their scores, where that of a plain history that is not seen may differ from the rest by `range`.
+    /// Forced ones have seen what is rare. But a trunk that fails by itself scores less, and that too may go unseen.
+    pub fn estimate(&self, tally: &Tally, range: f64) -> Estimate {
+        tally.estimate(if self.is_forced { tally.mean().abs() } else { range })
     }
 
     /// Room for one history after another.

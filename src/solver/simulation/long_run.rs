@@ -165,7 +165,7 @@ impl Simulation {
             )?;
             let cycle = forgetting.time / forgetting.cycles;
             let range = self.largest_gain(machine, earnings, cycle.min(forgetting.time)) / (WINDOW * forgetting.time);
-            Ok(tallies.iter().map(|tally| tally.estimate(if histories.is_forced { 0.0 } else { range })).collect())
+            Ok(tallies.iter().map(|tally| histories.estimate(tally, range)).collect())
         };
         let plain = self.histories(machine, start);
         let estimates: Vec<Estimate> = match usual.is_some() && matches!(earnings.event, None | Some(Event::Failure)) {

@@ -47,13 +47,17 @@ impl Tally {
         (self.least, self.greatest) = (self.least.min(other.least), self.greatest.max(other.greatest));
     }
 
+    pub fn mean(&self) -> f64 {
+        self.first + self.sum / self.count
+    }
+
     /// The mean. The normal interval alone shrinks to nothing when an event is rare, so it is widened by what
     /// outcomes not yet seen could add, if they differ from the rest by `range` or by as much as any that were seen.
     pub fn estimate(&self, range: f64) -> Estimate {
         if self.greatest == f64::INFINITY {
             return Estimate::exact(f64::INFINITY);
         }
-        let mean = self.first + self.sum / self.count;
+        let mean = self.mean();
         let variance = (self.squares - self.sum * self.sum / self.count).max(0.0) / (self.count - 1.0).max(1.0);
         let unseen = UNSEEN * range.max(self.greatest - self.least) / self.count;
         Estimate::new(mean, NORMAL_QUANTILE * (variance / self.count).sqrt() + unseen + ROUNDING * mean.abs())

@@ -115,7 +115,7 @@ impl Simulation {
                     Ok(())
                 },
             )?;
-            let of_rate = if histories.is_forced { 0.0 } else { 1.0 / windows[0].length };
+            let of_rate = if histories.is_forced { tallies[0].mean().abs() } else { 1.0 / windows[0].length };
             let ranges = [of_rate, of_rate, 1.0, 1.0, course.horizon];
             Ok(tallies.iter().zip(ranges).map(|(tally, range)| tally.estimate(range)).collect())
         };

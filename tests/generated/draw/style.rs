@@ -103,7 +103,7 @@ impl Style {
     pub fn file_of_times(&self, ticks: &[f64]) -> String {
         let lines: String = ticks.iter().map(|ticks| format!("{:?}\n", ticks / self.unit)).collect();
         let path = self.folder.path().join(format!("{:x}.csv", Dice::of_text(0, &lines).bits()));
-        std::fs::write(&path, format!("length\n{lines}")).unwrap();
+        std::fs::write(&path, format!("duration\n{lines}")).unwrap();
         path.display().to_string().replace('\\', "/")
     }
 
