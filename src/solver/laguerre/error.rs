@@ -29,6 +29,9 @@ use std::sync::Arc;
 /// At a jump, the truth is pi / ln(1 / 0.85) = 19 times the band from the filtered value, where 0.85 is the ratio of
 /// the two filters' lengths. At a milder singularity it is less, and the rest is a margin. An infinite one is not covered.
 const TRUNCATION_PER_BAND: f64 = 30.0;
+/// A truncation error past this share of the curve is that of a jump nearby. The band of another jump may then cancel a part of
+/// its own, so the margin is this many times wider. Both are empirical.
+const BESIDE_A_JUMP: (f64, f64) = (1e-4, 2.0);
 /// The band is a sum of the same coefficients, and rounds too. A truncation error up to this many times R is put
 /// down to rounding, so that the search does not lengthen a series that has converged. It is empirical.
 const BAND_ROUNDING: f64 = 2.0;
@@ -93,6 +96,7 @@ impl<'a> Inversion<'a> {
         estimate = estimate.widened(from_nodes, Shortfall::Rounding);
 
         let truncation = TRUNCATION_PER_BAND * reading.band;
+        let truncation = truncation * if truncation > BESIDE_A_JUMP.0 * reading.size { BESIDE_A_JUMP.1 } else { 1.0 };
         let unresolved = (truncation - BAND_ROUNDING * rounding).max(0.0);
         estimate = estimate.widened(truncation - unresolved, Shortfall::Rounding);
         estimate = estimate.widened(unresolved * self.blind_spots.pulse_factor(t, resolution), Shortfall::Resolution);

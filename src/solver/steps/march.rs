@@ -219,8 +219,10 @@ impl Marched {
         if t + slip >= curve.end() {
             return Estimate::UNKNOWN;
         }
-        let after_break = curve.break_near(t, slip, curve.find(t + slip));
-        let (k, is_on_break) = (after_break.unwrap_or_else(|| curve.find(t)), after_break.is_some());
+        let last = curve.find(t + slip);
+        let after_break = curve.break_near(t, slip, last);
+        let (k, is_on_break) =
+            (after_break.unwrap_or(if curve.edges[last] <= t { last } else { curve.find(t) }), after_break.is_some());
         let (piece, (_, own_error)) = (&curve.pieces[k], self.panels[k]);
         let z = if is_on_break { -1.0 } else { (2.0 * (t - curve.edges[k]) / curve.width(k) - 1.0).max(-1.0) };
         let estimate = Estimate::relative(piece.polynomial.at(z), 0.0);
