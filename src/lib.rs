@@ -56,8 +56,9 @@ mod table;
 pub mod transform;
 
 pub use analysis::{
-    Band, Best, Caption, Check, Comparison, Derivative, Difference, Exceedance, Extent, Goal, Objective, Opinion,
-    Optimum, Options, Parametric, Period, Place, Release, Run, Sensitivity, Solution, Study, Sweep, Uncertainty, Value,
+    Band, Best, Caption, Check, Comparison, CutSet, CutSets, Derivative, Difference, Exceedance, Extent, Goal,
+    Objective, Opinion, Optimum, Options, Parametric, Period, Place, Release, Run, Sensitivity, Solution, Study, Sweep,
+    Uncertainty, Value,
 };
 pub use distribution::{Distribution, Law, Random};
 pub use error::{Error, ErrorKind, Result};

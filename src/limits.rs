@@ -18,8 +18,12 @@ pub const PRODUCT_STATES: usize = 2_100;
 pub const KERNEL_ORDER: usize = 256;
 /// Units in one bank of like components.
 pub const BANK: usize = 100_000;
-/// Nodes in the decision diagram of a block diagram.
-pub const DIAGRAM_NODES: usize = 2_000_000;
+/// Nodes in the decision diagram of a block diagram, with those that are made on the way to it.
+pub const DIAGRAM_NODES: usize = 12_000_000;
+/// Minimal cut sets that are listed. Any number can be counted.
+pub const CUT_SETS: usize = 10_000;
+/// States in a picture.
+pub const DRAWN_STATES: usize = 40;
 /// Tests or replacements of one component, where each has to be followed.
 pub const DATES: usize = 100_000;
 /// Times in one solve.

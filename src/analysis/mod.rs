@@ -3,6 +3,7 @@
 mod band;
 pub(crate) mod batch;
 mod check;
+mod cuts;
 mod derivative;
 mod downtime;
 mod jumps;
@@ -21,6 +22,7 @@ mod uncertainty;
 pub use band::Band;
 pub(crate) use band::central_range;
 pub use check::{Check, Comparison, Difference, Opinion};
+pub use cuts::{CutSet, CutSets};
 pub use derivative::Derivative;
 pub use downtime::{Exceedance, Period};
 pub use optimize::{Best, Goal, Optimum, Place};

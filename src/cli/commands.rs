@@ -4,6 +4,7 @@ use super::args::{Cli, Command, Downtime, Fit, Listing, Moments, Optimize, Query
 use super::files::{self, Picture};
 use super::outcome::{Outcome, Result};
 use super::request::{assignment, bounds};
+use super::structure;
 use crate::fit::{Columns, FitOptions, History, Records};
 use crate::output::{self, Estimates, Format, ImageFormat, Plot, PlotOptions};
 use crate::{Comparison, Goal, ModelFile, Objective, Period, Sweep, parse_values};
@@ -18,6 +19,9 @@ pub fn run(command: Command, line: &str) -> Result<Outcome> {
         Command::Optimize(arguments) => optimize(&arguments),
         Command::Check(query) => check(&query),
         Command::Fit(arguments) => fit(*arguments),
+        Command::Cuts(arguments) => structure::cuts(&arguments),
+        Command::Draw(arguments) => structure::draw(&arguments),
+        Command::Convert(arguments) => structure::convert(&arguments),
         Command::Release(arguments) => release(&arguments),
         Command::Moments(arguments) => moments(&arguments),
         Command::Example { name: Some(name) } => {
@@ -57,8 +61,9 @@ fn solve(arguments: &Solve, line: &str) -> Result<Outcome> {
     (options.log_x, options.log_y, options.overlay) = (arguments.log_x, arguments.log_y, arguments.overlay);
     let destinations: Vec<&Path> =
         [&arguments.plot, &arguments.report].into_iter().filter_map(Option::as_deref).collect();
-    let check_destinations =
-        || output::check_destinations(&destinations, &[file.data_files(), vec![query.source.model.clone()]].concat());
+    let check_destinations = || {
+        output::check_destinations(&destinations, &[file.data_files(), vec![query.source.input.model.clone()]].concat())
+    };
     check_destinations()?;
     let study =
         sweep.solve_if(&file, &query.accuracy.options_with(arguments.method).explain(arguments.explain), |extent| {
@@ -81,7 +86,7 @@ fn solve(arguments: &Solve, line: &str) -> Result<Outcome> {
             written.push((path, output::report(&study, &plot, Some(line)).into_bytes()));
         }
     }
-    files::write(written, &query.source.model)?;
+    files::write(written, &query.source.input.model)?;
     notes.extend(beside_csv(query.source.format, study.explanation()));
     Ok(Outcome { warnings: study.warnings(), ..Outcome::of_model(study, query.source.format, &file, notes) })
 }
@@ -104,7 +109,7 @@ fn downtime(arguments: &Downtime) -> Result<Outcome> {
         notes.extend(picture.write(
             &Plot::of_exceedance(&exceedance, &file, arguments.log_y)?,
             &file,
-            &source.model,
+            &source.input.model,
         )?);
     }
     Ok(Outcome { warnings: exceedance.warnings(), ..Outcome::of_model(exceedance, source.format, &file, notes) })
@@ -133,7 +138,7 @@ fn optimize(arguments: &Optimize) -> Result<Outcome> {
         notes.extend(optimum.remarks());
     }
     if let Some(picture) = picture {
-        notes.extend(picture.write(&Plot::of_optimum(&optimum, &file)?, &file, &source.model)?);
+        notes.extend(picture.write(&Plot::of_optimum(&optimum, &file)?, &file, &source.input.model)?);
     }
     Ok(Outcome { warnings: optimum.warnings(), ..Outcome::of_model(optimum, source.format, &file, notes) })
 }

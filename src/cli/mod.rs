@@ -3,9 +3,11 @@
 mod args;
 mod commands;
 mod files;
+mod fit_args;
 mod outcome;
 mod progress;
 mod request;
+mod structure;
 
 use clap::Parser;
 use outcome::{Outcome, Result};

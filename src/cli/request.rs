@@ -1,5 +1,6 @@
 //! Turns arguments into a model, times and options.
 
+use super::args::Input;
 use super::args::{Accuracy, Query, Source};
 use super::outcome::Result;
 use super::progress;
@@ -25,6 +26,12 @@ pub fn bounds(text: &str) -> Result<(&str, f64, f64)> {
 
 impl Source {
     pub fn open(&self) -> Result<ModelFile> {
+        self.input.open()
+    }
+}
+
+impl Input {
+    pub fn open(&self) -> Result<ModelFile> {
         let name = self.model.to_string_lossy();
         let is_chain = self
             .model
@@ -32,6 +39,8 @@ impl Source {
             .is_some_and(|extension| ["tra", "drn"].iter().any(|e| extension.eq_ignore_ascii_case(e)));
         let is_bare = name != "-" && !name.contains(['.', '/', '\\']) && !self.model.exists();
         let mut file = match &self.up {
+            None if let Some(top) = &self.top => ModelFile::open_tree(&self.model, top)?,
+            Some(_) if self.top.is_some() => return Err("--top is for a fault tree, and --up for a chain".into()),
             up if is_chain => {
                 ModelFile::open_chain_with(&self.model, up.as_deref().unwrap_or_default(), self.reward.as_deref())?
             }

@@ -74,6 +74,7 @@ pub const MEASURES: &[Entry] = &[
     entry("criticality", "component, steady", "blocks", "The share of the unavailability that is the component's doing."),
     entry("risk_achievement", "component, steady", "blocks", "The factor by which the unavailability rises with the component down."),
     entry("risk_reduction", "component, steady", "blocks", "The factor by which the unavailability falls with the component up."),
+    entry("fussell_vesely", "component, steady", "blocks", "The chance that some minimal cut set with the component in it is down, given that the system is."),
     entry("reward", "", "states", "The expected reward of the current state."),
 ];
 

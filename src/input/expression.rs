@@ -153,7 +153,7 @@ impl<'a> Parser<'a> {
 }
 
 /// The functions that a number may use.
-const FUNCTIONS: [&str; 6] = ["exp", "log", "ln", "sqrt", "min", "max"];
+const FUNCTIONS: [&str; 7] = ["exp", "expm1", "log", "ln", "sqrt", "min", "max"];
 
 impl Expr {
     pub fn children(&self) -> Vec<&Self> {
@@ -195,6 +195,7 @@ impl Expr {
                         return Err(crate::error::unknown("function", name, FUNCTIONS));
                     }
                     ("exp", [x]) => x.exp(),
+                    ("expm1", [x]) => x.exp_m1(),
                     ("log" | "ln", [x]) => x.ln(),
                     ("sqrt", [x]) => x.sqrt(),
                     ("min", [x, rest @ ..]) => rest.iter().copied().fold(*x, f64::min),

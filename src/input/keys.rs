@@ -21,8 +21,10 @@ pub(super) const STATES: Keys = table("states", &["initial", "states", "transiti
 pub(super) const STATE: Keys = table("state", &["up", "reward", "planned", "cost"]);
 pub(super) const TRANSITION: Keys = table("transition", &["from", "to", "rate", "after", "clock", "cost"]);
 
-pub(super) const BLOCKS: Keys =
-    table("blocks", &["structure", "components", "downtime_cost", "crews", "ageing_while_down", "common_cause"]);
+pub(super) const BLOCKS: Keys = table(
+    "blocks",
+    &["structure", "groups", "components", "downtime_cost", "crews", "ageing_while_down", "common_cause"],
+);
 pub(super) const COMMON_CAUSE: Keys = table("common_cause", &["members", "beta"]);
 pub(super) const COMPONENT: Keys = table(
     "component",

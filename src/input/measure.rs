@@ -97,7 +97,9 @@ fn measure(expression: &Expr, scope: &Scope) -> Result<Measure> {
     };
     let (steady, planned) = (flag("steady", false)?, flag("planned", true)?);
     let measure = match name.as_str() {
-        _ if let Some(kind) = Importance::ALL.into_iter().find(|kind| kind.name() == name) => {
+        _ if let Some(kind) =
+            Importance::ALL.into_iter().chain([Importance::FussellVesely]).find(|kind| kind.name() == name) =>
+        {
             let component = word("the component", arguments.require("component", 0)?)?;
             if steady { Measure::SteadyImportance { kind, component } } else { Measure::Importance { kind, component } }
         }

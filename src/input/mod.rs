@@ -10,6 +10,7 @@ mod keys;
 mod law;
 mod measure;
 mod model_file;
+mod open_psa;
 mod parametric;
 mod reader;
 mod scope;

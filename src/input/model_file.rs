@@ -6,6 +6,7 @@ use super::families::FAMILIES;
 use super::given::Given;
 use super::keys::EVERY_FILE;
 use super::law::Files;
+use super::open_psa;
 use super::reader::{Family, Reader};
 use super::scope::Scope;
 use super::{catalog, chain, measure, uncertainty, values};
@@ -17,7 +18,20 @@ use crate::table::text;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-/// A model read from TOML or from an explicit chain. It is cheap to clone, for trying other parameters.
+/// Keys of the top of a file that are easily written under `[parameters]`.
+pub(super) const MISPLACED: &[&str] = &[
+    "lifetime",
+    "repair",
+    "after_repair",
+    "perfect_debugging",
+    "faults",
+    "corrected",
+    "debuggings",
+    "times",
+    "measures",
+];
+
+/// A model read from TOML, from a fault tree or from an explicit chain. It is cheap to clone, for trying other parameters.
 ///
 /// ```
 /// use laguerre::{ModelFile, Options};
@@ -32,6 +46,8 @@ use std::sync::{Arc, OnceLock};
 pub struct ModelFile {
     name: String,
     source: Source,
+    /// For a fault tree, what was said in turning it into a model file.
+    conversion: Option<Arc<[String]>>,
     scope: Scope,
     /// The parameters that have been given other values than the file's.
     changed: Vec<String>,
@@ -47,7 +63,7 @@ enum Source {
 }
 
 impl ModelFile {
-    /// Reads a TOML model file, in any ordinary encoding. The path `-` is standard input.
+    /// Reads a TOML model file or an Open-PSA fault tree, in any ordinary encoding. The path `-` is standard input.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         Self::new(
@@ -55,6 +71,22 @@ impl ModelFile {
             text::read_text(path, limits::MODEL_BYTES)?,
             path.parent().unwrap_or(Path::new("")),
         )
+    }
+
+    /// Reads an Open-PSA fault tree, with this gate as the top event.
+    pub fn open_tree(path: impl AsRef<Path>, top: &str) -> Result<Self> {
+        let (name, text) = (text::display_name(path.as_ref()), text::read_text(path.as_ref(), limits::MODEL_BYTES)?);
+        if !open_psa::is_xml(&text) {
+            return Err(
+                Error::invalid("only a fault tree has a top event to choose, and this is no XML").in_file(&name)
+            );
+        }
+        Self::of_tree(name, &text, Some(top))
+    }
+
+    fn of_tree(name: String, text: &str, top: Option<&str>) -> Result<Self> {
+        let converted = open_psa::convert(text, top).map_err(|error| error.in_file(&name))?;
+        Self::of_toml(name, converted.text, Files::new(PathBuf::new(), Given::default()), Some(converted.notes.into()))
     }
 
     /// Reads a Markov chain in PRISM's or Storm's format: a `.drn` file, or a `.tra` file with its `.lab` and any `.srew`
@@ -69,6 +101,7 @@ impl ModelFile {
         Ok(Self {
             name: text::display_name(path.as_ref()),
             source,
+            conversion: None,
             scope: Scope::default(),
             changed: Vec::new(),
             files: Arc::default(),
@@ -92,14 +125,23 @@ impl ModelFile {
     pub(crate) fn with_given(name: String, text: String, folder: &Path, given: Given) -> Result<Self> {
         limits::check("bytes", text.len(), limits::MODEL_BYTES)?;
         let text = text::normalise(text);
+        if open_psa::is_xml(&text) {
+            return Self::of_tree(name, &text, None);
+        }
+        Self::of_toml(name, text, Files::new(folder.to_owned(), given), None)
+    }
+
+    fn of_toml(name: String, text: String, files: Files, conversion: Option<Arc<[String]>>) -> Result<Self> {
         let document = Document::parse(text).map_err(|error| error.in_file(&name))?;
-        let (family, scope) = outline(&document).map_err(|error| document.locate(error).in_file(&name))?;
+        let located = |error: Error| if conversion.is_some() { error } else { document.locate(error) };
+        let (family, scope) = outline(&document).map_err(|error| located(error).in_file(&name))?;
         Ok(Self {
             name,
             source: Source::Toml(Arc::new(document), family),
             scope,
             changed: Vec::new(),
-            files: Arc::new(Files::new(folder.to_owned(), given)),
+            conversion,
+            files: Arc::new(files),
             warnings: Arc::default(),
         })
     }
@@ -156,8 +198,8 @@ impl ModelFile {
     /// Names this file in an error from solving its model, and the line if a key is at fault.
     pub fn locate(&self, error: Error) -> Error {
         match &self.source {
-            Source::Toml(document, _) => document.locate(error).in_file(&self.name),
-            Source::Chain(_) => error.in_file(&self.name),
+            Source::Toml(document, _) if self.conversion.is_none() => document.locate(error).in_file(&self.name),
+            _ => error.in_file(&self.name),
         }
     }
 
@@ -214,14 +256,18 @@ impl ModelFile {
         self.get("time_unit")?.text().ok()
     }
 
-    /// The text of a TOML file.
+    /// The text of a TOML file, or of the one that a fault tree was turned into.
     pub fn text(&self) -> Option<&str> {
         if let Source::Toml(document, _) = &self.source { Some(&document.text) } else { None }
     }
 
-    /// What was skipped or assumed in reading the data files that the model names.
+    /// What was skipped or assumed in reading the data files that the model names, or in converting a fault tree.
     pub fn notes(&self) -> Vec<String> {
-        if let Source::Chain(chain) = &self.source { chain.notes.clone() } else { self.files.notes() }
+        match (&self.source, &self.conversion) {
+            (Source::Chain(chain), _) => chain.notes.clone(),
+            (_, Some(notes)) => notes.to_vec(),
+            _ => self.files.notes(),
+        }
     }
 
     /// The [warnings](Model::warnings) of its model, once that has been built, each with the name of the file.
@@ -266,21 +312,7 @@ fn outline(document: &Document) -> Result<(&'static Family, Scope)> {
             return item.own(Err(Error::invalid("n is the level, and cannot be a parameter")));
         }
         // In TOML, a key after a [section] line belongs to that section.
-        if [
-            "lifetime",
-            "repair",
-            "after_repair",
-            "perfect_debugging",
-            "faults",
-            "corrected",
-            "debuggings",
-            "times",
-            "measures",
-        ]
-        .contains(name)
-            && root.get(name).is_none()
-            && document.text.matches(name).count() == 1
-        {
+        if MISPLACED.contains(name) && root.get(name).is_none() && document.text.matches(name).count() == 1 {
             return item.own(Err(Error::invalid(format!(
                 "`{name}` is under [parameters], where nothing uses it; move it above that line"
             ))));

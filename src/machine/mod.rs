@@ -28,7 +28,7 @@ mod system;
 
 pub(crate) use crate::numeric::breaks::Breaks;
 pub(crate) use crate::process::{Branch, Point};
-pub(crate) use assembly::{Gate, Staffing, View};
+pub(crate) use assembly::{Gate, Graph, Staffing, View};
 pub(crate) use calendar::Calendar;
 pub(crate) use curve::{Curve, Downtime, Joint, Risk};
 pub(crate) use engine::Engine;

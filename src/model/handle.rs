@@ -1,5 +1,6 @@
 //! A model of any family.
 
+use super::Sketch;
 use super::{Family, Measure};
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Shortfall};
@@ -29,6 +30,7 @@ use std::sync::Arc;
 pub struct Model {
     pub(crate) family: Arc<dyn Family>,
     warnings: Arc<[String]>,
+    pub(crate) sketch: Option<Arc<Sketch>>,
     /// The laws that are known less well than to rounding.
     pub(crate) rough_laws: Vec<RoughLaw>,
 }
@@ -46,11 +48,20 @@ const DRAWS_IN_A_CYCLE: f64 = 10.0;
 
 impl Model {
     pub(crate) fn of(family: impl Family) -> Self {
-        Self { family: Arc::new(family), warnings: Arc::default(), rough_laws: Vec::new() }
+        Self { family: Arc::new(family), warnings: Arc::default(), sketch: None, rough_laws: Vec::new() }
     }
 
     pub(crate) fn warning_of(self, warnings: impl IntoIterator<Item = String>) -> Self {
         Self { warnings: warnings.into_iter().collect(), ..self }
+    }
+
+    /// Another model that is made of this one's laws.
+    pub(crate) fn with_family(&self, family: impl Family) -> Self {
+        Self { rough_laws: self.rough_laws.clone(), ..Self::of(family) }
+    }
+
+    pub(crate) fn drawn_as(self, sketch: Sketch) -> Self {
+        Self { sketch: Some(Arc::new(sketch)), ..self }
     }
 
     /// What in the model is valid but probably a slip, such as a component that the structure leaves out.

@@ -14,6 +14,7 @@ pub(crate) mod sumita_shanthikumar;
 pub(crate) mod tokuno_yamada;
 
 pub(crate) use answer::Answer;
+pub(crate) use blocks::Sketch;
 pub use blocks::{Blocks, Component, Structure};
 pub use by_level::ByLevel;
 pub use condition::{Condition, Mode};
@@ -21,6 +22,8 @@ pub(crate) use family::{Family, Measures};
 pub use handle::Model;
 pub(crate) use handle::RoughLaw;
 pub use measure::Measure;
+#[cfg(feature = "output")]
+pub(crate) use states::StateSpace;
 pub use states::{States, Transition};
 pub use sumita_shanthikumar::SumitaShanthikumar;
 pub use tokuno_yamada::TokunoYamada;

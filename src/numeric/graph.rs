@@ -89,6 +89,49 @@ pub(crate) fn shortest(
     f64::INFINITY
 }
 
+/// Nodes of which each has the next as an input, and the last the first.
+pub(crate) struct Circle(pub Vec<usize>);
+
+impl Circle {
+    /// The nodes of a longer one are left out of its text.
+    const LISTED: usize = 12;
+
+    pub fn text<'a>(&self, name: impl Fn(usize) -> &'a str) -> String {
+        let listed = self.0.iter().take(Self::LISTED).map(|&node| format!("`{}`", name(node)));
+        let more = (self.0.len() > Self::LISTED).then(|| "...".to_owned());
+        listed.chain(more).chain([format!("`{}`", name(self.0[0]))]).collect::<Vec<_>>().join(" -> ")
+    }
+}
+
+/// The nodes that the `roots` rest on, each after its inputs, unless some are in a circle.
+pub(crate) fn after_inputs(
+    inputs: &[Vec<usize>],
+    roots: impl IntoIterator<Item = usize>,
+) -> Result<Vec<usize>, Circle> {
+    let (mut is_met, mut is_done, mut order) = (vec![false; inputs.len()], vec![false; inputs.len()], Vec::new());
+    for root in roots {
+        let mut path =
+            Vec::from_iter((!std::mem::replace(&mut is_met[root], true)).then(|| (root, inputs[root].iter())));
+        while let Some((node, rest)) = path.last_mut() {
+            match rest.find(|&&input| !is_done[input]) {
+                Some(&input) if is_met[input] => {
+                    return Err(Circle(path.iter().map(|step| step.0).skip_while(|&node| node != input).collect()));
+                }
+                Some(&input) => {
+                    is_met[input] = true;
+                    path.push((input, inputs[input].iter()));
+                }
+                None => {
+                    is_done[*node] = true;
+                    order.push(*node);
+                    path.pop();
+                }
+            }
+        }
+    }
+    Ok(order)
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

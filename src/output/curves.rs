@@ -63,7 +63,7 @@ impl Plot {
         limits::check("rankings to plot", rankings.len(), MOST_PANELS)?;
         let panels = rankings.into_iter().chain(panels).collect();
         let values = finer.iter().flat_map(|finer| &finer.runs).flat_map(|run| run.solution.results.iter().flatten());
-        Ok(Self { title: study.caption.title.clone(), panels, notes: doubt(values) })
+        Ok(Self { title: study.caption.title.clone(), panels, notes: doubt(values), model: source.model_at(&[]).ok() })
     }
 }
 

@@ -143,6 +143,6 @@ impl Plot {
             ..Panel::default()
         };
         let notes = super::curves::doubt(drawn.columns().flat_map(|column| column.1));
-        Ok(Self { title: drawn.caption.title.clone(), panels: vec![panel], notes })
+        Ok(Self { title: drawn.caption.title.clone(), panels: vec![panel], notes, model: None })
     }
 }

@@ -61,7 +61,7 @@ impl Estimates {
     pub fn plot(&self) -> Plot {
         let unit = self.history.unit.map_or_else(String::new, |unit| format!(" ({})", unit.name()));
         let panels = self.parts().flat_map(|(name, sample, ranking)| fit_plots::panels(name, &unit, sample, ranking));
-        Plot { title: None, panels: panels.collect(), notes: Vec::new() }
+        Plot { title: None, panels: panels.collect(), notes: Vec::new(), model: None }
     }
 }
 

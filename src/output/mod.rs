@@ -15,6 +15,7 @@
 mod band;
 mod check;
 mod curves;
+mod cuts;
 mod dashes;
 mod digits;
 mod downtime;
@@ -26,6 +27,7 @@ mod grid;
 mod listings;
 mod optimum;
 mod papers;
+mod picture;
 mod plot;
 mod rankings;
 mod records;
@@ -39,6 +41,7 @@ pub use curves::PlotOptions;
 pub use files::{check_destinations, write_all};
 pub use fit::Estimates;
 pub use listings::{list_examples, list_laws, list_measures};
+pub use picture::Picture;
 pub use plot::{ImageFormat, Plot};
 #[cfg(feature = "python")]
 pub(crate) use plot::{Line, Panel, Style};

@@ -191,6 +191,11 @@ impl Plot {
             panels.push(Panel { x_label, y_label, log_x: optimum.is_geometric(k), lines, ..Panel::default() });
             drawn.extend(section.into_iter().filter_map(|point| point.1));
         }
-        Ok(Self { title: optimum.caption.title.clone(), panels, notes: super::curves::doubt(drawn.iter()) })
+        Ok(Self {
+            title: optimum.caption.title.clone(),
+            panels,
+            notes: super::curves::doubt(drawn.iter()),
+            model: None,
+        })
     }
 }

@@ -64,6 +64,8 @@ pub struct Plot {
     pub(crate) title: Option<String>,
     pub(crate) panels: Vec<Panel>,
     pub(super) notes: Vec<String>,
+    /// The model, for the picture in a report.
+    pub(super) model: Option<crate::Model>,
 }
 
 impl Plot {
@@ -88,13 +90,15 @@ impl Plot {
                 .chain(p.lines.iter().map(|l| &l.label))
                 .chain(p.bars.iter().map(|bar| &bar.0))
         });
-        let is_missing = |c: char| NOT_IN_FONT.iter().any(|range| range.contains(&c));
-        let text = self.title.iter().chain(labels).find(|text| format == ImageFormat::Png && text.contains(is_missing));
-        let note = |text: &String| {
-            format!("the PNG's font has no letters for `{}`, and draws boxes; an SVG keeps them", shorten(text, 40))
-        };
-        text.map(note).into_iter().collect()
+        missing_letters(self.title.iter().chain(labels), format).into_iter().collect()
     }
+}
+
+/// A note on the first of some texts that cannot be drawn in a format.
+pub(super) fn missing_letters<'a>(mut texts: impl Iterator<Item = &'a String>, format: ImageFormat) -> Option<String> {
+    let is_missing = |c: char| NOT_IN_FONT.iter().any(|range| range.contains(&c));
+    let text = texts.find(|text| format == ImageFormat::Png && text.contains(is_missing))?;
+    Some(format!("the PNG's font has no letters for `{}`, and draws boxes; an SVG keeps them", shorten(text, 40)))
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -137,7 +141,7 @@ pub struct Panel {
 }
 
 /// The plotting crate reads `$...$` as mathematics.
-fn literal(text: &str, most: usize) -> String {
+pub(super) fn literal(text: &str, most: usize) -> String {
     let cut = text.chars().nth(most).is_some();
     (plain(text).chars().take(most).collect::<String>() + if cut { "\u{2026}" } else { "" }).replace('$', "\\$")
 }
@@ -321,7 +325,10 @@ fn render(title: Option<&str>, panels: &[Panel], kind: ImageFormat) -> Result<Ve
     if let Some(title) = title {
         figure = figure.with_title(literal(title, 70));
     }
-    let mut scene: Scene = figure.render();
+    bytes_of(figure.render(), kind)
+}
+
+pub(super) fn bytes_of(mut scene: Scene, kind: ImageFormat) -> Result<Vec<u8>, String> {
     match kind {
         ImageFormat::Svg => Ok(SvgBackend::new().render_scene(&scene).into_bytes()),
         ImageFormat::Png => {

@@ -13,7 +13,7 @@ use serde_json::{Map, Value as Json, json};
 /// Bars in one panel, past which the least are left out.
 const MOST_BARS: usize = 15;
 /// A ranking needs no more digits than these, so the error that is shown is at least this share of a value.
-const SHOWN: f64 = 5e-7;
+pub(super) const SHOWN: f64 = 5e-7;
 
 fn rounded(value: f64, error: f64, simulated: bool) -> String {
     supported(&Value { value: Some(value), error: error.max(SHOWN * value.abs()), shortfall: None, simulated })

@@ -3,6 +3,7 @@
 use super::digits;
 use super::grid::{Grid, escape};
 use super::plot::{Panel, Plot};
+use super::{ImageFormat, Picture};
 use crate::{Method, Study};
 
 /// Rows past which the page shows every so many, and points to CSV for the rest.
@@ -15,7 +16,7 @@ h1 { font-size: 1.6rem; line-height: 1.25; }
 h2 { font-size: 1.15rem; margin-top: 2rem; border-bottom: 1px solid #ccc; }
 .plots { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 24rem), 1fr)); gap: 1rem; }
 figure { margin: 0; max-width: 40rem; }
-svg { width: 100%; height: auto; }
+figure svg { width: 100%; height: auto; }
 .scroll { overflow: auto; max-height: 32rem; margin: 1rem 0; }
 table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; padding: 0.2rem 1.2rem 0.2rem 0; white-space: pre; border-bottom: 1px solid #e6e6e6; }
@@ -106,6 +107,15 @@ fn figure(index: usize, panel: &Panel) -> String {
     format!("<figure>{}</figure>\n", scoped.replacen("<svg", &opening, 1))
 }
 
+/// The picture of the model, if it has one. It keeps its size, and scrolls, so that its names stay legible.
+fn diagram(plot: &Plot) -> Option<String> {
+    let picture = Picture::of(plot.model.as_ref()?).ok()?;
+    let svg = picture.svg().replacen("<svg", "<svg role=\"img\" aria-label=\"the model\"", 1);
+    let notes: String =
+        picture.notes_on(ImageFormat::Svg).iter().map(|note| format!("<p>{}.</p>\n", escape(note))).collect();
+    Some(format!("<div class=\"scroll\">{svg}</div>\n{notes}"))
+}
+
 /// One self-contained HTML page, with the `command` that made it if there was one.
 pub fn report(study: &Study, plot: &Plot, command: Option<&str>) -> String {
     let title = escape(study.caption.title.as_deref().unwrap_or("Availability report"));
@@ -118,6 +128,7 @@ pub fn report(study: &Study, plot: &Plot, command: Option<&str>) -> String {
             if study.warnings().is_empty() { "" } else { " missed" },
             escape(&study.summary())
         ),
+        section("Diagram", diagram(plot).unwrap_or_default()),
         section(
             "Plots",
             if figures.is_empty() { figures } else { format!("<div class=\"plots\">\n{figures}</div>\n") },

@@ -6,6 +6,7 @@ use super::of_diagram::DiagramPlan;
 use crate::error::{Error, Result};
 use crate::estimate::Estimate;
 use crate::machine::assembly::Importance;
+use crate::machine::assembly::decision::Cuts;
 use crate::machine::assembly::diagram::Diagram;
 use crate::machine::assembly::unit::Unit;
 use crate::machine::{Curve, Figure, Formula, Gate, Question, Staffing, System, View};
@@ -53,7 +54,7 @@ impl<'a> RankedPlan<'a> {
                     self.importances.over_time.get_or_init(|| Importances::new(self.plan.parts.diagram, chances));
                 return importances.as_ref().map_err(Error::clone)?.curve(kind, component);
             }
-            let chances = self.of_views(route, component, |system, _| {
+            let chances = self.of_views(route, kind, component, |system, _| {
                 Ok(system.curve(Question::Unavailability, self.plan.planner))
             })?;
             Ok(Formula::compose(chances, range(kind), move |_, all| measure(kind, &all[1..], all[0])).into())
@@ -64,12 +65,14 @@ impl<'a> RankedPlan<'a> {
         self.plan.first(Asked::Importance, |route| {
             if route == Route::Components {
                 let importances = self.importances.steady.get_or_init(|| self.steady_importances());
-                return importances.as_ref().map_err(Error::clone)?.number(kind, component);
+                let exact = self.plan.planner.exact();
+                let parts = Parts::new(self.plan.parts.diagram, exact.evaluator(), 0.0)?;
+                return importances.as_ref().map_err(Error::clone)?.number(kind, component, &parts);
             }
             let share = |system: &System, kept: &mut Option<Estimate>| {
                 Ok(*kept.insert(kept.map_or_else(|| system.share(false, self.plan.planner), Ok)?))
             };
-            let all = self.of_views(route, component, share)?;
+            let all = self.of_views(route, kind, component, share)?;
             Ok(measure(kind, &all[1..], all[0]).within(range(kind)))
         })
     }
@@ -95,25 +98,33 @@ impl<'a> RankedPlan<'a> {
     }
 
     /// What `read` makes of the whole system, and then of those that are down when a component is critical, when it is so and
-    /// is down, and when the system would be down with it up. The other components are as they are in any case.
+    /// is down, and when the system would be down with it up. For Fussell and Vesely, the one other is down when
+    /// a minimal cut set with the component in it is. The other components are as they are in any case.
     fn of_views<T>(
         &self,
         route: Route,
+        kind: Importance,
         component: &str,
         read: impl Fn(&System, &mut Option<Estimate>) -> Result<T>,
     ) -> Result<Vec<T>> {
         let as_written = self.plan.parts.diagram.as_written()?;
         let number = Names::of(&as_written).number(component)?;
         let given =
-            |is_up| as_written.gate.replaced(&mut |i| if i == number { Gate::constant(is_up) } else { Gate::Part(i) });
-        let views = [
-            View::Whole,
-            View::Between(given(false), given(true)),
-            View::Between(as_written.gate.clone(), given(true)),
-            View::Between(given(true), Gate::constant(true)),
-        ];
+            |is_up| as_written.gate.replaced(&mut |i| if i == number { Gate::constant(is_up) } else { Gate::part(i) });
+        let views = match kind {
+            Importance::FussellVesely => {
+                let cuts = Cuts::of(&as_written.decision)?.through(number);
+                vec![(0, View::Whole), (4, View::Between(cuts, Gate::constant(true)))]
+            }
+            _ => vec![
+                (0, View::Whole),
+                (1, View::Between(given(false), given(true))),
+                (2, View::Between(as_written.gate.clone(), given(true))),
+                (3, View::Between(given(true), Gate::constant(true))),
+            ],
+        };
         let (mut systems, mut all) = (self.importances.systems.borrow_mut(), Vec::new());
-        for (share, view) in views.iter().enumerate() {
+        for &(share, ref view) in &views {
             let (system, kept) = match systems.entry((share > 0).then_some((number, share))) {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(place) => place.insert((

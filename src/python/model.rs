@@ -98,11 +98,15 @@ impl Model {
         Self::checked(py, &call, Vec::new(), move || ModelFile::open_chain_with(path, &up, reward.as_deref()))
     }
 
-    /// The text of a model file, in whatever encoding, or of a built-in example.
+    /// The text of a model file, in whatever encoding, or of a built-in example. A fault tree is turned into one, with notes.
     #[staticmethod]
-    fn read(path: PathBuf, is_example: bool) -> PyResult<String> {
-        let file = if is_example { ModelFile::example(&path.to_string_lossy()) } else { ModelFile::open(path) }?;
-        Ok(file.text().unwrap_or_default().to_owned())
+    fn read(path: PathBuf, is_example: bool, top: Option<String>) -> PyResult<(String, Vec<String>)> {
+        let file = match top {
+            Some(top) => ModelFile::open_tree(path, &top),
+            None if is_example => ModelFile::example(&path.to_string_lossy()),
+            None => ModelFile::open(path),
+        }?;
+        Ok((file.text().unwrap_or_default().to_owned(), file.notes()))
     }
 
     /// The data files that have been read, by the names that the model gives them.

@@ -12,6 +12,9 @@ pub(super) const FAMILY: Family = Family { keys: keys::BLOCKS, has_level: false,
 fn read(root: &Item, reader: &Reader) -> Result<Model> {
     let item = root.require("structure")?;
     let mut model = Blocks::new(item.own(structure(&item.expression()?, reader))?);
+    for (name, group) in root.get("groups").map(|groups| groups.entries()).transpose()?.unwrap_or_default() {
+        model = model.group(name, group.own(structure(&group.expression()?, reader))?);
+    }
     for (name, component) in root.require("components")?.entries()? {
         model = model.with(name, read_component(component, reader)?);
     }

@@ -56,7 +56,7 @@ impl Diagram {
 
     /// Of one component.
     pub fn alone(unit: &Unit) -> Result<Self> {
-        Self::assembled(std::slice::from_ref(unit), &Gate::Part(0), Rules::default())
+        Self::assembled(std::slice::from_ref(unit), &Gate::part(0), Rules::default())
     }
 
     /// The diagram in which every component stands under its own name. It is not one to be solved.
@@ -127,7 +127,11 @@ impl Diagram {
 
     /// Diagrams that it is a series of, and that share no component and no crew.
     pub fn modules(&self) -> Result<Vec<Self>> {
-        let modules = self.gate.modules(&self.units).into_iter().map(|gate| renumbered(&self.units, &gate));
+        let modules = self
+            .gate
+            .modules(&self.units)
+            .into_iter()
+            .map(|nodes| renumbered(&self.units, &self.gate.series_of(nodes)));
         modules.map(|(units, gate)| Self::new(units, gate, Rules::default())).collect()
     }
 }

@@ -12,10 +12,12 @@ pub enum Importance {
     RiskAchievement,
     /// Q / Q(c up).
     RiskReduction,
+    /// The chance that some minimal cut set with c in it is down, over Q.
+    FussellVesely,
 }
 
 impl Importance {
-    /// The four measures.
+    /// The four measures that one pass gives for every component.
     pub const ALL: [Self; 4] = [Self::Birnbaum, Self::Criticality, Self::RiskAchievement, Self::RiskReduction];
 
     /// The name in a model file or on the command line.
@@ -25,6 +27,7 @@ impl Importance {
             Self::Criticality => "criticality",
             Self::RiskAchievement => "risk_achievement",
             Self::RiskReduction => "risk_reduction",
+            Self::FussellVesely => "fussell_vesely",
         }
     }
 

@@ -20,6 +20,6 @@ pub(crate) mod unit;
 mod unit_machine;
 
 pub(crate) use bank::Staffing;
-pub(crate) use gate::{Gate, View};
+pub(crate) use gate::{Gate, Graph, View};
 pub use importance::Importance;
 pub(crate) use rewrite::crews_of;

@@ -1,5 +1,6 @@
 //! A block diagram as one machine, for measures that depend on its whole history, or whose components depend on one another.
 
+use super::decision::Decision;
 use super::diagram::{Diagram, Rules};
 use super::rewrite::crews_of;
 use super::unit::{Crew, Unit};
@@ -25,7 +26,7 @@ struct Factor {
 
 struct Factors {
     all: Vec<Factor>,
-    gate: Gate,
+    decision: Decision,
     /// Sets of factors of which it only matters how many are in each state.
     alike: Vec<Vec<usize>>,
     rules: Rules,
@@ -53,8 +54,8 @@ impl Diagram {
             } else {
                 all.extend(vec![Factor { machine: unit.machine()?, start: unit.start(), crew }; count]);
             }
-            let own: Vec<Gate> = (first..all.len()).map(Gate::Part).collect();
-            gates.push((first, Gate::AtLeast(unit.staffing.needed.min(own.len()), own)));
+            let own: Vec<Gate> = (first..all.len()).map(Gate::part).collect();
+            gates.push((first, Gate::at_least(unit.staffing.needed.min(own.len()), own)));
         }
         let has_no_clocks =
             |unit: &Unit| unit.is_plain() && unit.repair.iter().chain([&unit.lifetime]).all(|law| law.rate().is_some());
@@ -64,7 +65,7 @@ impl Diagram {
         let alike = alike.map(|set| set.iter().map(|&i| gates[i].0).collect()).collect();
         let mut part = |i: usize| gates[i].1.clone();
         let rules = Rules { view: self.rules.view.replaced(&mut part), ..self.rules.clone() };
-        Ok(Factors { all, gate: self.gate.replaced(&mut part), alike, rules, past_failure })
+        Ok(Factors { all, decision: Decision::new(&self.gate.replaced(&mut part))?, alike, rules, past_failure })
     }
 
     /// The fewest states that the product has, if no two of its components are alike: one for each set of them that can be
@@ -104,7 +105,7 @@ impl Factors {
     }
 
     fn is_up(&self, combination: &Combination) -> bool {
-        !combination.is_empty() && self.gate.is_up(&|factor| self.own(combination, factor).up)
+        !combination.is_empty() && self.decision.is_up(|factor| self.own(combination, factor).up)
     }
 
     fn is_seen_as_up(&self, combination: &Combination) -> bool {
@@ -113,7 +114,7 @@ impl Factors {
             _ if combination.is_empty() => false,
             View::Whole => self.is_up(combination),
             View::Unplanned => {
-                self.is_up(combination) || !self.gate.is_up(&|factor| !self.own(combination, factor).planned)
+                self.is_up(combination) || !self.decision.is_up(|factor| !self.own(combination, factor).planned)
             }
             View::Between(down, up) => down.is_up(&is_up) || !up.is_up(&is_up),
         }

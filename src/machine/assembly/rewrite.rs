@@ -62,7 +62,7 @@ pub(crate) fn with_common_causes(
     groups: &[CommonCause],
 ) -> Result<(Vec<Unit>, Gate)> {
     let (count, mut shares) = (units.len(), vec![0.0; units.len()]);
-    let mut in_series: Vec<Vec<Gate>> = (0..count).map(|i| vec![Gate::Part(i)]).collect();
+    let mut in_series: Vec<Vec<Gate>> = (0..count).map(|i| vec![Gate::part(i)]).collect();
     for (number, group) in groups.iter().enumerate().filter(|group| group.1.beta > 0.0) {
         let (member, name) = (&units[group.members[0]], format!("common cause {}", number + 1));
         let blame = |error: Error| error.at_key(&format!("common_cause.{number}"));
@@ -71,7 +71,7 @@ pub(crate) fn with_common_causes(
         units.push(Unit { failure_cost, ..member.cause(name, group.beta).map_err(blame)? });
         for &member in &group.members {
             shares[member] += group.beta;
-            in_series[member].push(Gate::Part(units.len() - 1));
+            in_series[member].push(Gate::part(units.len() - 1));
         }
     }
     for (unit, share) in units.iter_mut().zip(shares).filter(|own| own.1 > 0.0) {
@@ -86,7 +86,7 @@ pub(crate) fn with_common_causes(
         if let [only] = &in_series[i][..] {
             only.clone()
         } else {
-            Gate::AtLeast(in_series[i].len(), in_series[i].clone())
+            Gate::at_least(in_series[i].len(), in_series[i].clone())
         }
     });
     Ok((units, gate))
@@ -111,7 +111,7 @@ pub(super) fn with_partial_tests(written: &[Unit]) -> Result<(Vec<Unit>, Vec<Gat
     for (unit, crew) in written.iter().zip(crews_of(written)) {
         let Staffing { count, needed, .. } = unit.staffing;
         let Some(coverage) = unit.coverage else {
-            gates.push(Gate::Part(units.len()));
+            gates.push(Gate::part(units.len()));
             units.push(unit.clone());
             continue;
         };
@@ -123,8 +123,8 @@ pub(super) fn with_partial_tests(written: &[Unit]) -> Result<(Vec<Unit>, Vec<Gat
         let parts = Unit { crew, ..unit.clone() }
             .split_by(coverage)
             .map_err(|error| error.at_key(&format!("components.{}.test_coverage", unit.name)))?;
-        let in_series = |first: usize| Gate::AtLeast(2, vec![Gate::Part(first), Gate::Part(first + 1)]);
-        gates.push(Gate::AtLeast(needed, (0..count).map(|k| in_series(units.len() + 2 * k)).collect()));
+        let in_series = |first: usize| Gate::at_least(2, [Gate::part(first), Gate::part(first + 1)]);
+        gates.push(Gate::at_least(needed, (0..count).map(|k| in_series(units.len() + 2 * k))));
         units.extend(std::iter::repeat_n(parts, count).flatten());
     }
     Ok((units, gates))

@@ -2,10 +2,10 @@
 
 use super::Component;
 use super::slips::slips;
+use super::{Sketch, groups};
 use crate::distribution::Law;
 use crate::error::{Error, Result, finite, fraction, unknown};
 use crate::limits;
-use crate::machine::Gate;
 use crate::machine::assembly::diagram::{Diagram, Rules};
 use crate::machine::assembly::rewrite::{CommonCause, with_common_causes};
 use crate::machine::assembly::unit::Unit;
@@ -16,7 +16,7 @@ use std::collections::HashMap;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Structure {
-    /// One component, by name. It may appear more than once.
+    /// One component or [group](Blocks::group), by name. It may appear more than once.
     Component(String),
     /// All the parts.
     Series(Vec<Structure>),
@@ -49,6 +49,7 @@ impl From<&str> for Structure {
 #[must_use]
 pub struct Blocks {
     structure: Structure,
+    groups: Vec<(String, Structure)>,
     components: Vec<(String, Component)>,
     downtime_cost: f64,
     crews: Vec<(String, usize)>,
@@ -61,6 +62,7 @@ impl Blocks {
     pub fn new(structure: Structure) -> Self {
         Self {
             structure,
+            groups: Vec::new(),
             components: Vec::new(),
             downtime_cost: 0.0,
             crews: Vec::new(),
@@ -77,6 +79,12 @@ impl Blocks {
     /// Adds a component that may have an age, a schedule and costs, or be a bank of like units.
     pub fn with(mut self, name: &str, component: Component) -> Self {
         self.components.push((name.to_owned(), component));
+        self
+    }
+
+    /// Names a part of the structure, which that and other groups may then use. It is shared, and never written out.
+    pub fn group(mut self, name: &str, structure: Structure) -> Self {
+        self.groups.push((name.to_owned(), structure));
         self
     }
 
@@ -127,22 +135,24 @@ impl Blocks {
                     .context(format_args!("common cause {}", number + 1))
                     .blame_instead(&format!("common_cause.{number}"))
             };
-            self.group(members, *beta, &numbers, &units).map_err(blame)
+            self.cause(members, *beta, &numbers, &units).map_err(blame)
         };
-        let groups = self.common_causes.iter().enumerate().map(group).collect::<Result<Vec<_>>>()?;
+        let causes = self.common_causes.iter().enumerate().map(group).collect::<Result<Vec<_>>>()?;
         let rules = Rules {
             downtime_cost: finite("downtime_cost", self.downtime_cost)?,
             stops: !self.ages_while_down,
             ..Rules::default()
         };
-        let gate = self.gate(&self.structure, &numbers, 0).map_err(|error| error.at_key("structure"))?;
+        let gate = groups::gate(&self.structure, &self.groups, &numbers)?;
         let warnings = slips(&units, &gate, &self.crews);
-        let (units, gate) = with_common_causes(units, &gate, &groups)?;
+        let sketch = Sketch::new(&self.structure, &self.groups, &units);
+        let (units, gate) = with_common_causes(units, &gate, &causes)?;
         let of_structure = |error: Error| if error.key().is_some() { error } else { error.at_key("structure") };
-        Ok(Model::of(Diagram::assembled(&units, &gate, rules).map_err(of_structure)?).warning_of(warnings))
+        let model = Model::of(Diagram::assembled(&units, &gate, rules).map_err(of_structure)?);
+        Ok(model.warning_of(warnings).drawn_as(sketch))
     }
 
-    fn group(
+    fn cause(
         &self,
         names: &[String],
         beta: f64,
@@ -169,26 +179,5 @@ impl Blocks {
             return Err(Error::invalid("it needs two members or more, or one that is a bank"));
         }
         Ok(CommonCause { members, beta: fraction("beta", beta)? })
-    }
-
-    /// A structure with each component's name replaced by its number.
-    fn gate(&self, structure: &Structure, numbers: &HashMap<&str, usize>, depth: usize) -> Result<Gate> {
-        limits::check("levels of nesting", depth, limits::NESTING)?;
-        let (k, parts) = match structure {
-            Structure::Component(name) => {
-                let gate = numbers.get(name.as_str()).map(|&number| Gate::Part(number));
-                return gate.ok_or_else(|| unknown("component", name, self.components.iter().map(|c| &c.0)));
-            }
-            Structure::Series(parts) => (parts.len(), parts),
-            Structure::Parallel(parts) => (1, parts),
-            Structure::AtLeast(k, parts) => (*k, parts),
-        };
-        if k == 0 || k > parts.len() {
-            return Err(Error::invalid(format!(
-                "a block needs from 1 to all of its parts, but one needs {k} of {}",
-                parts.len()
-            )));
-        }
-        Ok(Gate::AtLeast(k, parts.iter().map(|part| self.gate(part, numbers, depth + 1)).collect::<Result<_>>()?))
     }
 }

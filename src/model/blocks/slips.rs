@@ -9,7 +9,7 @@ const MEND_AT_ONCE: &str = "for a repair that takes no time, write repair = \"de
 /// A warning for each kind of slip, with the components that have it.
 pub(super) fn slips(units: &[Unit], gate: &Gate, crews: &[(String, usize)]) -> Vec<String> {
     let mut is_used = vec![false; units.len()];
-    gate.components().into_iter().for_each(|i| is_used[i] = true);
+    gate.components().for_each(|i| is_used[i] = true);
     let names = |has_slip: &dyn Fn(&Unit, bool) -> bool| {
         let own = units.iter().zip(&is_used).filter(|(unit, is_used)| has_slip(unit, **is_used));
         let names: Vec<&str> = own.map(|(unit, _)| unit.name.as_str()).collect();

@@ -51,7 +51,8 @@ def repairable(lifetime: Any, repair: Any, *, time_unit: str | None = None, **pa
 def load(source: str | os.PathLike[str] | Mapping[str, Any], /, *, up: str | None = None, **parameters: Any) -> Model:
     """A model from a file, a built-in example's name, a dict, or a `.tra` or `.drn` chain whose up states are `up`.
 
-    For a chain, `reward` names one of its reward models.
+    For a chain, `reward` names one of its reward models. The file may be an Open-PSA fault tree, and `top` then names
+    the gate that is its top event.
 
     >>> load("two-state", mu=4).parameters["mu"]
     4.0
@@ -66,7 +67,11 @@ def load(source: str | os.PathLike[str] | Mapping[str, Any], /, *, up: str | Non
         reward = parameters.pop("reward", None)
         return _opened(Chain(name, up or "", reward=reward), parameters)
     is_example = isinstance(source, str) and not set(name) & set("./\\") and not os.path.exists(name)
-    return _opened(Text(name, _core.Model.read(name, is_example), str(Path(name).absolute().parent)), parameters)
+    top = parameters.pop("top") if isinstance(parameters.get("top"), str) else None
+    text, notes = _core.Model.read(name, is_example, top)
+    model = _opened(Text(name, text, str(Path(name).absolute().parent)), parameters)
+    model.notes += notes
+    return model
 
 
 def loads(text: str, /, **parameters: float) -> Model:
