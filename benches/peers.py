@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measure laguerre beside its peers, check that the answers agree, and print the ratios.
 
-    python3 benches/peers.py [chain] [unit] [replacement] [growth] [dense] [banded] [convolution]
+    python3 benches/peers.py [chain] [unit] [replacement] [simulation] [trees] [growth] [dense] [banded] [convolution]
 
 The peers and this package are installed into target/peers. The peers are timed warm, in this process. laguerre is timed
 cold, in a fresh process each time and by the `seconds` that it reports, and for small models also warm, from Python.
@@ -225,6 +225,26 @@ def simulation() -> None:
     print(f"A risk of {risk:.1e} to 1%, on one thread: {forced:.1f} s, where counting would take {counting:.0f} s")
 
 
+def trees() -> None:
+    """Whole processes, on each Open-PSA file in the folder that TREES names. SCRAM prints six digits."""
+    if "TREES" not in os.environ:
+        print("The fault trees are passed over: install scram, and name a folder of them in TREES")
+        return
+    totals = np.zeros(2)
+    for path in sorted(Path(os.environ["TREES"]).glob("*.xml")):
+        solving = [LAGUERRE, "solve", str(path), "--format", "csv"]
+        ours, solved = warm(partial(subprocess.run, solving, capture_output=True, text=True), 3)
+        if "not coherent" in solved.stderr:
+            continue
+        peer = ["scram", "--bdd", "--probability", "true", "-l", "1", str(path)]
+        theirs, report = warm(partial(subprocess.check_output, peer, text=True), 3)
+        expected = float(report.split("<sum-of-products")[1].split('probability="')[1].split('"')[0])
+        value = float(solved.stdout.splitlines()[1].split(",")[1])
+        compare(f"{path.stem}, SCRAM", ours, theirs, abs(value / expected - 1), 1e-5)
+        totals += ours, theirs
+    compare("All the trees, SCRAM", totals[0], totals[1], 0, 0)
+
+
 def growth() -> None:
     import stormpy
 
@@ -359,7 +379,7 @@ def convolution() -> None:
 
 
 def main() -> None:
-    every = (chain, unit, replacement, simulation, growth, dense, banded, convolution)
+    every = (chain, unit, replacement, simulation, trees, growth, dense, banded, convolution)
     workloads = {work.__name__: work for work in every}
     if unknown := set(sys.argv[1:]) - set(workloads):
         sys.exit(f"unknown workload {unknown.pop()}; choose from {', '.join(workloads)}")

@@ -144,3 +144,15 @@ def test_a_probable_slip_is_warned_of():
     with pytest.warns(lg.InputWarning, match="forgotten"):
         model = lg.from_dict({"model": "blocks", "structure": "a", "components": {"a": unit, "forgotten": unit}})
     assert model.solve("steady_availability")["steady_availability"].value == pytest.approx(0.9)
+
+
+def test_a_fault_tree_is_a_model(tmp_path):
+    gates = "".join(
+        f"<define-gate name='{kind}'><{kind}><event name='a'/><event name='b'/></{kind}></define-gate>" for kind in ("and", "or")
+    )
+    events = "".join(f"<define-basic-event name='{name}'><float value='0.1'/></define-basic-event>" for name in "ab")
+    path = tmp_path / "tree.xml"
+    path.write_text(f"<opsa-mef><define-fault-tree name='t'>{gates}{events}</define-fault-tree></opsa-mef>")
+    assert lg.load(path, top="or").solve("unavailability", 1)["unavailability"].value == pytest.approx(0.19)
+    with pytest.raises(lg.LaguerreError, match="several top events"):
+        lg.load(path)

@@ -70,18 +70,24 @@ impl Block {
     }
 
     /// Units that join a queue at the same moment do so in the order of the structure, which then has to be kept.
-    fn text(&self, style: &Style, keeps_order: bool) -> String {
+    /// In a style that names them, each block is added to the `groups`.
+    fn text(&self, style: &Style, keeps_order: bool, groups: &mut Vec<String>) -> String {
         let (needed, parts) = match self {
             Self::Component(number) => return style.name(*number),
             Self::AtLeast(needed, parts) => (*needed, parts),
         };
-        let list: Vec<String> = parts.iter().map(|part| part.text(style, keeps_order)).collect();
+        let list: Vec<String> = parts.iter().map(|part| part.text(style, keeps_order, groups)).collect();
         let list = if keeps_order { list } else { style.reordered(list) }.join(", ");
-        match needed {
+        let block = match needed {
             1 => format!("parallel({list})"),
             _ if needed == parts.len() => format!("series({list})"),
             _ => format!("at_least({needed}, {list})"),
+        };
+        if !style.names_groups() {
+            return block;
         }
+        groups.push(format!("g{} = {}", groups.len(), quoted(block)));
+        format!("g{}", groups.len() - 1)
     }
 
     /// `components` has a bit for each that is up.
@@ -189,8 +195,10 @@ impl Diagram {
             let members = listed(members.iter().map(|&member| quoted(style.name(member))));
             listed([Table::new("common_cause").with("members", members).with("beta", beta).inline(style)])
         };
+        let mut groups = Vec::new();
         Table::new("blocks")
-            .with("structure", quoted(self.structure.text(style, has_crew)))
+            .with("structure", quoted(self.structure.text(style, has_crew, &mut groups)))
+            .with_any("groups", (!groups.is_empty()).then(|| super::style::braced(style.reordered(groups))))
             .with_any("crews", has_crew.then(|| format!("{{ fitters = {} }}", self.crew)))
             .with_any("ageing_while_down", (!self.ages_while_down).then_some(false))
             .with_any("common_cause", self.common_cause.as_ref().map(group))

@@ -225,7 +225,7 @@ fn of_family(model: &Drawn, lengths: &[f64], dice: &mut Dice) -> Vec<Question> {
         Drawn::Blocks(diagram) => {
             let (component, kinds) = (
                 dice.below(diagram.components.len()),
-                ["birnbaum", "criticality", "risk_achievement", "risk_reduction"],
+                ["birnbaum", "criticality", "risk_achievement", "risk_reduction", "fussell_vesely"],
             );
             all.extend(kinds.map(|kind| Question::Importance(kind, component)));
             all.extend(kinds.map(|kind| Question::SteadyImportance(kind, component)));

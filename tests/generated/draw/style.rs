@@ -107,6 +107,11 @@ impl Style {
         path.display().to_string().replace('\\', "/")
     }
 
+    /// Of the two styles of one model, one does.
+    pub fn names_groups(&self) -> bool {
+        self.seed.is_multiple_of(2)
+    }
+
     pub fn name(&self, number: usize) -> String {
         if self.is_shuffled { format!("part_{}", 9000 - number) } else { format!("p{number}") }
     }

@@ -94,6 +94,15 @@ struct Observer<'a> {
     down_time: fn(&Entry) -> f64,
 }
 
+/// Whether a minimal cut set with this component is among those that are down. There is a bit for each that is `up`, and
+/// one more for a common cause.
+fn has_cut_with(diagram: &crate::draw::blocks::Diagram, up: u32, component: usize) -> bool {
+    let bits = diagram.components.len() + 1;
+    let is_minimal =
+        |cut: u32| !diagram.is_up(!cut) && (0..bits).all(|k| cut >> k & 1 == 0 || diagram.is_up(!cut | 1 << k));
+    (0..1 << bits).any(|cut: u32| cut & up == 0 && cut >> component & 1 == 1 && is_minimal(cut))
+}
+
 fn of_wait(wait: Wait) -> Observation {
     match wait {
         Wait::Of(length) => Observation::of(length),
@@ -244,6 +253,9 @@ impl Observer<'_> {
         match name {
             "birnbaum" => Observation::of(chance(&|now| down_without(now) && !down_with(now))),
             "criticality" => Observation::ratio(chance(&|now| !now.up && !down_with(now)), down),
+            "fussell_vesely" => {
+                Observation::ratio(chance(&|now| has_cut_with(diagram, now.components, component)), down)
+            }
             "risk_achievement" => Observation::ratio(chance(&down_without), down),
             "risk_reduction" => Observation::ratio(down, chance(&down_with)),
             _ => panic!("the plain simulator does not know {name}"),
