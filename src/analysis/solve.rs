@@ -7,6 +7,7 @@ use crate::estimate::{Estimate, Shortfall, Target};
 use crate::limits;
 use crate::machine::allowed;
 use crate::model::{Answer, Measure, Model};
+use crate::numeric::same_time::just_before;
 use crate::plan::{Choice, Method, Planner, Route};
 use crate::plan::{Completed, Precision};
 use crate::progress::Watch;
@@ -84,7 +85,10 @@ impl Model {
         // Adding 0 turns -0 into 0.
         let times: Vec<f64> = times.iter().map(|t| t + 0.0).collect();
         let planner = self.planner(options, watch);
-        let answers = self.answers(measures, &times, &planner)?;
+        let answers = match self.reads_from_left {
+            true => self.answers_from_left(measures, &times, &planner),
+            false => self.answers(measures, &times, &planner),
+        }?;
         let values = |(measure, answer): (&Measure, &Answer)| judged(measure, &answer.values, options);
         let routes: Vec<Vec<Route>> = answers.iter().map(|answer| answer.account.solvers()).collect();
         Ok(Solution {
@@ -97,6 +101,20 @@ impl Model {
             choices: answers.iter().map(|answer| answer.account.choices()).collect(),
             reasons: answers.iter().map(|answer| answer.values.reason.clone()).collect(),
         })
+    }
+
+    /// Each curve just before each time. What it changes by in one more such step is added to its error.
+    fn answers_from_left(&self, measures: &[Measure], times: &[f64], planner: &Planner) -> Result<Vec<Answer>> {
+        let earlier: Vec<f64> = times.iter().flat_map(|&t| [just_before(t), just_before(just_before(t))]).collect();
+        let mut answers = self.answers(measures, &earlier, planner)?;
+        for (_, Answer { values, .. }) in measures.iter().zip(&mut answers).filter(|own| own.0.is_curve()) {
+            let limit = |pair: &[Estimate]| {
+                pair[0].widened((pair[0].value - pair[1].value).abs().max(0.0), Shortfall::Rounding)
+            };
+            values.estimates = values.estimates.chunks(2).map(limit).collect();
+            values.is_simulated = values.is_simulated.iter().copied().step_by(2).collect();
+        }
+        Ok(answers)
     }
 
     pub(super) fn planner(&self, options: &Options, watch: &Watch) -> Planner<'_> {

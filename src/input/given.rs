@@ -15,6 +15,8 @@ pub(crate) struct Given {
     pub laws: HashMap<String, Law>,
     /// Those of them that are known less well than to rounding.
     pub rough_laws: Vec<RoughLaw>,
+    /// The gate that is the top event, if the text is a fault tree.
+    pub top: Option<String>,
     /// The data files by the names that the text gives them, if they are kept so that the model can travel.
     contents: Option<Mutex<HashMap<String, Vec<u8>>>>,
 }

@@ -6,7 +6,7 @@ use super::families::FAMILIES;
 use super::given::Given;
 use super::keys::EVERY_FILE;
 use super::law::Files;
-use super::open_psa;
+use super::open_psa::{self, Conversion};
 use super::reader::{Family, Reader};
 use super::scope::Scope;
 use super::{catalog, chain, measure, uncertainty, values};
@@ -46,8 +46,8 @@ pub(super) const MISPLACED: &[&str] = &[
 pub struct ModelFile {
     name: String,
     source: Source,
-    /// For a fault tree, what was said in turning it into a model file.
-    conversion: Option<Arc<[String]>>,
+    /// There is one if it was a fault tree.
+    conversion: Option<Arc<Conversion>>,
     scope: Scope,
     /// The parameters that have been given other values than the file's.
     changed: Vec<String>,
@@ -76,17 +76,9 @@ impl ModelFile {
     /// Reads an Open-PSA fault tree, with this gate as the top event.
     pub fn open_tree(path: impl AsRef<Path>, top: &str) -> Result<Self> {
         let (name, text) = (text::display_name(path.as_ref()), text::read_text(path.as_ref(), limits::MODEL_BYTES)?);
-        if !open_psa::is_xml(&text) {
-            return Err(
-                Error::invalid("only a fault tree has a top event to choose, and this is no XML").in_file(&name)
-            );
-        }
-        Self::of_tree(name, &text, Some(top))
-    }
-
-    fn of_tree(name: String, text: &str, top: Option<&str>) -> Result<Self> {
-        let converted = open_psa::convert(text, top).map_err(|error| error.in_file(&name))?;
-        Self::of_toml(name, converted.text, Files::new(PathBuf::new(), Given::default()), Some(converted.notes.into()))
+        let mut given = Given::default();
+        given.top = Some(top.to_owned());
+        Self::with_given(name, text, Path::new(""), given)
     }
 
     /// Reads a Markov chain in PRISM's or Storm's format: a `.drn` file, or a `.tra` file with its `.lab` and any `.srew`
@@ -125,13 +117,12 @@ impl ModelFile {
     pub(crate) fn with_given(name: String, text: String, folder: &Path, given: Given) -> Result<Self> {
         limits::check("bytes", text.len(), limits::MODEL_BYTES)?;
         let text = text::normalise(text);
-        if open_psa::is_xml(&text) {
-            return Self::of_tree(name, &text, None);
+        let (text, conversion) = match (open_psa::is_xml(&text), given.top.as_deref()) {
+            (true, top) => open_psa::convert(&text, top).map(|(text, conversion)| (text, Some(Arc::new(conversion)))),
+            (false, None) => Ok((text, None)),
+            (false, Some(_)) => Err(Error::invalid("only a fault tree has a top event to choose, and this is no XML")),
         }
-        Self::of_toml(name, text, Files::new(folder.to_owned(), given), None)
-    }
-
-    fn of_toml(name: String, text: String, files: Files, conversion: Option<Arc<[String]>>) -> Result<Self> {
+        .map_err(|error| error.in_file(&name))?;
         let document = Document::parse(text).map_err(|error| error.in_file(&name))?;
         let located = |error: Error| if conversion.is_some() { error } else { document.locate(error) };
         let (family, scope) = outline(&document).map_err(|error| located(error).in_file(&name))?;
@@ -141,7 +132,7 @@ impl ModelFile {
             scope,
             changed: Vec::new(),
             conversion,
-            files: Arc::new(files),
+            files: Arc::new(Files::new(folder.to_owned(), given)),
             warnings: Arc::default(),
         })
     }
@@ -186,6 +177,7 @@ impl ModelFile {
                 self.warnings
                     .get_or_init(|| model.warnings().iter().map(|own| format!("{}: {own}", self.name)).collect());
                 model.rough_laws.clone_from(&self.files.given.rough_laws);
+                model.reads_from_left = self.conversion.as_ref().is_some_and(|conversion| conversion.has_tests);
                 Ok(model)
             }
         }
@@ -265,7 +257,7 @@ impl ModelFile {
     pub fn notes(&self) -> Vec<String> {
         match (&self.source, &self.conversion) {
             (Source::Chain(chain), _) => chain.notes.clone(),
-            (_, Some(notes)) => notes.to_vec(),
+            (_, Some(conversion)) => conversion.notes.clone(),
             _ => self.files.notes(),
         }
     }

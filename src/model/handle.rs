@@ -31,6 +31,8 @@ pub struct Model {
     pub(crate) family: Arc<dyn Family>,
     warnings: Arc<[String]>,
     pub(crate) sketch: Option<Arc<Sketch>>,
+    /// Whether a curve that jumps at a time has the value from before, as the periodic tests of a fault tree do.
+    pub(crate) reads_from_left: bool,
     /// The laws that are known less well than to rounding.
     pub(crate) rough_laws: Vec<RoughLaw>,
 }
@@ -48,7 +50,13 @@ const DRAWS_IN_A_CYCLE: f64 = 10.0;
 
 impl Model {
     pub(crate) fn of(family: impl Family) -> Self {
-        Self { family: Arc::new(family), warnings: Arc::default(), sketch: None, rough_laws: Vec::new() }
+        Self {
+            family: Arc::new(family),
+            warnings: Arc::default(),
+            sketch: None,
+            reads_from_left: false,
+            rough_laws: Vec::new(),
+        }
     }
 
     pub(crate) fn warning_of(self, warnings: impl IntoIterator<Item = String>) -> Self {
@@ -57,7 +65,7 @@ impl Model {
 
     /// Another model that is made of this one's laws.
     pub(crate) fn with_family(&self, family: impl Family) -> Self {
-        Self { rough_laws: self.rough_laws.clone(), ..Self::of(family) }
+        Self { rough_laws: self.rough_laws.clone(), reads_from_left: self.reads_from_left, ..Self::of(family) }
     }
 
     pub(crate) fn drawn_as(self, sketch: Sketch) -> Self {

@@ -83,12 +83,13 @@ impl Model {
     fn new(
         py: Python,
         call: Call,
-        source: (String, String, PathBuf),
+        source: (String, String, PathBuf, Option<String>),
         contents: HashMap<String, Vec<u8>>,
         tables: HashMap<String, Tabulation>,
         settings: Vec<(String, f64)>,
     ) -> PyResult<Self> {
-        let ((name, text, folder), mut given) = (source, given(tables)?);
+        let ((name, text, folder, top), mut given) = (source, given(tables)?);
+        given.top = top;
         given.keep_contents(contents);
         Self::checked(py, &call, settings, move || ModelFile::with_given(name, text, &folder, given))
     }
@@ -98,15 +99,13 @@ impl Model {
         Self::checked(py, &call, Vec::new(), move || ModelFile::open_chain_with(path, &up, reward.as_deref()))
     }
 
-    /// The text of a model file, in whatever encoding, or of a built-in example. A fault tree is turned into one, with notes.
+    /// The text of a model file, in whatever encoding, or of a built-in example.
     #[staticmethod]
-    fn read(path: PathBuf, is_example: bool, top: Option<String>) -> PyResult<(String, Vec<String>)> {
-        let file = match top {
-            Some(top) => ModelFile::open_tree(path, &top),
-            None if is_example => ModelFile::example(&path.to_string_lossy()),
-            None => ModelFile::open(path),
-        }?;
-        Ok((file.text().unwrap_or_default().to_owned(), file.notes()))
+    fn read(path: PathBuf, is_example: bool) -> PyResult<String> {
+        Ok(match is_example {
+            true => ModelFile::example(&path.to_string_lossy())?.text().unwrap_or_default().to_owned(),
+            false => crate::table::text::read_text(&path, crate::limits::MODEL_BYTES)?,
+        })
     }
 
     /// The data files that have been read, by the names that the model gives them.

@@ -61,6 +61,7 @@ fn each_law_has_its_formula() {
     assert_top(&of("GLM", &[0.01, 0.002, 0.0]), 10.0, 1.0 - 0.99 * f64::exp(-0.02));
     assert_top(&of("Weibull", &[2000.0, 2.0, 100.0]), 1100.0, -f64::exp_m1(-0.25));
     assert_top(&of("periodic-test", &[1e-4, 720.0, 360.0]), 1180.0, -f64::exp_m1(-0.01));
+    assert_top(&of("periodic-test", &[1e-4, 730.0, 730.0]), 8760.0, -f64::exp_m1(-0.073));
     // At the first test a share has failed, which is repaired at the rate 0.1 and may fail again.
     let (failed, [lives, repairs]) = (-f64::exp_m1(-0.36), [1e-3, 0.1].map(|rate: f64| (-rate * 20.0).exp()));
     let up = (1.0 - failed) * lives + failed * 0.1 / (0.1 - 1e-3) * (lives - repairs);

@@ -52,7 +52,9 @@ def test_the_records_of_repairable_assets_are_fitted():
     assert fleet.plot().get_ylabel() == "mean cumulative failures"
 
     orders = pd.DataFrame({"raised": pd.to_datetime(["2024-01-02", "2024-01-11", "2024-01-14"])})
-    assert lg.fit(orders, start="raised", unit="day", family="exponential").lifetime["parameters"] == {"rate": pytest.approx(1 / 6)}
+    assert lg.fit(orders, start="raised", unit="day", family="exponential").lifetime["parameters"] == {
+        "rate": pytest.approx(1 / 6)
+    }
     assert lg.fit(exposure=[300, 700], count=[0, 2]).lifetime["parameters"] == {"rate": pytest.approx(0.002)}
 
 

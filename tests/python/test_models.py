@@ -148,7 +148,8 @@ def test_a_probable_slip_is_warned_of():
 
 def test_a_fault_tree_is_a_model(tmp_path):
     gates = "".join(
-        f"<define-gate name='{kind}'><{kind}><event name='a'/><event name='b'/></{kind}></define-gate>" for kind in ("and", "or")
+        f"<define-gate name='{kind}'><{kind}><event name='a'/><event name='b'/></{kind}></define-gate>"
+        for kind in ("and", "or")
     )
     events = "".join(f"<define-basic-event name='{name}'><float value='0.1'/></define-basic-event>" for name in "ab")
     path = tmp_path / "tree.xml"

@@ -9,8 +9,7 @@ use std::collections::BTreeSet;
 
 /// The units that need no note: time is in hours.
 const PLAIN_UNITS: [&str; 6] = ["hours", "hours-1", "bool", "int", "float", "demands"];
-const AT_A_TEST: &str =
-    "at the very time of a periodic test an event is as after the test, where SCRAM has it as before";
+const AT_A_TEST: &str = "at the very time of a periodic test, the tree has an event as before the test, and a converted model file as after it";
 
 /// The keys of a component, each with its expression.
 pub(super) type Keys = Vec<(&'static str, String)>;

@@ -19,8 +19,10 @@ use write::{Entry, Parts};
 
 const HOUSES: &str = "the house events have been applied to the gates, and are no part of the model";
 
-pub(super) struct Converted {
-    pub text: String,
+/// What a tree says beside its model file.
+pub(super) struct Conversion {
+    /// Whether some event is tested. At the time of a test it has the probability from before.
+    pub has_tests: bool,
     /// Where the model file does not say quite what the tree does.
     pub notes: Vec<String>,
 }
@@ -44,8 +46,8 @@ impl Parts {
     }
 }
 
-/// The model of the gate `top`, or else of the only one that no other uses.
-pub(super) fn convert(text: &str, top: Option<&str>) -> Result<Converted> {
+/// The model file of the gate `top`, or else of the only one that no other uses.
+pub(super) fn convert(text: &str, top: Option<&str>) -> Result<(String, Conversion)> {
     let root = xml::parse(text)?;
     let definitions = Definitions::of(&root)?;
     let order = gates::below_top(&definitions, &gates::inputs(&definitions)?, top)?;
@@ -85,5 +87,6 @@ pub(super) fn convert(text: &str, top: Option<&str>) -> Result<Converted> {
     parts.keep_below(name);
     let parameters = expressions.parameters()?;
     let notes: Vec<String> = expressions.notes.into_iter().collect();
-    Ok(Converted { text: parts.text(name, &parameters, &notes), notes })
+    let has_tests = parts.components.iter().flat_map(|component| &component.value).any(|key| key.0 == "test_every");
+    Ok((parts.text(name, &parameters, &notes), Conversion { has_tests, notes }))
 }

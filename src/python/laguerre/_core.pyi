@@ -31,7 +31,9 @@ _Axes: TypeAlias = tuple[bool, bool, bool]
 _Path: TypeAlias = str | PathLike[str]
 _Case: TypeAlias = tuple[list[tuple[str, float]], bool, int, float | None]
 _Line: TypeAlias = tuple[str, str, list[tuple[float, float]], tuple[str, list[list[float]]] | None]
-_Panel: TypeAlias = tuple[tuple[str, str], tuple[bool, bool], list[_Line], list[tuple[str, float]], list[tuple[float, str]]]
+_Panel: TypeAlias = tuple[
+    tuple[str, str], tuple[bool, bool], list[_Line], list[tuple[str, float]], list[tuple[float, str]]
+]
 
 VERSION: str
 
@@ -62,7 +64,7 @@ class Model:
     def __new__(
         cls,
         call: Call,
-        source: tuple[str, str, _Path],
+        source: tuple[str, str, _Path, str | None],
         contents: Mapping[str, bytes],
         tables: Mapping[str, object],
         settings: Sequence[tuple[str, float]],
@@ -70,7 +72,7 @@ class Model:
     @staticmethod
     def chain(call: Call, path: _Path, up: str, reward: str | None) -> Model: ...
     @staticmethod
-    def read(path: _Path, is_example: bool, top: str | None) -> tuple[str, list[str]]: ...
+    def read(path: _Path, is_example: bool) -> str: ...
     def contents(self) -> dict[str, bytes]: ...
     def paths(self) -> list[Path]: ...
     def caption(self) -> tuple[str | None, str | None, list[str], list[str]]: ...

@@ -68,10 +68,9 @@ def load(source: str | os.PathLike[str] | Mapping[str, Any], /, *, up: str | Non
         return _opened(Chain(name, up or "", reward=reward), parameters)
     is_example = isinstance(source, str) and not set(name) & set("./\\") and not os.path.exists(name)
     top = parameters.pop("top") if isinstance(parameters.get("top"), str) else None
-    text, notes = _core.Model.read(name, is_example, top)
-    model = _opened(Text(name, text, str(Path(name).absolute().parent)), parameters)
-    model.notes += notes
-    return model
+    return _opened(
+        Text(name, _core.Model.read(name, is_example), str(Path(name).absolute().parent), top=top), parameters
+    )
 
 
 def loads(text: str, /, **parameters: float) -> Model:

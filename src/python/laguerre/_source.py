@@ -12,17 +12,18 @@ from ._errors import LaguerreError
 
 @dataclass(frozen=True)
 class Text:
-    """A model file, with the data files that it names and the tables of the distributions that it uses."""
+    """A model file or a fault tree, with the data files that it names and the tables of its distributions."""
 
     name: str
     text: str
     folder: str
     tables: Mapping[str, object] = field(default_factory=dict)
     contents: Mapping[str, bytes] = field(default_factory=dict)
+    top: str | None = None
 
     def open(self, settings: Mapping[str, float]) -> tuple[_core.Model, "Text"]:
         """The model, and this source with the files that were read for it."""
-        source = (self.name, self.text, self.folder)
+        source = (self.name, self.text, self.folder, self.top)
         core = _core.Model(Call(), source, dict(self.contents), dict(self.tables), list(settings.items()))
         return core, replace(self, contents=core.contents())
 
