@@ -57,6 +57,9 @@ fn an_asset_that_is_watched_from_some_age_counts_from_then() {
     let text = "engine,age,failed,entry\nA,150,1,100\nA,300,0,\nB,200,1,0\nB,400,0,0\n";
     let fit = read_with(text, by_age).unwrap().fit(&of(Family::PowerLaw).fix("shape", 2.0).unwrap()).unwrap();
     assert_close(&values(&fit.lifetime.unwrap().best), &[2.0, f64::sqrt((9e4 - 1e4 + 16e4) / 2.0)], 1e-8);
+    let with_a_gap =
+        read_with("engine,entry,age,failed\nA,0,400,1\nA,3000,3200,1\nA,3200,3500,0\n", by_age).unwrap_err();
+    assert_mentions(with_a_gap.message(), "gap");
 }
 
 #[test]
@@ -66,6 +69,10 @@ fn ages_are_not_taken_for_lifetimes_unless_named() {
     assert_mentions(error.message(), "--age");
     let named = read_with(text, |columns| (columns.asset, columns.lifetime) = (Some("id".into()), Some("time".into())));
     assert_eq!(gaps(&named.unwrap()).len(), 6);
+    let headed = read_with("engine,age,failed\nA,400,1\nA,700,1\nA,1000,0\nB,800,1\nB,1000,0\n", |_| {});
+    assert_mentions(headed.unwrap_err().message(), "--age");
+    let unparted = read_with("bus,age\nA,400\nA,700\nB,300\n", |columns| columns.age = Some("age".into()));
+    assert_mentions(&unparted.unwrap().warnings.concat(), "--asset");
     let sorted = complete(&[1.0, 3.0, 4.0, 8.0, 9.0, 11.0, 12.0, 15.0]);
     assert_mentions(sorted.fit(&of(Family::PowerLaw)).unwrap_err().message(), "--age");
 }
@@ -100,6 +107,11 @@ fn work_orders_give_the_gaps_of_each_asset() {
         &[5.0 / 60.0],
         1e-12,
     );
+    let from_a_failure = read_with(text, |columns| {
+        flags(columns);
+        columns.from = Some("2024-01-02".into());
+    });
+    assert_eq!(gaps(&from_a_failure.unwrap()).len(), 5);
     let merged = read_with(text, |columns| columns.start = Some("raised".into())).unwrap();
     assert_mentions(&merged.warnings.concat(), "--asset");
     let with_lengths =

@@ -141,7 +141,9 @@ impl<'a> Density<'a> {
 impl Fit {
     /// For parameters that have these names. Nothing is drawn if nothing has failed.
     pub(super) fn joint(&self, names: &[String]) -> Joint {
-        let likelihood = self.likelihood.as_ref().filter(|_| (1..=MOST_FAILURES).contains(&self.ended));
+        // With fewer failures than free parameters, the likelihood has no finite mass to draw from.
+        let fewest = self.parameters.iter().filter(|own| !own.is_fixed()).count().max(1);
+        let likelihood = self.likelihood.as_ref().filter(|_| (fewest..=MOST_FAILURES).contains(&self.ended));
         let tables = likelihood.and_then(|likelihood| Density::new(self, likelihood).tables(names));
         tables.map_or_else(|| self.normal(names), Joint::Tables)
     }

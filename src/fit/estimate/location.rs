@@ -67,10 +67,11 @@ pub(super) fn estimate(data: &Data, fixed: &[Option<f64>], notes: &mut Vec<Strin
     let scan: Vec<Probe> =
         (0..=SCAN.0).map(|k| -SCAN.1 * f64::from(k)).map(|x| Probe { x, value: profile.at(x) }).collect();
     let top = profile.top(&scan).ok_or_else(|| {
-        no_estimate(
-            "the weibull3 likelihood rises without end as the location nears the first failure; fit weibull, or give \
-             the location with --fix",
-        )
+        let how = if fixed[0].is_some_and(|shape| shape >= 1.0) { "all the way" } else { "without end" };
+        no_estimate(format_args!(
+            "the weibull3 likelihood rises {how} as the location nears the first failure; fit weibull, or give the location \
+             with --fix"
+        ))
     })?;
     if top == 0.0 {
         notes.push("the location is at its least possible value: the data show no time free of failures".to_owned());

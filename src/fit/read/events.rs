@@ -37,7 +37,7 @@ pub(super) fn read_dates(
             }
         }
         failures.sort_by(f64::total_cmp);
-        let from = period.from.map(|from| from / per_unit).filter(|&from| failures.first() != Some(&from));
+        let from = period.from.map(|from| from / per_unit);
         let (since, later) = match (from, failures.split_first()) {
             (Some(from), _) => ((from, Seen::Remaining), &failures[..]),
             (None, Some((&first, later))) => ((first, Seen::Whole), later),
@@ -64,14 +64,21 @@ struct Watch {
     /// Each with the number of its row.
     failures: Vec<(f64, usize)>,
     end: Option<f64>,
-    entries: Vec<f64>,
+    entries: Vec<(f64, usize)>,
 }
 
 impl Watch {
     /// Adds it to a sample. With no end of its own, it lasts `until` some age, or else to its last failure.
     fn add_to(mut self, sample: &mut Sample, until: Option<f64>, fault: impl Fn(usize, String) -> Error) -> Result<()> {
         self.failures.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let from = if self.entries.is_empty() { 0.0 } else { least(self.entries) };
+        let from = if self.entries.is_empty() { 0.0 } else { least(self.entries.iter().map(|entry| entry.0)) };
+        let follows_failure = |age: f64| self.failures.binary_search_by(|failure| failure.0.total_cmp(&age)).is_ok();
+        if let Some(&(_, row)) = self.entries.iter().find(|entry| entry.0 > from && !follows_failure(entry.0)) {
+            return Err(fault(
+                row,
+                "the entry leaves a gap in its asset's watch; name each stretch as an asset of its own".to_owned(),
+            ));
+        }
         let last = self.failures.last().map_or(from, |last| last.0);
         let to = self.end.or(until).unwrap_or(last);
         if let Some(&(_, row)) = self.failures.iter().find(|failure| !(from..=to).contains(&failure.0)) {
@@ -100,7 +107,7 @@ pub(super) fn read_ages(
         until.map_err(|_| Error::invalid("with --age, --to is the age at which the watch ends, as a number"))?;
     let fates = Fates::new(table, &roles.outcome, roles.count)?;
     let fault = |k: usize, message: String| table.fault(&table.rows[k], roles.age, message);
-    let (mut sample, mut unended) = (Sample::default(), 0);
+    let (mut sample, mut unended, mut past_until) = (Sample::default(), 0, 0);
     for rows in rows_by_asset(table, asset)? {
         let (mut watch, first_line) = (Watch::default(), table.rows[rows[0]].line);
         for (k, row) in rows.into_iter().map(|k| (k, &table.rows[k])) {
@@ -121,22 +128,33 @@ pub(super) fn read_ages(
                 limits::DURATIONS,
             )?;
             watch.failures.extend(std::iter::repeat_n((age, k), count));
-            watch.entries.extend(entries.as_ref().and_then(|entries| entries[k]));
+            let entry = entries.as_ref().and_then(|entries| entries[k]);
+            watch.entries.extend(entry.map(|entry| (entry, k)));
             if count == 0 && watch.end.replace(age).is_some() {
                 return Err(fault(k, "this asset's watch has another end; name the assets with --asset, or the marks of failures with --failed".to_owned()));
             }
             let outcome = if count == 0 { "end of watch" } else { "failure" };
             records.add(row.line, || {
-                [asset_field(row, asset), ("age", age.into()), ("outcome", outcome.into()), ("count", count.into())]
+                [
+                    asset_field(row, asset),
+                    ("entry", entry.into()),
+                    ("age", age.into()),
+                    ("outcome", outcome.into()),
+                    ("count", count.into()),
+                ]
             });
         }
         unended += usize::from(watch.end.or(until).is_none());
+        past_until += usize::from(watch.end.zip(until).is_some_and(|(end, until)| end > until));
         watch.add_to(&mut sample, until, fault).map_err(|error| match error.line() {
             Some(_) => error,
             None => error.at_line(first_line),
         })?;
     }
     table.note(format!("read {} as ages at failure; the lifetimes are the gaps", table.label(roles.age)));
+    if past_until > 0 {
+        table.warn(format!("{past_until} of the assets have a censored row after --to, and are watched until that"));
+    }
     if unended > 0 {
         table.note(format!(
             "the watch of {unended} of the assets is taken to end at the last failure; a censored row, or --to, gives its end"

@@ -50,7 +50,7 @@ pub(super) const UPPER: &[&str] = &["upper", "upperbound", "upperlimit"];
 #[rustfmt::skip]
 pub(super) const ASSET: &[&str] = &[
     "asset", "equipment", "machine", "unit", "device", "host", "hostname", "server", "node", "serial", "tag", "component",
-    "system", "service", "site", "vehicle", "turbine", "pump", "monitor",
+    "system", "service", "site", "vehicle", "turbine", "pump", "monitor", "engine", "truck", "aircraft",
 ];
 /// For a log of states: the moment, the state, and a flag that is true when up.
 pub(super) const MOMENT: &[&str] = &["time", "timestamp", "t", "ts", "epoch"];

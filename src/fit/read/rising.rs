@@ -1,9 +1,10 @@
 //! Finds that a column which was taken for lifetimes holds the ages of some assets at their failures.
 
 use super::Columns;
+use super::headings::ASSET;
 use super::roles::{Durations, Outcome, Reading, Roles};
 use crate::error::{Error, Result};
-use crate::table::{Kind, Table};
+use crate::table::{Kind, Table, has_word};
 use indexmap::IndexMap;
 
 /// Lifetimes look like ages by accident, in a column that nobody has named as the assets, with less than this chance.
@@ -71,7 +72,8 @@ pub(super) fn refuse_ages(table: &Table, roles: &Roles, options: &Columns) -> Re
         let is_named = roles.asset.is_some();
         let Some(look) = look(groups.values()).filter(|_| is_named || groups.len() > 1) else { continue };
         let rise = format!("the times in {label} rise for each value of {}", table.label(asset));
-        if look.has_ends && (look.chance < UNLIKELY || (is_named && look.rises)) {
+        let is_of_assets = is_named || has_word(table.heading(asset), ASSET);
+        if look.has_ends && (look.chance < UNLIKELY || (is_of_assets && look.rises)) {
             return Err(Error::invalid(format!("{rise}, up to a censored last one; {advice}")));
         }
         if is_named && look.chance < UNLIKELY && !all.is_sorted_by(|a, b| a.0 <= b.0) {

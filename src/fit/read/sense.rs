@@ -157,7 +157,9 @@ fn doubt_counts(table: &Table, column: usize) {
 fn doubt_failures(table: &Table, roles: &Roles, column: usize) {
     let (label, heading) = (table.label(column), table.heading(column));
     let values: HashSet<_> = table.cells(column).map(Cell::shown).collect();
-    let may_be_assets = has_word(heading, ASSET) || (has_word(heading, &["id"]) && values.len() < table.rows.len());
+    // Ages are nearly always a fleet's, under whatever heading. Work orders have many columns of other kinds.
+    let may_name_assets = has_word(heading, &["id"]) || matches!(roles.reading, Reading::Ages(_));
+    let may_be_assets = has_word(heading, ASSET) || (may_name_assets && values.len() < table.rows.len());
     if roles.asset.is_none() && may_be_assets && values.len() > 1 {
         table.warn(format!("all the failures are taken as one system's; if {label} tells assets apart, give --asset, and otherwise --ignore"));
     }

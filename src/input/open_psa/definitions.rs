@@ -2,7 +2,7 @@
 
 use super::xml::Element;
 use crate::error::{Result, shorten, unknown};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -39,6 +39,8 @@ pub(super) struct Definitions<'a> {
     pub all: Vec<Definition<'a>>,
     /// By whether it is a parameter, and by its path or its public name.
     numbers: HashMap<(bool, String), usize>,
+    /// The names of the common-cause groups, with their scopes if they are private.
+    causes: HashSet<String>,
 }
 
 /// A dot parts the names in a path, and the quotes and the backslash would end one in a model file.
@@ -89,6 +91,10 @@ impl<'a> Definitions<'a> {
                 _ => return Err(element.not_understood()),
             };
             let is_private = is_private(element.only(&[&["name", "role"], more].concat())?, in_private)?;
+            let cause = format!("{}{}", if is_private { scope } else { "" }, name_of(element)?);
+            if kind == Kind::Member && !self.causes.insert(cause.clone()) {
+                return Err(element.fault(format_args!("the common-cause group `{cause}` is defined twice")));
+            }
             let members =
                 element.contents().filter(|child| child.tag == "members").flat_map(|members| &members.children);
             for named in if kind == Kind::Member { members.collect() } else { vec![element] } {

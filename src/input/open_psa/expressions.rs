@@ -131,6 +131,11 @@ impl<'a> Expressions<'a> {
     pub fn component(&mut self, expression: Scoped<'a>) -> Result<Keys> {
         let Scoped(element, scope) = self.behind(expression)?;
         let tag = element.tag.as_str();
+        if let Some(value) =
+            element.get("value").filter(|text| text.parse().is_ok_and(|p: f64| !(0.0..=1.0).contains(&p)))
+        {
+            return Err(element.fault(format_args!("a probability is from 0 to 1, but this is {}", shorten(value, 40))));
+        }
         let timed =
             element.children.split_last().filter(|_| ["exponential", "GLM", "Weibull", "periodic-test"].contains(&tag));
         let Some((time, arguments)) = timed else { return Ok(vec![("unavailability", self.number(expression)?)]) };
