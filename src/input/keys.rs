@@ -104,3 +104,16 @@ pub const KEYS: &[Keys] = &[
     UNSAFE_OPERATION,
     USAGE,
 ];
+
+/// Keys of the top of a file that are easily written under `[parameters]`.
+pub(super) const MISPLACED: &[&str] = &[
+    "lifetime",
+    "repair",
+    "after_repair",
+    "perfect_debugging",
+    "faults",
+    "corrected",
+    "debuggings",
+    "times",
+    "measures",
+];

@@ -5,6 +5,7 @@ use super::expression::Expr;
 use super::families::FAMILIES;
 use super::given::Given;
 use super::keys::EVERY_FILE;
+use super::keys::MISPLACED;
 use super::law::Files;
 use super::open_psa::{self, Conversion};
 use super::reader::{Family, Reader};
@@ -17,19 +18,6 @@ use crate::model::{Measure, Model};
 use crate::table::text;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
-
-/// Keys of the top of a file that are easily written under `[parameters]`.
-pub(super) const MISPLACED: &[&str] = &[
-    "lifetime",
-    "repair",
-    "after_repair",
-    "perfect_debugging",
-    "faults",
-    "corrected",
-    "debuggings",
-    "times",
-    "measures",
-];
 
 /// A model read from TOML, from a fault tree or from an explicit chain. It is cheap to clone, for trying other parameters.
 ///

@@ -4,7 +4,8 @@
 
 use super::line::bisect;
 use super::newton::{Local, Point, maximise};
-use super::results::{Spread, Z, correlation, no_estimate, positive_parameter};
+use super::parameter::{Spread, Z, correlation, positive_parameter};
+use super::results::no_estimate;
 use super::{Family, Fit, FitOptions, Parameter, diagnostics};
 use crate::error::{Error, Result, show};
 use crate::fit::sample::Duration;

@@ -10,7 +10,7 @@
 
 use super::likelihood::Likelihood;
 use super::line::Search;
-use super::results::Spread;
+use super::parameter::Spread;
 use super::slice::Slice;
 use super::{Family, Fit, Parameter};
 use crate::analysis::{Quantiles, Uncertainty, central_range};

@@ -3,10 +3,11 @@
 use super::likelihood::Likelihood;
 use super::line::{Search, bisect};
 use super::newton::{Local, Point, maximise};
-use super::results::{Estimate, correlation, no_estimate};
+use super::parameter::{Estimate, correlation};
+use super::results::no_estimate;
 use super::terms::{Tallied, Terms};
 use super::variables::{covariance_of_parameters, law, parameters, point};
-use super::{Family, Fit, Parameter, diagnostics, location};
+use super::{Family, Fit, Parameter, diagnostics};
 use crate::distribution::Law;
 use crate::error::{Result, show};
 use crate::fit::sample::Duration;
@@ -60,13 +61,14 @@ impl Data {
         Likelihood { family, terms: self.all.clone(), unit: self.unit, is_a_count: false }
     }
 
-    /// `fixed` has the value of each parameter that is known.
+    /// `fixed` has the value of each parameter that is known. Any location is, unless nothing has failed.
     pub fn fit(&self, family: Family, fixed: &[Option<f64>], notes: &mut Vec<String>) -> Result<Fit> {
-        let Estimate { parameters, correlations } = match fixed {
-            _ if self.count == 0.0 => self.bound(family, fixed, notes),
-            [_, _, None] => location::estimate(self, fixed, notes),
-            _ => self.estimate(family, fixed),
-        }?;
+        let estimate = if self.count == 0.0 { self.bound(family, fixed, notes) } else { self.estimate(family, fixed) };
+        self.fit_of(family, estimate?)
+    }
+
+    /// An estimate, with how well it fits.
+    pub fn fit_of(&self, family: Family, Estimate { parameters, correlations }: Estimate) -> Result<Fit> {
         let values: Vec<f64> = parameters.iter().map(Parameter::written).collect();
         let with_a_density = self.count - self.all.short.1 - self.all.partly_seen.intervals();
         let log_likelihood = match self.count {

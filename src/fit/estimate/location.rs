@@ -5,8 +5,9 @@
 
 use super::laws::Data;
 use super::line::{Probe, Search, bisect};
-use super::results::{Estimate, Spread, Z, correlation, no_estimate};
-use super::{Family, Parameter};
+use super::parameter::{Estimate, Spread, Z, correlation};
+use super::results::no_estimate;
+use super::{Family, Fit, Parameter};
 use crate::error::Result;
 
 /// The variable is the logarithm of the gap from the location to the first failure, as a share of that failure's time.
@@ -61,7 +62,7 @@ impl Profile<'_> {
 
 /// The interval of the location is that of the profile likelihood. Those of the shape and the scale join their own
 /// uncertainty to what they take from the location's.
-pub(super) fn estimate(data: &Data, fixed: &[Option<f64>], notes: &mut Vec<String>) -> Result<Estimate> {
+pub(super) fn fit(data: &Data, fixed: &[Option<f64>], notes: &mut Vec<String>) -> Result<Fit> {
     let profile = Profile { data, fixed, first_failure: data.likelihood(Family::Weibull3).first_end() };
     profile.best_at(0.0)?;
     let scan: Vec<Probe> =
@@ -104,5 +105,5 @@ pub(super) fn estimate(data: &Data, fixed: &[Option<f64>], notes: &mut Vec<Strin
         [([0, 1], between), ([0, 2], taken[0] * spread.deviation()), ([1, 2], taken[1] * spread.deviation())];
     let correlations =
         covariances.map(|([a, b], covariance)| ([a, b], correlation(&parameters[a], &parameters[b], covariance)));
-    Ok(Estimate { parameters, correlations: correlations.to_vec() })
+    data.fit_of(Family::Weibull3, Estimate { parameters, correlations: correlations.to_vec() })
 }

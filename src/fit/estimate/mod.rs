@@ -1,6 +1,7 @@
 //! Estimates laws and growth models from samples, by maximum likelihood.
 
 mod diagnostics;
+mod family;
 mod fitted;
 mod fixed;
 mod growth;
@@ -11,6 +12,7 @@ mod line;
 mod location;
 mod newton;
 mod options;
+mod parameter;
 mod power_law;
 mod rank;
 mod results;
@@ -20,6 +22,8 @@ mod variables;
 mod write;
 
 pub use diagnostics::Trend;
+pub use family::Family;
 pub use fitted::Fitted;
-pub use options::{Family, FitOptions};
-pub use results::{Fit, Parameter, Ranking};
+pub use options::FitOptions;
+pub use parameter::Parameter;
+pub use results::{Fit, Ranking};

@@ -1,8 +1,8 @@
 //! Fits each family to one sample, and ranks them.
 
-use super::power_law;
 use super::results::no_estimate;
 use super::{Family, FitOptions, Ranking, diagnostics, growth, laws};
+use super::{location, power_law};
 use crate::error::{Error, Result, non_negative, positive, probability, show};
 use crate::fit::Sample;
 use crate::fit::sample::Seen;
@@ -47,7 +47,8 @@ impl Sample {
             ));
         }
         options.fixed.check(family)?;
-        if !self.all.iter().any(|duration| duration.ended) && options.fixed.is_empty() && !self.is_exposure {
+        let has_ended = self.all.iter().any(|duration| duration.ended);
+        if !has_ended && options.fixed.is_empty() && !self.is_exposure {
             return Err(no_estimate(
                 "no duration was seen to end; a known shape gives a one-sided bound, as with --family weibull --fix shape=1",
             ));
@@ -72,7 +73,11 @@ impl Sample {
             let families = family.as_ref().map_or(Family::LAWS, std::slice::from_ref);
             let fit = |&family: &Family| {
                 let mut notes = Vec::new();
-                (data.fit(family, &options.fixed.of(family), &mut notes), notes)
+                let fit = match &options.fixed.of(family)[..] {
+                    fixed @ [_, _, None] if has_ended => location::fit(&data, fixed, &mut notes),
+                    fixed => data.fit(family, fixed, &mut notes),
+                };
+                (fit, notes)
             };
             for (&family, (fit, own_notes)) in
                 families.iter().zip(map_by_work(families, 3e3 * self.all.len() as f64, fit))

@@ -1,7 +1,7 @@
 //! The parameters of each family of laws, and the variables in which they are sought.
 
 use super::newton::Point;
-use super::results::{plain_parameter, positive_parameter};
+use super::parameter::{plain_parameter, positive_parameter};
 use super::{Family, Parameter};
 use crate::distribution::Law;
 use crate::error::Result;

@@ -28,7 +28,7 @@ pub(super) struct Expressions<'a> {
 
 impl<'a> Expressions<'a> {
     pub fn new(definitions: &'a Definitions<'a>) -> Self {
-        let taken = crate::input::model_file::MISPLACED.iter().chain(&["inf"]).map(|&name| name.to_owned()).collect();
+        let taken = crate::input::keys::MISPLACED.iter().chain(&["inf"]).map(|&name| name.to_owned()).collect();
         Self { definitions, parameters: IndexMap::new(), taken, notes: BTreeSet::new() }
     }
 

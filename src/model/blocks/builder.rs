@@ -2,7 +2,7 @@
 
 use super::Component;
 use super::slips::slips;
-use super::{Sketch, groups};
+use super::{Sketch, Structure, groups};
 use crate::distribution::Law;
 use crate::error::{Error, Result, finite, fraction, unknown};
 use crate::limits;
@@ -11,26 +11,6 @@ use crate::machine::assembly::rewrite::{CommonCause, with_common_causes};
 use crate::machine::assembly::unit::Unit;
 use crate::model::Model;
 use std::collections::HashMap;
-
-/// Which components must be up for the system to be up. A component's name converts into one.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Structure {
-    /// One component or [group](Blocks::group), by name. It may appear more than once.
-    Component(String),
-    /// All the parts.
-    Series(Vec<Structure>),
-    /// Any one of the parts.
-    Parallel(Vec<Structure>),
-    /// At least so many of the parts.
-    AtLeast(usize, Vec<Structure>),
-}
-
-impl From<&str> for Structure {
-    fn from(component: &str) -> Self {
-        Self::Component(component.to_owned())
-    }
-}
 
 /// Builds a block diagram. Unless it is told otherwise, each component fails and is repaired on its own.
 ///

@@ -7,27 +7,6 @@ use crate::machine::{Gate, Graph};
 use crate::numeric::graph::{Circle, after_inputs};
 use std::collections::HashMap;
 
-impl Structure {
-    pub(crate) fn parts(&self) -> &[Self] {
-        match self {
-            Self::Component(_) => &[],
-            Self::Series(parts) | Self::Parallel(parts) | Self::AtLeast(_, parts) => parts,
-        }
-    }
-
-    /// The names in it, from left to right.
-    pub(crate) fn names(&self) -> Vec<&str> {
-        let (mut names, mut pending) = (Vec::new(), vec![self]);
-        while let Some(structure) = pending.pop() {
-            match structure {
-                Self::Component(name) => names.push(name.as_str()),
-                block => pending.extend(block.parts().iter().rev()),
-            }
-        }
-        names
-    }
-}
-
 /// The node of a structure, where each of the names that are `known` has one already.
 fn node(structure: &Structure, known: &HashMap<&str, usize>, graph: &mut Graph, depth: usize) -> Result<usize> {
     limits::check("levels of nesting", depth, limits::NESTING)?;

@@ -7,7 +7,9 @@ mod groups;
 mod measures;
 mod sketch;
 mod slips;
+mod structure;
 
-pub use builder::{Blocks, Structure};
+pub use builder::Blocks;
 pub use component::Component;
 pub(crate) use sketch::Sketch;
+pub use structure::Structure;

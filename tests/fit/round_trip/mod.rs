@@ -75,22 +75,22 @@ fn set(columns: &mut Columns, flag: &str, value: &str) {
     }
 }
 
+/// Whether a file is of a kind that is read only if a flag names its column.
+fn needs_a_flag(seed: u64) -> bool {
+    seed.is_multiple_of(3)
+}
+
 /// The number of times that the reader had to ask, or what went wrong.
 fn round_trip(seed: u64) -> Result<usize, String> {
     let dice = &mut Dice::new(seed);
-    let kinds = [
-        durations::plain,
-        durations::grouped,
-        durations::cycles,
-        logs::outages,
-        logs::states,
-        logs::lives,
-        events::work_orders,
-        events::ages,
-        events::exposures,
-    ];
+    let kinds = [durations::plain, durations::grouped, durations::cycles, logs::outages, logs::states, logs::lives];
+    let named_kinds = [events::work_orders, events::ages, events::exposures];
     let mut sheet = Sheet::new(dice);
-    let truth = dice.pick(&kinds)(&mut sheet, dice);
+    let truth = if needs_a_flag(seed) {
+        dice.pick(&named_kinds)(&mut sheet, dice)
+    } else {
+        dice.pick(&kinds)(&mut sheet, dice)
+    };
     let text = sheet.text(dice);
     let (mut given, mut left) = (sheet.given, sheet.answers);
     for asked in 0.. {
@@ -111,12 +111,13 @@ fn round_trip(seed: u64) -> Result<usize, String> {
 }
 
 fn round_trips(seeds: std::ops::Range<u64>) {
-    let (held, failed): (Vec<_>, Vec<_>) = seeds.map(round_trip).partition(Result::is_ok);
+    let (held, failed): (Vec<_>, Vec<_>) = seeds.clone().map(round_trip).partition(Result::is_ok);
     let failed: Vec<String> = failed.into_iter().filter_map(Result::err).collect();
     assert!(failed.is_empty(), "{} failed:\n\n{}", failed.len(), failed.join("\n"));
     let unaided = held.iter().filter(|asked| **asked == Ok(0)).count();
-    println!("{unaided} of {} were read without a question", held.len());
-    assert!(2 * unaided > held.len(), "a reader that always asks is no use");
+    let could_be = seeds.filter(|&seed| !needs_a_flag(seed)).count();
+    println!("{unaided} of {could_be} were read without a question");
+    assert!(2 * unaided > could_be, "a reader that always asks is no use");
 }
 
 #[test]
