@@ -13,6 +13,9 @@ const SMALL: Target = Target { absolute: 1e-21, relative: 5e-7 };
 const MOST_ROUNDS: usize = 60;
 /// The search starts from this share of the period if the mean down time is not known.
 const USUAL_SHARE: f64 = 1e-3;
+/// A simulated down time counts as kept within the slips of all its outages, so a quantile at an atom is found too early.
+/// This share of the period covers that, even for one that comes tens of thousands of periods into a history.
+const SIMULATED_RESOLUTION: f64 = 1e-8;
 
 /// Its distribution, ready for periods up to some length.
 pub(crate) struct Distribution<'a> {
@@ -101,7 +104,11 @@ impl Distribution<'_> {
                 search.take(&mut chances);
             }
         }
-        Ok(searches.iter().map(Search::estimate).collect())
+        let estimate = |(search, period): (&Search, &f64)| match search.estimate() {
+            own if self.refines || own.value == 0.0 => own,
+            own => own.widened(SIMULATED_RESOLUTION * period, own.cause),
+        };
+        Ok(searches.iter().zip(periods).map(estimate).collect())
     }
 
     /// About the share of the longest period that is spent down. It only says where a search begins.

@@ -170,3 +170,14 @@ fn forced_branches_that_all_agree_still_have_an_error() {
     let found = unit.solve(&[measure("unreliability")], &[1.0], &options).unwrap().results[0][0];
     assert!((found.value.unwrap() + f64::exp_m1(-1e-5)).abs() <= found.error && found.error < 1e-6, "{found:?}");
 }
+
+#[test]
+fn a_simulated_quantile_at_an_atom_covers_it() {
+    let unit = model(
+        "model = 'blocks'\nstructure = 'a'\ncomponents.a = { lifetime = 'weibull(shape = 2, mean = 1e5)', \
+         repair = 'lognormal(mean = 9, cv = 1)', replace_every = 2000, maintenance = 'deterministic(value = 4)' }",
+    );
+    let options = Options::default().method(Method::Simulation).runs(2_000);
+    let found = unit.solve(&[measure("downtime_quantile(0.9)")], &[2730.0], &options).unwrap().results[0][0];
+    assert!((found.value.unwrap() - 4.0).abs() <= found.error && found.error < 1e-3, "{found:?}");
+}
