@@ -45,6 +45,8 @@ impl std::fmt::Display for Shortfall {
 
 /// Divisors are probabilities. A quotient by one below this is put down to conditioning.
 const UNLIKELY: f64 = 1e-3;
+/// A product below this loses digits, and its error underflows before it does. Only a quotient brings that to light.
+const UNDERFLOW: f64 = f64::MIN_POSITIVE;
 
 /// A computed value. NaN stands for one that is undefined, and never leaves the crate.
 #[derive(Clone, Copy, Debug, Default)]
@@ -102,7 +104,9 @@ impl Estimate {
         if divisor.value == 0.0 && divisor.error == 0.0 {
             return Self::UNDEFINED;
         }
-        let (value, margin) = (self.value / divisor.value, divisor.value.abs() - divisor.error);
+        let own_error = if self.value == 0.0 { self.error } else { self.error + UNDERFLOW };
+        let divisor_error = divisor.error + UNDERFLOW;
+        let (value, margin) = (self.value / divisor.value, divisor.value.abs() - divisor_error);
         if margin <= 0.0 {
             let value = if value.is_finite() { value } else { 0.0 };
             return Self { value, error: f64::INFINITY, cause: Shortfall::Conditioning };
@@ -111,7 +115,7 @@ impl Estimate {
             return Self::exact(value);
         }
         let error =
-            (self.error + crate::numeric::times(value.abs(), divisor.error)) / margin + f64::EPSILON * value.abs();
+            (own_error + crate::numeric::times(value.abs(), divisor_error)) / margin + f64::EPSILON * value.abs();
         let cause = self.cause.max(divisor.cause);
         Self { value, error, cause: if margin < UNLIKELY { cause.max(Shortfall::Conditioning) } else { cause } }
     }

@@ -199,3 +199,17 @@ fn a_late_round_time_is_read_at_the_very_start_of_an_infinite_density() {
     );
     assert_covers(&solve(&replaced, "availability", &[1.0, 19.0, 3001.0]), &[truth[2]; 3], 1e-15);
 }
+
+#[test]
+fn a_hazard_is_not_sure_of_a_quotient_of_chances_that_underflow() {
+    let keys = "lifetime = 'sum(deterministic(value = 5), lognormal(median = 5, sigma = 0.05))', \
+                repair = 'exponential(mean = 1)', count = 3";
+    let options = Options::default().method(laguerre::Method::Laguerre);
+    let found =
+        model(&one_component(keys)).solve(&[laguerre::Measure::Hazard], &[20.0], &options).unwrap().results[0][0];
+    // Three lognormal hazards at the age 15, by the asymptotic series of Mills's ratio.
+    let z = 3.0_f64.ln() / 0.05;
+    let mills = (1..8).rev().fold(1.0, |rest, k| 1.0 - f64::from(2 * k - 1) / (z * z) * rest) / z;
+    let truth = 3.0 / (15.0 * 0.05 * mills);
+    assert!((found.value.unwrap() - truth).abs() <= found.error, "{found:?} against {truth}");
+}
