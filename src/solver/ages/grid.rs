@@ -129,14 +129,21 @@ impl Grid {
         falling.dedup_by(|lower, kept| *kept - *lower < NARROWEST * *kept);
         let mut pending: Vec<[f64; 2]> = falling.array_windows().map(|&[high, low]| [low, high]).collect();
         let (smooth, mut edges) = (is_smooth(laws), vec![0.0]);
+        let count = if smooth { setting.fineness.smooth_nodes } else { setting.fineness.broken_nodes };
+        let point = |k: usize| {
+            let angle = PI * (k as f64 + 0.5) / count as f64;
+            ((0.5 * angle).sin().powi(2), if k.is_multiple_of(2) { angle.sin() } else { -angle.sin() })
+        };
+        let shares: Vec<(f64, f64)> = (0..count).map(point).collect();
         // A panel that begins a rounding before the end of a bounded law holds no age.
         let is_reached = |panel: &[f64; 2]| beyond(panel[0] * (1.0 + NARROWEST)) > NEGLIGIBLE;
         while let Some([low, high]) = pending.pop().filter(is_reached) {
             let mut peaks = laws.iter().flat_map(|law| law.peaks()).filter(|peak| peak.spread > 0.0);
             let is_too_wide = peaks.any(|peak| high - low > SPREADS * peak.spread.max(low - peak.centre));
-            // A bounded law falls to 0 with no harm.
+            // A bounded law falls to 0 at an edge with no harm. A light tail may underflow before the last node.
+            let underflows = survival(laws, low + shares[count - 1].0 * (high - low)) == 0.0;
             let is_too_steep = beyond(low) > STEEPEST_FALL * beyond(high) && (smooth || survival(laws, high) > 0.0);
-            if is_too_wide || is_too_steep {
+            if is_too_wide || is_too_steep || underflows {
                 pending.extend([[0.5 * (low + high), high], [low, 0.5 * (low + high)]]);
             } else {
                 edges.push(high);
@@ -145,12 +152,6 @@ impl Grid {
                 return Err(too_fine());
             }
         }
-        let count = if smooth { setting.fineness.smooth_nodes } else { setting.fineness.broken_nodes };
-        let point = |k: usize| {
-            let angle = PI * (k as f64 + 0.5) / count as f64;
-            ((0.5 * angle).sin().powi(2), if k.is_multiple_of(2) { angle.sin() } else { -angle.sin() })
-        };
-        let shares: Vec<(f64, f64)> = (0..count).map(point).collect();
         let (mut ages, mut weights) = (Vec::new(), Vec::new());
         for &[low, high] in edges.array_windows() {
             ages.extend(shares.iter().map(|share| low + share.0 * (high - low)));
