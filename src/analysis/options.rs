@@ -4,7 +4,7 @@ use crate::estimate::Target;
 use crate::limits;
 use crate::plan::{Method, Planner, Route, Settings};
 use crate::progress::{Progress, Watch, Watcher};
-use crate::solver::Simulation;
+use crate::solver::{Simulation, Spread};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -31,6 +31,7 @@ pub struct Options {
     pub(crate) kernel_order: usize,
     pub(crate) progress: Option<Arc<dyn Fn(usize, usize) + Send + Sync>>,
     pub(crate) watcher: Option<Watcher>,
+    pub(crate) spread: Option<Spread>,
 }
 
 impl Default for Options {
@@ -47,6 +48,7 @@ impl Default for Options {
             kernel_order: limits::KERNEL_ORDER,
             progress: None,
             watcher: None,
+            spread: None,
         }
     }
 }
@@ -76,7 +78,9 @@ impl Options {
     pub(super) fn settings(&self, watch: &Watch) -> Settings {
         let Self { method, explains, tolerance, precision, effort, runs, seed, events, kernel_order, progress, .. } =
             self.clone();
-        let simulation = Simulation { runs, seed, events, progress, watch: watch.clone(), ..Simulation::default() };
+        let spread = self.spread.clone();
+        let simulation =
+            Simulation { runs, seed, events, progress, spread, watch: watch.clone(), ..Simulation::default() };
         let (is_one_of_many, effort) = (effort.is_some(), effort.unwrap_or(1.0));
         Settings {
             method,

@@ -317,7 +317,7 @@ impl Sweep {
 
 /// A solution for each case of a batch. The `first` model goes alone, so that an error common to all is reported at once.
 fn solutions(source: &dyn Parametric, batch: &Batch, first: &Model) -> Result<Vec<Solution>> {
-    if batch.executor.is_some() && batch.cases.len() > 1 {
+    if batch.executor.is_some() {
         return batch.solve(source, "models")?.into_iter().collect();
     }
     let (case, mut watch) = (&batch.cases[0], Watch::new(batch.options.watcher.clone()));

@@ -24,6 +24,8 @@ mod files;
 mod fit;
 mod fit_plots;
 mod grid;
+#[cfg(feature = "python")]
+mod law;
 mod listings;
 mod optimum;
 mod papers;

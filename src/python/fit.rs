@@ -115,27 +115,30 @@ impl Source {
     }
 }
 
-/// Fits a table. It also gives the text of the model, or else why there is none, and the doubts about the reading.
+/// The text of the fitted model or else why there is none, and the texts of its laws by their roles.
+type Texts = (Option<String>, String, Vec<(&'static str, String)>);
+
+/// Fits a table. It also gives the doubts about the reading.
 #[pyfunction]
 pub(super) fn fit(
     py: Python,
     call: Call,
     source: Source,
     flags: HashMap<String, Vec<String>>,
-) -> PyResult<(Outcome, Option<String>, String, Vec<String>)> {
+) -> PyResult<(Outcome, Texts, Vec<String>)> {
     let flags = Flags(flags);
     let (columns, options) = (flags.columns()?, flags.options()?);
-    let (estimates, model) = call.run(py, &[], move |_| {
+    let (estimates, model, laws) = call.run(py, &[], move |_| {
         let name = source.0.display().to_string();
         let history = columns.read(|layout| source.open(layout), &mut Records::unwanted())?;
         let fitted = history.fit(&options).map_err(|error| error.in_file(&name))?;
-        let model = fitted.model_file();
-        Ok((Arc::new(Estimates::new(history, fitted)), model))
+        let (model, laws) = (fitted.model_file(), fitted.law_texts());
+        Ok((Arc::new(Estimates::new(history, fitted)), model, laws))
     })?;
     let outcome = Outcome::new(estimates.clone(), estimates.notes(), Vec::new());
     let (refusal, doubts) =
         (model.as_ref().err().map_or_else(String::new, Error::to_string), estimates.history.warnings.clone());
-    Ok((outcome.drawn(move |_| Ok(estimates.plot())), model.ok(), refusal, doubts))
+    Ok((outcome.drawn(move |_| Ok(estimates.plot())), (model.ok(), refusal, laws), doubts))
 }
 
 /// The records of a table as they were understood, and the doubts about the reading.

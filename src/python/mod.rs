@@ -5,7 +5,7 @@
 //! | `call` | Runs a long call without the GIL, with progress and Ctrl-C. |
 //! | `law`, `tabulated` | Laws, and those that Python has tabulated. |
 //! | `model` | Models and all that is asked of them. |
-//! | `remote` | Batches that an executor solves. |
+//! | `remote`, `spread` | Batches of models, and of one simulation's runs, that an executor solves. |
 //! | `outcome` | Results of any kind. |
 //! | `fit`, `transform` | Fitting, and the transform itself. |
 
@@ -15,6 +15,7 @@ mod law;
 mod model;
 mod outcome;
 mod remote;
+mod spread;
 mod tabulated;
 mod transform;
 

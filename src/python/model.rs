@@ -1,20 +1,21 @@
 //! Models, and all that is asked of them.
 
-use super::call::{Call, Raised};
+use super::call::{Call, Raised, locked};
 use super::law::given;
 use super::outcome::Outcome;
 use super::remote::{self, Packed, PackedCase};
+use super::spread::{self, Order, PackedPart};
 use super::tabulated::Tabulation;
 use super::transform::{BasisData, basis};
 use crate::analysis::batch::{Batch, Case};
-use crate::output::Plot;
+use crate::output::{ImageFormat, Picture, Plot};
 use crate::{Comparison, Goal, ModelFile, Objective, Options, Period, Result, Sweep};
 use numpy::{PyArray3, ToPyArray};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 /// What `solve` and `sweep` ask, as `laguerre._call.Question` has it.
 #[derive(FromPyObject)]
@@ -127,10 +128,10 @@ impl Model {
         Ok(self.file.parameters()?)
     }
 
-    /// `send` solves batches elsewhere.
-    fn solve(&self, py: Python, call: Call, question: Question, send: Option<Py<PyAny>>) -> PyResult<Outcome> {
+    /// `sender` has batches solved elsewhere.
+    fn solve(&self, py: Python, call: Call, question: Question, sender: Option<Py<PyAny>>) -> PyResult<Outcome> {
         let (mut sweep, of_executor, file) = (question.sweep()?, Raised::default(), self.file.clone());
-        sweep.executor = send.map(|send| remote::executor(send, of_executor.clone()));
+        sweep.executor = sender.map(|sender| remote::executor(sender, file.clone(), of_executor.clone()));
         let mut study = call.run(py, &[of_executor], move |options| sweep.solve(&file, &options))?;
         // A plot may be asked for when the executor has closed.
         study.sweep.executor = None;
@@ -144,19 +145,65 @@ impl Model {
         &self,
         py: Python,
         call: Call,
-        labels: Vec<String>,
-        times: Vec<f64>,
+        question: (Vec<String>, Vec<f64>),
         cases: Vec<PackedCase>,
     ) -> PyResult<Vec<Packed>> {
-        let cases: Vec<Case> = cases
-            .into_iter()
-            .map(|(settings, is_twin, replica, effort)| Case { settings, is_twin, replica, effort })
-            .collect();
+        let (labels, times) = question;
+        let cases: Vec<Case> = cases.into_iter().map(remote::unpack_case).collect();
         self.run(py, &call, move |file, options| {
             let batch =
                 Batch { labels: &labels, times: &times, cases: &cases, options, is_for_drawing: false, executor: None };
             Ok(batch.solve(file, "models")?.into_iter().map(remote::pack).collect())
         })
+    }
+
+    /// What a worker does with its part of a simulation: as many as it can of the batches in `wave`, from the first on.
+    fn run_batches(
+        &self,
+        py: Python,
+        call: Call,
+        question: (Vec<String>, Vec<f64>),
+        case: PackedCase,
+        order: Order,
+        wave: (usize, usize),
+    ) -> PyResult<Vec<PackedPart>> {
+        let ((labels, times), cases) = (question, [remote::unpack_case(case)]);
+        self.run(py, &call, move |file, options| {
+            let batch =
+                Batch { labels: &labels, times: &times, cases: &cases, options, is_for_drawing: false, executor: None };
+            let parts = Arc::new(Mutex::new(Vec::new()));
+            // The follower ends the solve. The leader meets any other error for itself.
+            _ = remote::solve_with(spread::follower(order, wave.0..wave.1, parts.clone()), &batch, file);
+            Ok(std::mem::take(&mut *locked(&parts)))
+        })
+    }
+
+    /// The bytes of its picture, or a group's, in the format that `name` ends in, and notes on what that leaves out.
+    fn picture<'py>(
+        &self,
+        py: Python<'py>,
+        call: Call,
+        name: PathBuf,
+        group: Option<String>,
+    ) -> PyResult<(Bound<'py, PyBytes>, Vec<String>)> {
+        let (bytes, notes) = self.run(py, &call, move |file, _| {
+            let (format, model) = (ImageFormat::of(&name)?, file.model()?);
+            let picture = group.map_or_else(|| Picture::of(&model), |group| Picture::of_group(&model, &group));
+            let picture = picture.map_err(|error| file.locate(error))?;
+            Ok((picture.render(format)?, picture.notes_on(format)))
+        })?;
+        Ok((PyBytes::new(py, &bytes), notes))
+    }
+
+    fn cuts(&self, py: Python, call: Call, time: Option<f64>, first: usize) -> PyResult<Outcome> {
+        let cuts = self.run(py, &call, move |file, options| {
+            let model = file.model()?;
+            let last = file.default_times()?.into_iter().reduce(f64::max);
+            let time = time.or(last).unwrap_or_else(|| model.typical_horizon());
+            model.cut_sets(time, first, options).map_err(|error| file.locate(error))
+        })?;
+        let warnings = cuts.warnings();
+        Ok(Outcome::new(Arc::new(cuts), self.file.notes(), warnings))
     }
 
     /// The sharp coefficients of the kernel.

@@ -1,9 +1,13 @@
 //! Batches that an executor solves, and their results in the form in which they travel.
 
-use super::call::Raised;
-use crate::analysis::batch::{Batch, Executor, Settings};
-use crate::{Error, ErrorKind, Result, Route, Shortfall, Solution, Value, Work};
+use super::call::{Raised, pool};
+use super::spread::{self, Order, PackedPart};
+use crate::analysis::batch::{Batch, Case, Executor, Settings};
+use crate::progress::Watch;
+use crate::solver::Spread;
+use crate::{Error, ErrorKind, ModelFile, Options, Result, Route, Shortfall, Solution, Value, Work};
 use pyo3::prelude::*;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Causes and kinds travel as their places in these lists.
@@ -28,7 +32,7 @@ type Solved = (Vec<Vec<PackedValue>>, String, Option<f64>, [usize; 4], Vec<Vec<u
 /// A solution, or else the kind and the text of an error.
 pub(super) type Packed = (Option<Solved>, usize, String);
 
-/// The fields of a [`Case`](crate::analysis::batch::Case), in order.
+/// The fields of a [`Case`], in order.
 pub(super) type PackedCase = (Settings, bool, u64, Option<f64>);
 
 pub(super) fn pack(result: Result<Solution>) -> Packed {
@@ -80,13 +84,42 @@ fn unpack((solved, kind, message): Packed, times: &[f64]) -> Result<Solution> {
     })
 }
 
-/// The executor that hands each batch to a Python function of its labels, its times and its cases.
-pub(super) fn executor(send: Py<PyAny>, raised: Raised) -> Executor {
+pub(super) fn pack_case(case: &Case) -> PackedCase {
+    (case.settings.clone(), case.is_twin, case.replica, case.effort)
+}
+
+pub(super) fn unpack_case((settings, is_twin, replica, effort): PackedCase) -> Case {
+    Case { settings, is_twin, replica, effort }
+}
+
+/// Solves a batch of one case on one thread, so that its samples come in the same order on every machine.
+pub(super) fn solve_with(spread: Spread, batch: &Batch, file: &ModelFile) -> Result<Vec<Result<Solution>>> {
+    let options = Options { spread: Some(spread), ..batch.options.clone() };
+    let (batch, watch) = (Batch { options: &options, ..*batch }, Watch::new(options.watcher.clone()));
+    let thread = pool(Some(1)).map_err(|error| Error::invalid(error.to_string()))?;
+    thread.install(|| batch.solve_here(file, "models", &watch))
+}
+
+/// The executor that hands work to a `laguerre._remote.Sender`: the models of a batch, or the runs of a lone model.
+pub(super) fn executor(sender: Py<PyAny>, file: ModelFile, raised: Raised) -> Executor {
+    let sender = Arc::new(sender);
     Executor(Arc::new(move |batch: &Batch| {
-        let cases: Vec<PackedCase> =
-            batch.cases.iter().map(|case| (case.settings.clone(), case.is_twin, case.replica, case.effort)).collect();
+        let cases: Vec<PackedCase> = batch.cases.iter().map(pack_case).collect();
+        let (question, sender, raised) =
+            ((batch.labels.to_vec(), batch.times.to_vec()), sender.clone(), raised.clone());
+        if let [case] = &cases[..] {
+            let case = case.clone();
+            let send = move |order: Order, wave: Range<usize>| {
+                let arguments = (question.clone(), case.clone(), order, wave.start, wave.end);
+                let parts = Python::attach(|py| {
+                    sender.call_method1(py, "runs", arguments)?.extract::<Vec<Option<PackedPart>>>(py)
+                });
+                parts.map_err(|exception| raised.keep(exception))
+            };
+            return solve_with(spread::leader(send), batch, &file);
+        }
         let packed =
-            Python::attach(|py| send.call1(py, (batch.labels, batch.times, cases))?.extract::<Vec<Packed>>(py));
+            Python::attach(|py| sender.call_method1(py, "models", (question, cases))?.extract::<Vec<Packed>>(py));
         let packed = packed.map_err(|exception| raised.keep(exception))?;
         Ok(packed.into_iter().map(|packed| unpack(packed, batch.times)).collect())
     }))

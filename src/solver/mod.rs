@@ -27,6 +27,8 @@ pub(crate) mod translate;
 pub(crate) mod uniformization;
 pub(crate) mod work;
 
-pub(crate) use simulation::{Plant, Sampling, Simulation, late_times};
+#[cfg(feature = "python")]
+pub(crate) use simulation::{Part, Sample, Tally};
+pub(crate) use simulation::{Plant, Sampling, Simulation, Spread, late_times};
 pub(crate) use uniformization::Uniformization;
 pub use work::Work;

@@ -7,7 +7,9 @@ import sys
 from pathlib import Path
 
 import laguerre as lg
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 ROOT = Path(__file__).parents[2]
 
@@ -29,6 +31,21 @@ def test_the_pages_examples_run(page, tmp_path):
     (tmp_path / "page.py").write_text("import matplotlib\nmatplotlib.use('agg')\n" + "\n".join(blocks))
     result = run(sys.executable, "-W", "error::UserWarning", "page.py", cwd=tmp_path)
     assert blocks and result.returncode == 0, result.stderr
+
+
+def test_the_readme_gives_the_answer_that_it_prints():
+    code, answer = re.search(
+        r"```python\n(.*?)```\n\n```text\n(.*?)```", (ROOT / "README.md").read_text(), re.S
+    ).groups()
+    assert run(sys.executable, "-c", code).stdout == answer
+
+
+def test_the_notebook_runs_and_shows_pictures_and_tables():
+    notebook = nbformat.read(ROOT / "docs/plant.ipynb", as_version=4)
+    NotebookClient(notebook, kernel_name="python3", resources={"metadata": {"path": ROOT / "docs"}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert {"image/svg+xml", "text/html"} <= {kind for output in outputs for kind in output.get("data", {})}
+    assert not [output.text for output in outputs if "Warning" in output.get("text", "")]
 
 
 def test_the_stubs_match_the_extension(tmp_path):

@@ -146,6 +146,23 @@ impl Fitted {
         Ok(lines.join("\n") + "\n")
     }
 
+    /// The `lifetime` and the `repair`, each as the TOML of its `law`, its parameters and their uncertainty. A family that
+    /// changes from failure to failure is no one law, and is left out.
+    #[cfg(feature = "python")]
+    pub(crate) fn law_texts(&self) -> Vec<(&'static str, String)> {
+        let text = |role: &'static str, fit: &Fit| {
+            let mut parameters = Vec::new();
+            let mut lines = vec![format!("law = \"{}\"", expression(fit, role, &mut parameters))];
+            lines.extend(parameters.iter().map(|(name, value)| format!("parameters.{name} = {value:?}")));
+            lines.push("[uncertainty]".to_owned());
+            lines.extend(uncertainty(&[(role, fit)]));
+            (role, lines.join("\n"))
+        };
+        let fits = [("lifetime", &self.lifetime), ("repair", &self.repair)];
+        let fits = fits.into_iter().filter_map(|(role, ranking)| Some((role, ranking.as_ref()?.written())));
+        fits.filter(|(_, fit)| !fit.family.is_growth()).map(|(role, fit)| text(role, fit)).collect()
+    }
+
     fn repair_expression(&self, fit: &Fit, parameters: &mut Vec<(String, f64)>) -> String {
         let (mut law, chance) = (expression(fit, "repair", parameters), self.options.perfect_debugging);
         // The repairs of a log are one debugging ahead of its lifetimes.

@@ -8,8 +8,11 @@
 
 from . import _core
 from ._answers import Check, Downtime, MomentTables, Optimum, Release
+from ._blocks import CommonCause, Component, Gate, at_least, blocks, common_cause, component, parallel, series
 from ._errors import InputWarning, LaguerreError, LimitError, ToleranceWarning, UnsupportedError
+from ._expression import Expression, Parameter
 from ._fit import Fit, fit
+from ._fitted import FittedLaw
 from ._law import Law
 from ._laws import (
     aged,
@@ -35,7 +38,9 @@ from ._laws import (
 from ._load import examples, from_dict, load, loads, measures, repairable
 from ._matrix import MatrixSeries
 from ._model import Model
+from ._rankings import CutSets, Importance
 from ._solution import Solution, Sweep
+from ._states import State, Transition, state, states, transition
 from ._transform import Basis, Series, convolve, invert
 from ._values import Values
 
@@ -44,8 +49,15 @@ __version__: str = _core.VERSION
 __all__ = [
     "Basis",
     "Check",
+    "CommonCause",
+    "Component",
+    "CutSets",
     "Downtime",
+    "Expression",
     "Fit",
+    "FittedLaw",
+    "Gate",
+    "Importance",
     "InputWarning",
     "LaguerreError",
     "Law",
@@ -54,14 +66,21 @@ __all__ = [
     "Model",
     "MomentTables",
     "Optimum",
+    "Parameter",
     "Release",
     "Series",
     "Solution",
+    "State",
     "Sweep",
     "ToleranceWarning",
+    "Transition",
     "UnsupportedError",
     "Values",
     "aged",
+    "at_least",
+    "blocks",
+    "common_cause",
+    "component",
     "convolve",
     "deterministic",
     "empirical",
@@ -82,9 +101,14 @@ __all__ = [
     "lomax",
     "measures",
     "mixture",
+    "parallel",
     "phase_type",
     "repairable",
+    "series",
+    "state",
+    "states",
     "sum",
+    "transition",
     "triangular",
     "truncated_normal",
     "uniform",

@@ -7,9 +7,10 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
-from . import _core, _frame
+from . import _core, _frame, _html
 from ._call import Call
 from ._errors import InputWarning, LaguerreError, warn
+from ._fitted import fitted_law
 from ._load import loads
 from ._model import Model
 from ._result import Result
@@ -41,15 +42,25 @@ LAYOUT = ("date_order", "time_zone", "decimal", "delimiter", "sheet")
 class Fit(Result):
     """`lifetime` and `repair` are dicts with the best `family`, its `parameters` and `intervals`, and `alternatives`.
 
-    `model` is the fitted `Model`, which carries the uncertainty of the estimates.
+    They serve as laws, and `model` is the fitted `Model`. Either way the uncertainty of the estimates comes along.
     """
 
-    def __init__(self, outcome: _core.Outcome, text: str | None, refusal: str) -> None:
+    def __init__(self, outcome: _core.Outcome, text: str | None, refusal: str, laws: list[tuple[str, str]]) -> None:
         super().__init__(outcome)
         json = self.to_dict()
-        self.lifetime: dict[str, Any] | None = json.get("lifetime")
-        self.repair: dict[str, Any] | None = json.get("repair")
+        self.lifetime, self.repair = (fitted_law(json, role, dict(laws)) for role in ("lifetime", "repair"))
         self._text, self._refusal = text, refusal
+        self._plot: tuple[str | None, list[Any]] | None = None
+
+    def _panels(self, axes: tuple[bool, bool, bool]) -> tuple[str | None, list[Any]]:
+        if self._plot is None:
+            self._plot = super()._panels(axes)
+        return self._plot
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Its data may be large or gone, and it has but one plot. So that is kept, and it is never fitted again.
+        self._panels((False, False, False))
+        return super().__getstate__()
 
     @property
     def model(self) -> Model:
@@ -64,6 +75,9 @@ class Fit(Result):
 
     def __repr__(self) -> str:
         return "\n".join([super().__repr__(), *(f"note: {note}" for note in self.notes)])
+
+    def _repr_html_(self) -> str:
+        return _html.page("\n\n".join([super().__repr__(), *(f"note: {note}" for note in self.notes)]))
 
 
 @overload
@@ -98,8 +112,8 @@ def fit(data: Any = None, *, merge: bool = True, show: bool = False, **options: 
         outcome, doubts = _core.records(Call(), (path, typed), flags)
         result = Result(outcome)
     else:
-        outcome, text, refusal, doubts = _core.fit(Call(), (path, typed), flags)
-        result = Fit(outcome, text, refusal)
+        outcome, texts, doubts = _core.fit(Call(), (path, typed), flags)
+        result = Fit(outcome, *texts)
     for name, cells in typed or []:
         if name in flags and (missing := cells.count(None)):
             result.notes.append(f"{missing} of the values of {name} are missing, and are read as blank cells")

@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._call import Call
 from ._errors import LaguerreError
+from ._expression import Expression, Parameter, substituted
 from ._frame import plain
 
 
@@ -27,9 +29,17 @@ class Law:
 
     text: str
     tables: Mapping[str, object] = field(default_factory=dict, hash=False)
+    parameters: tuple[Parameter, ...] = ()
 
     def __repr__(self) -> str:
         return self.text
+
+    def _repr_svg_(self) -> str | None:
+        try:
+            return self._built().picture(Call())
+        except LaguerreError:
+            # It uses names that only a model has.
+            return None
 
     @property
     def callbacks(self) -> Mapping[str, object]:
@@ -37,11 +47,11 @@ class Law:
         return self.tables
 
     def _built(self) -> _core.Law:
-        return _core.Law(self.text, dict(self.tables))
+        return _core.Law(substituted(self.text, self.parameters), dict(self.tables))
 
     def _evaluate(self, function: str, points: ArrayLike) -> NDArray[np.float64]:
         array = np.asarray(plain(function, points), dtype=np.float64)
-        return np.reshape(self._built().evaluate(function, array.reshape(-1).tolist()), array.shape)
+        return np.reshape(self._built().evaluate(Call(), function, array.reshape(-1).tolist()), array.shape)
 
     def mean(self) -> float:
         """The mean, which may be infinite."""
@@ -74,12 +84,15 @@ def written(name: str, *terms: Law, **arguments: Any) -> Law:
     It is checked at once, unless an argument is text, which may use parameters that only a model has.
     """
     tables: dict[str, object] = {}
+    parameters: list[Parameter] = []
     has_text = False
 
     def text(value: Any) -> str:
         nonlocal has_text
         if isinstance(value, Law):
             tables.update(value.tables)
+        if isinstance(value, Law | Expression):
+            parameters.extend(value.parameters)
             has_text = True
             return value.text
         if isinstance(value, str):
@@ -93,7 +106,7 @@ def written(name: str, *terms: Law, **arguments: Any) -> Law:
         return repr(float(value))
 
     named = [f"{key} = {text(value)}" for key, value in arguments.items() if value is not None]
-    result = Law(f"{name}({', '.join([*map(text, terms), *named])})", tables)
+    result = Law(f"{name}({', '.join([*map(text, terms), *named])})", tables, tuple(parameters))
     if not has_text:
         result._built()
     return result

@@ -1,26 +1,34 @@
 """The laws, with the argument names of a model file.
 
-An argument is a number, or text in a model's parameters, such as "mtbf / 0.9^n".
+An argument is a number, a `Parameter`, or text in a model's parameters, such as "mtbf / 0.9^n".
 """
 
 import os
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _scipy
 from ._errors import LaguerreError
+from ._expression import Maybe, Number, quoted
+from ._fitted import FittedLaw
 from ._frame import plain
 from ._law import Law, written
 
-Number: TypeAlias = float | str
-Maybe: TypeAlias = float | str | None
+
+class Distribution(Protocol):
+    """One of SciPy's distributions."""
+
+    def support(self) -> Any: ...
+
+
+LawLike: TypeAlias = Law | str | FittedLaw | Distribution
 
 
 def law(source: Any) -> Law:
-    """A law from its text, or from a SciPy distribution, frozen or of the new style.
+    """A law from its text, a fit's `lifetime` or `repair`, or a SciPy distribution, frozen or of the new style.
 
     >>> law("erlang(stages = 3, mean = 6)").variance()
     12.0
@@ -29,6 +37,10 @@ def law(source: Any) -> Law:
         return source
     if isinstance(source, str):
         return Law(source)
+    if isinstance(source, FittedLaw):
+        if source.is_minimally_repaired:
+            raise LaguerreError("a fitted power law needs minimal repair; make it the lifetime of a `component`")
+        return source.law()
     if _scipy.is_distribution(source):
         return _scipy.convert(source)
     raise LaguerreError(f"expected a law, its text or a SciPy distribution, but found {source!r}")
@@ -122,8 +134,8 @@ def empirical(
     if np.asarray(values).dtype.kind == "b":
         raise LaguerreError("empirical: the values are true and false, which are no durations")
     words = {"file": None if file is None else os.fspath(file), "column": column, "sheet": sheet, "decimal": decimal}
-    quoted = {key: f'"{word}"' if "'" in word else f"'{word}'" for key, word in words.items() if word is not None}
-    return written("empirical", values=values, **quoted)
+    texts = {key: quoted(word) for key, word in words.items() if word is not None}
+    return written("empirical", values=values, **texts)
 
 
 def phase_type(*, initial: ArrayLike, generator: ArrayLike) -> Law:

@@ -1,21 +1,50 @@
 """The ways to make a model."""
 
 import os
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
+
+from numpy.typing import ArrayLike
 
 from . import _core, _toml
+from ._call import Measures, labels
 from ._errors import InputWarning, LaguerreError, warn
+from ._expression import VARIABLE, Number
 from ._law import Law
 from ._laws import law
 from ._model import Model
 from ._source import Chain, Text
 
 CHAIN_SUFFIXES = (".tra", ".drn")
-# A name in an expression that is neither a function nor the name of an argument.
-VARIABLE = re.compile(r"(?<![\w.])[^\W\d]\w*(?!\w|\s*[=(])")
+
+
+class ModelKeys(TypedDict, total=False):
+    """The keys of every model. `parameters` and `uncertainty` are for names in text; a `Parameter` brings its own."""
+
+    title: str | None
+    time_unit: str | None
+    times: ArrayLike | None
+    measures: Measures
+    parameters: Mapping[str, Number] | None
+    uncertainty: Mapping[str, Any] | None
+
+
+def require_known(keywords: Iterable[str], known: Iterable[str]) -> None:
+    """Refuse a keyword that a function does not have, as Python would."""
+    for name in sorted(set(keywords) - set(known)):
+        raise TypeError(f"unexpected keyword argument {name!r}")
+
+
+def from_objects(family: str, own_keys: Mapping[str, Any], keys: ModelKeys) -> Model:
+    """A model from the keys of its family and those of every model."""
+    require_known(keys, ModelKeys.__annotations__)
+    times = keys.get("times")
+    listed = {
+        "measures": labels(keys.get("measures")) or None,
+        "times": [times] if isinstance(times, int | float) else times,
+    }
+    return from_dict({"model": family, **keys, **listed, **own_keys})
 
 
 def _opened(source: Text | Chain, parameters: Mapping[str, float]) -> Model:

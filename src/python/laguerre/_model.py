@@ -1,24 +1,35 @@
 """A model, and all that can be asked of it."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Unpack
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, Unpack
 
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._answers import Check, Downtime, MomentTables, Optimum, Release
 from ._call import Call, Measures, Options, Question, calling, count, labels, numbers
-from ._errors import LaguerreError
+from ._errors import InputWarning, LaguerreError, warn
+from ._expression import Parameter
 from ._matrix import MatrixSeries
+from ._rankings import CutSets, Importance
 from ._remote import Sender
-from ._solution import Solution, Sweep
+from ._result import Result
+from ._solution import Solution, Study, Sweep, write_whole
 from ._source import Chain, Text
 from ._transform import Basis
 
+R = TypeVar("R", bound=Result)
+S = TypeVar("S", bound=Study)
+# Values for some parameters, each given as itself or by its name.
+Grid: TypeAlias = Mapping[str, ArrayLike] | Mapping[Parameter, ArrayLike] | Mapping[str | Parameter, ArrayLike]
+
 
 class Model:
-    """A system whose measures can be computed. `repairable`, `load`, `loads` and `from_dict` make one.
+    """A system whose measures can be computed. `blocks`, `states`, `repairable`, `load` and the like make one.
 
     It never changes, and it pickles whole, with the data files that it has read. `warnings` says what in it is probably
     a slip.
@@ -37,6 +48,19 @@ class Model:
         parameters = "".join(f", {name}={value:g}" for name, value in self.parameters.items())
         return f"Model({self.title or self._source.name!r}{parameters})"
 
+    def _repr_svg_(self) -> str | None:
+        try:
+            return self._core.picture(Call(), "model.svg", None)[0].decode()
+        except LaguerreError:
+            # Only blocks and states have a picture.
+            return None
+
+    def draw(self, path: str | os.PathLike[str], *, group: str | None = None) -> None:
+        """Write the picture of a block diagram, of one of its groups, or of states, to an `.svg` or `.png` file."""
+        content, notes = self._core.picture(Call(), path, group)
+        write_whole(Path(path), content)
+        warn(notes, InputWarning)
+
     @property
     def text(self) -> str | None:
         """The model file, without the parameters that have been set since. A chain has none."""
@@ -51,16 +75,27 @@ class Model:
         """The same model with other values of some parameters."""
         return Model(self._source, self._settings | parameters)
 
-    def _study(self, question: Question, executor: Any, options: Options) -> _core.Outcome:
+    def _ask(self, method: str, call: Call, *arguments: Any) -> _core.Outcome:
+        outcome: _core.Outcome = getattr(self._core, method)(call, *arguments)
+        return outcome
+
+    def _drawable(self, result: R, method: str, call: Call, *arguments: Any) -> R:
+        """The result, which now knows how it was found, and so can be drawn after it has been pickled."""
+        result._again = partial(self._ask, method, replace(call, progress=None), *arguments)
+        return result
+
+    def _study(self, kind: type[S], question: Question, executor: Any, options: Options) -> S:
         with calling(options) as call:
             if executor is None:
-                return self._core.solve(call, question, None)
-            sender = Sender(executor, self, call)
-            try:
-                # It waits on a thread of its own, and so cannot hold up a worker in this process.
-                return self._core.solve(replace(call, threads=call.threads or 1), question, sender)
-            finally:
-                sender.close()
+                outcome = self._core.solve(call, question, None)
+            else:
+                sender = Sender(executor, self, call)
+                try:
+                    # It waits on a thread of its own, and so cannot hold up a worker in this process.
+                    outcome = self._core.solve(replace(call, threads=call.threads or 1), question, sender)
+                finally:
+                    sender.close()
+        return self._drawable(kind(outcome, question), "solve", call, question, None)
 
     def solve(
         self,
@@ -81,7 +116,7 @@ class Model:
         `twin` also solves the model with exponential laws of the same means. `sensitivity` gives each derivative in
         each parameter, and `importance` ranks a diagram's components, in the long run if `steady`. `band`, such as 0.9,
         gives the central range over the model's uncertainty from so many `draws`. An `executor` solves the many models
-        that those take.
+        that those take, or else makes the runs of a simulation.
 
         The options are `method`, `tol`, a simulation's `precision` or `runs`, a `seed`, `explain`, `threads`, and
         `progress`, which is True or a function of what is counted, how many are done and how many there are. A missed
@@ -93,11 +128,11 @@ class Model:
         ([1.0, 0.936788, 0.913534], 0.9)
         """
         question = _question(measures, times, {}, (twin, sensitivity, importance, steady), band, draws)
-        return Solution(self._study(question, executor, options), question)
+        return self._study(Solution, question, executor, options)
 
     def sweep(
         self,
-        grid: Mapping[str, ArrayLike],
+        grid: Grid,
         measures: Measures = None,
         times: ArrayLike | None = None,
         *,
@@ -122,7 +157,27 @@ class Model:
         if not grid:
             raise LaguerreError("a sweep needs a parameter and its values, such as {'mtbf': [100, 200]}")
         question = _question(measures, times, grid, (twin, sensitivity, importance, steady), band, draws)
-        return Sweep(self._study(question, executor, options), question)
+        return self._study(Sweep, question, executor, options)
+
+    def importance(self, time: float | None = None, *, executor: Any = None, **options: Unpack[Options]) -> Importance:
+        """Rank the components of a block diagram at one time, or else in the long run.
+
+        >>> import laguerre as lg
+        >>> list(lg.load("web-tier").importance().components)
+        ['db', 'web1', 'web2', 'web3']
+        """
+        question = Question([], [] if time is None else [_one("time", time)], importance=True, steady=time is None)
+        return self._study(Importance, question, executor, options)
+
+    def cuts(self, time: float | None = None, *, first: int = 20, **options: Unpack[Options]) -> CutSets:
+        """Count the minimal cut sets of a block diagram, and list the likeliest at a time: by default, its last.
+
+        >>> import laguerre as lg
+        >>> list(lg.load("web-tier").cuts(first=2).likeliest)
+        [('db',), ('web1', 'web2')]
+        """
+        with calling(options) as call:
+            return CutSets(self._core.cuts(call, None if time is None else _one("time", time), count("first", first)))
 
     def check(self, measures: Measures = None, times: ArrayLike | None = None, **options: Unpack[Options]) -> Check:
         """Solve by every method that applies, and compare them.
@@ -144,7 +199,7 @@ class Model:
 
     def optimize(
         self,
-        over: Mapping[str, ArrayLike],
+        over: Grid,
         *,
         minimize: str | None = None,
         maximize: str | None = None,
@@ -160,12 +215,13 @@ class Model:
         """
         if (minimize is None) == (maximize is None):
             raise LaguerreError("give one measure, as minimize or as maximize")
-        bounds = {name: numbers(f"the bounds of {name}", ends) for name, ends in over.items()}
+        bounds = {str(name): numbers(f"the bounds of {name}", ends) for name, ends in over.items()}
         if any(len(ends) != 2 for ends in bounds.values()):
             raise LaguerreError("give each parameter its bounds as (low, high)")
         goal = (minimize or maximize or "", minimize is None, None if times is None else _one("times", times))
+        ranges = [(name, low, high) for name, (low, high) in bounds.items()]
         with calling(options) as call:
-            return Optimum(self._core.optimize(call, goal, [(name, low, high) for name, (low, high) in bounds.items()]))
+            return self._drawable(Optimum(self._core.optimize(call, goal, ranges)), "optimize", call, goal, ranges)
 
     def downtime(
         self,
@@ -183,8 +239,9 @@ class Model:
         >>> unit.downtime(100, at=0).exceeds.values.round(6)
         array([0.632121])
         """
+        asked = (period, steady, numbers("at", at), twin)
         with calling(options) as call:
-            return Downtime(self._core.downtime(call, period, steady, numbers("at", at), twin))
+            return self._drawable(Downtime(self._core.downtime(call, *asked)), "downtime", call, *asked)
 
     def release(
         self,
@@ -219,7 +276,7 @@ def _one(name: str, value: ArrayLike) -> float:
 def _question(
     measures: Measures,
     times: ArrayLike | None,
-    grid: Mapping[str, ArrayLike],
+    grid: Grid,
     flags: tuple[bool, bool, bool, bool],
     band: float | None,
     draws: int | None,
@@ -228,6 +285,6 @@ def _question(
         raise LaguerreError("draws are those of a band; give band too")
     if flags[3] and not flags[2]:
         raise LaguerreError("steady ranks the components in the long run; give importance too")
-    vary = [(name, numbers(name, values)) for name, values in grid.items()]
+    vary = [(str(name), numbers(str(name), values)) for name, values in grid.items()]
     counted = None if draws is None else count("draws", draws)
     return Question(labels(measures), numbers("times", times), vary, *flags, band, counted)

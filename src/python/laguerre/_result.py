@@ -1,14 +1,14 @@
 """What every result can do: be read, be written and be drawn."""
 
 import csv
-import html
 import io
 import json
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from . import _core
+from . import _core, _html
 from ._call import Call
 from ._errors import LaguerreError, optional, warn
 
@@ -24,10 +24,13 @@ DATA_STYLES: dict[str, dict[str, Any]] = {
 
 
 class Result:
-    """It prints as the command's table. One that has been pickled keeps its values and text, but cannot be drawn.
+    """It prints as the command's table. One that has been pickled keeps its values, and solves again to be drawn.
 
     `notes` says what was skipped or assumed in reading data, and `warnings` why the result is in doubt.
     """
+
+    # Finds the same outcome again, if it is one that can be drawn.
+    _again: Callable[[], _core.Outcome] | None = None
 
     def __init__(self, outcome: _core.Outcome) -> None:
         self._outcome: _core.Outcome | None = outcome
@@ -38,8 +41,13 @@ class Result:
 
     def _live(self) -> _core.Outcome:
         if self._outcome is None:
-            raise LaguerreError("a result that has been pickled cannot be drawn; solve the model again")
+            if self._again is None:
+                raise LaguerreError("this result has no plot")
+            self._outcome = self._again()
         return self._outcome
+
+    def _panels(self, axes: tuple[bool, bool, bool]) -> tuple[str | None, list[Any]]:
+        return self._live().panels(Call(), axes)
 
     def _render(self, format: str) -> str:
         return self._texts[format] if format in self._texts else self._live().render(format)
@@ -52,7 +60,7 @@ class Result:
         return self._render("table").rstrip()
 
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(repr(self))}</pre>"
+        return _html.page(repr(self))
 
     @property
     def converged(self) -> bool:
@@ -79,7 +87,7 @@ class Result:
         Curves are solved again between their times. It returns the axes: one, or a list of several.
         """
         pyplot = optional("matplotlib.pyplot", "plot")
-        title, panels = self._live().panels(Call(), (log_x, log_y, overlay))
+        title, panels = self._panels((log_x, log_y, overlay))
         if not panels:
             raise LaguerreError("there is nothing to plot: ask for a curve, or sweep a parameter")
         if ax is None:

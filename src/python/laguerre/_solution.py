@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._call import Call, Question
 from ._errors import optional
+from ._expression import Parameter
 from ._result import Result
 from ._values import Values, floats, from_json
 
@@ -66,11 +67,11 @@ class Study(Result):
         return page
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     """Write a file through a temporary one beside it."""
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         draft = Path(folder) / path.name
-        draft.write_text(text, encoding="utf-8")
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
         draft.replace(path)
 
 
@@ -143,8 +144,8 @@ class Sweep(Study):
         self.values, self.errors, self.low, self.high = map(stacked, ("values", "errors", "low", "high"))
         self.twin = {label: np.array([run.twin[label].values for run in self.runs]) for label in first.twin}
 
-    def __getitem__(self, name: str) -> NDArray[np.float64]:
-        return _look_up(self.parameters | self.values, name)
+    def __getitem__(self, name: str | Parameter) -> NDArray[np.float64]:
+        return _look_up(self.parameters | self.values, str(name))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.parameters | self.values)

@@ -3,34 +3,55 @@
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from . import _scipy
 from ._errors import LaguerreError
+from ._expression import Expression, Parameter
+from ._fitted import FittedLaw, numbered, require_one_unit
 from ._frame import plain
 from ._law import Law
 from ._laws import law
+from ._values import Values
 
 # Deeper than any model's keys go, so that a dict that holds itself is refused.
 DEEPEST = 20
 
 
 def document(model: Mapping[str, Any]) -> tuple[str, dict[str, object]]:
-    """The text, and the tables of its laws. Each top-level table is a section, so that errors name a short line."""
+    """The text, and the tables of its laws. Each top-level table is a section, so that errors name a short line.
+
+    A `Parameter` that is used anywhere joins the sections [parameters] and [uncertainty].
+    """
     tables: dict[str, object] = {}
+    used: dict[str, Parameter] = {}
+    unwritten: list[Parameter] = []
+
+    def note(parameters: Iterable[Parameter]) -> None:
+        for own in parameters:
+            if own.name not in used:
+                unwritten.append(own)
+            if used.setdefault(own.name, own) != own or own.name in (model.get("parameters") or ()):
+                raise LaguerreError(f"two different parameters are called {own.name!r}")
 
     def value(item: Any, path: str, depth: int = 0) -> str:
         if depth > DEEPEST:
             raise LaguerreError(f"{path}: it is nested too deeply")
         if path.startswith("uncertainty.") and _scipy.is_normal(item):
             return _text(_scipy.normal_text(item))
-        if isinstance(item, Law) or _scipy.is_distribution(item):
+        if isinstance(item, Law | FittedLaw) or _scipy.is_distribution(item):
             own = law(item)
             tables.update(own.tables)
+            note(own.parameters)
             return _text(own.text)
+        if isinstance(item, Expression):
+            note(item.parameters)
+            return _text(item.text)
+        if isinstance(item, Values) and item.ndim == 0:
+            item = item.value
         if isinstance(item, str | os.PathLike):
             return _text(os.fspath(item))
         if isinstance(item, bool | np.bool_):
@@ -51,11 +72,19 @@ def document(model: Mapping[str, Any]) -> tuple[str, dict[str, object]]:
         given = ((str(key), item) for key, item in table.items() if item is not None)
         return [f"{_key(key)} = {value(item, f'{path}.{key}'.lstrip('.'), depth)}" for key, item in given]
 
-    lines = entries({key: item for key, item in model.items() if not isinstance(item, Mapping)}, "")
-    for key, item in model.items():
-        if isinstance(item, Mapping):
-            lines += ["", f"[{_key(key)}]", *entries(item, key)]
-    return "\n".join(lines) + "\n", tables
+    headed = [key for key, item in model.items() if isinstance(item, Mapping) and not isinstance(item, FittedLaw)]
+    lines = entries({key: item for key, item in model.items() if key not in headed}, "")
+    sections = {key: entries(model[key], key) for key in headed}
+    # Writing one parameter may bring others to light.
+    while unwritten:
+        own = unwritten.pop(0)
+        for key, item in (("parameters", own.value), ("uncertainty", own.uncertainty)):
+            if item is not None:
+                sections.setdefault(key, []).extend(entries({own.name: item}, key))
+    require_one_unit(used.values(), model.get("time_unit"))
+    for key, own_lines in sections.items():
+        lines += ["", f"[{_key(key)}]", *own_lines]
+    return numbered("\n".join(lines)) + "\n", tables
 
 
 def _text(text: str) -> str:

@@ -6,7 +6,7 @@
 //! | `walk`, `machine_walk`, `plant` | One history, a move at a time. |
 //! | `score`, `history` | What is added up along a history, and a plain history. |
 //! | `forced`, `tilt`, `machine_odds`, `plant/odds` | **Forced branches**, which see what is too rare to count. |
-//! | `runs`, `tally`, `budget` | Many histories, their interval, and the choice between plain and forced ones. |
+//! | `runs`, `sample`, `tally`, `budget` | Many histories, their interval, and the choice between plain and forced ones. |
 //! | `curves`, `look_ahead`, `downtime` | The quantities over time. |
 //! | `long_run`, `cycles`, `waits`, `forgetting` | Limits and mean times, and how long a start is remembered. |
 //! | `engine` | All that as a [`Solver`](crate::machine::Solver). |
@@ -25,6 +25,7 @@ mod machine_odds;
 mod machine_walk;
 mod plant;
 mod runs;
+mod sample;
 mod score;
 mod tally;
 mod tilt;
@@ -34,3 +35,6 @@ mod walk;
 pub(crate) use long_run::late_times;
 pub(crate) use plant::Plant;
 pub(crate) use runs::{Sampling, Simulation};
+pub(crate) use sample::Spread;
+#[cfg(feature = "python")]
+pub(crate) use {sample::Part, sample::Sample, tally::Tally};

@@ -3,6 +3,7 @@
 use super::budget::Budget;
 use super::history::Histories;
 use super::plant::Plant;
+use super::sample::{Part, Sample, Spread};
 use super::tally::{NORMAL_QUANTILE, Tally};
 use crate::distribution::Random;
 use crate::error::Result;
@@ -12,7 +13,6 @@ use crate::machine::{Branch, Machine};
 use crate::numeric::greatest;
 use crate::numeric::special::normal_quantile;
 use crate::progress::Watch;
-use rayon::prelude::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -25,8 +25,6 @@ const FIRST_SLACK: usize = 2;
 const LATER_SLACK: usize = 16;
 /// Events in a batch past which it is given up, so that a refusal comes quickly however few the runs.
 const BATCH_EVENTS: usize = 60_000_000;
-/// Tallies that are held at once.
-const TALLIES_AT_ONCE: usize = 4_000_000;
 /// Adding this many values to their tallies takes as long as an event.
 const VALUES_PER_EVENT: usize = 8;
 /// The runs by which each way of sampling is tried.
@@ -62,6 +60,8 @@ pub(crate) struct Simulation {
     /// Told the runs done and the runs in all.
     pub progress: Option<Arc<dyn Fn(usize, usize) + Send + Sync>>,
     pub watch: Watch,
+    /// Where the runs are made, if not on this machine's threads.
+    pub spread: Option<Spread>,
     /// What moves the machines that are asked about, if those are its outline.
     pub plant: Option<Arc<Plant>>,
     /// Whether a count of failures leaves out the first of each history.
@@ -119,19 +119,11 @@ impl Simulation {
                 budget.spend(1 + width / VALUES_PER_EVENT)?;
             }
             self.spent.fetch_add(budget.spent, Ordering::Relaxed);
-            Ok(tallies)
+            Ok(Part { tallies, events: budget.spent })
         };
-        let (mut total, wave) = (batch(0)?, (TALLIES_AT_ONCE / width).clamp(2, 64));
-        for first in (1..batches).step_by(wave) {
-            let last = (first + wave).min(batches);
-            for tallies in (first..last).into_par_iter().map(batch).collect::<Result<Vec<_>>>()? {
-                total.iter_mut().zip(&tallies).for_each(|(total, tally)| total.merge(tally));
-            }
-            if let Some(progress) = &self.progress {
-                progress((last * size).min(self.runs), self.runs);
-            }
-        }
-        Ok(total)
+        let progress = self.progress.as_deref();
+        let sample = Sample { runs: self.runs, batches, size, batch: &batch, spent: &self.spent, progress };
+        Ok(self.spread.as_ref().map_or_else(|| sample.here(), |spread| spread(&sample))?.tallies)
     }
 
     /// What `estimate` makes of plain histories, or of forced ones up to `horizon` if those are the quicker. The values are

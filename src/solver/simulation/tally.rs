@@ -11,7 +11,7 @@ const ROUNDING: f64 = 1e-14;
 
 /// Sums of the distances from the first value, which keep the digits of a small variance (Chan, Golub and LeVeque, 1983).
 #[derive(Clone, Copy)]
-pub(super) struct Tally {
+pub(crate) struct Tally {
     count: f64,
     first: f64,
     sum: f64,
@@ -45,6 +45,17 @@ impl Tally {
         self.squares += other.squares + shift * (2.0 * other.sum + shift * other.count);
         self.sum += other.sum + shift * other.count;
         (self.least, self.greatest) = (self.least.min(other.least), self.greatest.max(other.greatest));
+    }
+
+    /// All that it holds, to be sent to another machine.
+    #[cfg(feature = "python")]
+    pub fn numbers(&self) -> [f64; 6] {
+        [self.count, self.first, self.sum, self.squares, self.least, self.greatest]
+    }
+
+    #[cfg(feature = "python")]
+    pub fn from_numbers([count, first, sum, squares, least, greatest]: [f64; 6]) -> Self {
+        Self { count, first, sum, squares, least, greatest }
     }
 
     pub fn mean(&self) -> f64 {
