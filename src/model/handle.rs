@@ -30,6 +30,7 @@ use std::sync::Arc;
 pub struct Model {
     pub(crate) family: Arc<dyn Family>,
     warnings: Arc<[String]>,
+    #[cfg_attr(not(feature = "output"), expect(dead_code, reason = "only pictures read it"))]
     pub(crate) sketch: Option<Arc<Sketch>>,
     /// Whether a curve that jumps at a time has the value from before, as the periodic tests of a fault tree do.
     pub(crate) reads_from_left: bool,

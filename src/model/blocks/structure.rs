@@ -4,7 +4,7 @@
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Structure {
-    /// One component or [group](Blocks::group), by name. It may appear more than once.
+    /// One component or [group](crate::Blocks::group), by name. It may appear more than once.
     Component(String),
     /// All the parts.
     Series(Vec<Structure>),
