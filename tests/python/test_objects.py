@@ -105,7 +105,7 @@ def test_fits_serve_as_laws_each_with_its_own_uncertainty():
     asked = {"measures": "steady_unavailability", "band": 0.9}
     alone = lg.blocks(lg.component("a", first.lifetime, first.repair)).solve(**asked)[asked["measures"]]
     own = first.model.solve(**asked)[asked["measures"]]
-    assert [alone.low, alone.value, alone.high] == pytest.approx([own.low, own.value, own.high], rel=0.1)
+    assert np.allclose([alone.low, alone.value, alone.high], [own.low, own.value, own.high], rtol=0.1, atol=0)
 
     copy = pickle.loads(pickle.dumps(first))
     parts = [lg.component(name, fit.lifetime) for name, fit in zip("abc", (first, second, copy), strict=True)]

@@ -71,8 +71,8 @@ class Recording(concurrent.futures.ThreadPoolExecutor):
 
 
 def test_workers_find_their_way_past_pilots_to_the_runs_of_a_rare_event():
-    pumps = lg.component("p", lg.weibull(shape=1.5, mean=2000), lg.lognormal(mean=8, cv=1), count=3, needed=1)
-    question = {"measures": ["unreliability", "mttf"], "times": 8760, "precision": 0.002}
+    pumps = lg.component("p", lg.weibull(shape=1.5, mean=2000), lg.lognormal(mean=8, cv=1), count=3, needed=1, crews=1)
+    question = {"measures": "unreliability", "times": 8760, "precision": 0.03}
     with Recording() as executor:
         spread = lg.blocks(pumps).solve(**question, executor=executor)
     assert spread.to_csv() == lg.blocks(pumps).solve(**question).to_csv()

@@ -34,7 +34,7 @@ def test_a_notebook_shows_the_digits_and_marks_of_the_text(unit):
     solution = unit.solve("availability", np.arange(1, 200), method="simulation", runs=200)
     page = ElementTree.fromstring(f"<div>{solution._repr_html_().replace('<br>', ' ')}</div>")
     rows = [[cell.text or "" for cell in row] for row in page.iter("tr")]
-    assert "simulated" in rows[0][1] and "±" in rows[1][1] and len(rows) < 70 and rows[-1][0] == "199"
+    assert "Simulated" in page.findtext("p") and "±" in rows[1][1] and len(rows) < 70 and rows[-1][0] == "199"
     assert all(cell in repr(solution) for cell in rows[1])
 
 

@@ -11,6 +11,9 @@ from ._errors import LaguerreError
 # A name in an expression that is neither a function nor the name of an argument.
 VARIABLE = re.compile(r"(?<![\w.])[^\W\d]\w*(?!\w|\s*[=(])")
 QUOTED_OR_VARIABLE = re.compile(rf"'[^']*'|\"[^\"]*\"|{VARIABLE.pattern}")
+# Every fit names its parameters alike, so each name ends in a mark of its fit until a model numbers the fits.
+MARK_DIGITS = 12
+MARK = re.compile(rf"__fit[0-9a-f]{{{MARK_DIGITS}}}")
 
 
 def _operator(sign: str, *, is_reflected: bool = False) -> Callable[["Expression", "Expression | float"], "Expression"]:

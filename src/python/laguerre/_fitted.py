@@ -1,18 +1,14 @@
 """Fitted laws, which take their parameters and the uncertainty of those into any model."""
 
 import hashlib
-import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ._errors import LaguerreError
-from ._expression import VARIABLE, Parameter
+from ._expression import MARK, MARK_DIGITS, VARIABLE, Parameter
 from ._law import Law
 
-# Every fit names its parameters alike, so each name ends in a mark of its fit until a model numbers the fits.
-MARK_DIGITS = 12
-MARK = re.compile(rf"__fit[0-9a-f]{{{MARK_DIGITS}}}")
 UNITS = ("second", "minute", "hour", "day", "week", "month", "year")
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._call import Call
 from ._errors import LaguerreError
-from ._expression import Expression, Parameter, substituted
+from ._expression import MARK, Expression, Parameter, substituted
 from ._frame import plain
 
 
@@ -32,7 +32,7 @@ class Law:
     parameters: tuple[Parameter, ...] = ()
 
     def __repr__(self) -> str:
-        return self.text
+        return MARK.sub("", self.text)
 
     def _repr_svg_(self) -> str | None:
         try:

@@ -75,12 +75,17 @@ def document(model: Mapping[str, Any]) -> tuple[str, dict[str, object]]:
     headed = [key for key, item in model.items() if isinstance(item, Mapping) and not isinstance(item, FittedLaw)]
     lines = entries({key: item for key, item in model.items() if key not in headed}, "")
     sections = {key: entries(model[key], key) for key in headed}
+    uncertain: list[tuple[int, list[str]]] = []
     # Writing one parameter may bring others to light.
     while unwritten:
         own = unwritten.pop(0)
-        for key, item in (("parameters", own.value), ("uncertainty", own.uncertainty)):
-            if item is not None:
-                sections.setdefault(key, []).extend(entries({own.name: item}, key))
+        sections.setdefault("parameters", []).extend(entries({own.name: own.value}, "parameters"))
+        if own.uncertainty is not None:
+            given = own.uncertainty.get("given", ()) if isinstance(own.uncertainty, Mapping) else ()
+            uncertain.append((len(given), entries({own.name: own.uncertainty}, "uncertainty")))
+    # A parameter that is drawn given some others must come after them, and each of those is given fewer.
+    for _, own_lines in sorted(uncertain, key=lambda own: own[0]):
+        sections.setdefault("uncertainty", []).extend(own_lines)
     require_one_unit(used.values(), model.get("time_unit"))
     for key, own_lines in sections.items():
         lines += ["", f"[{_key(key)}]", *own_lines]
