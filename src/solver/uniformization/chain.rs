@@ -118,6 +118,15 @@ impl Generator {
         self.rows.iter().zip(inside).map(of_state).collect()
     }
 
+    /// The moves into each state from those `inside`, as (from, rate).
+    pub fn arrivals(&self, inside: &[bool]) -> Vec<Sparse> {
+        let mut arrivals = vec![Vec::new(); self.rows.len()];
+        for (from, row) in self.rows.iter().enumerate().filter(|row| inside[row.0]) {
+            row.iter().for_each(|&(to, rate)| arrivals[to].push((from, rate)));
+        }
+        arrivals
+    }
+
     pub fn reached_from(&self, roots: impl IntoIterator<Item = usize>) -> Vec<bool> {
         reachable(self.rows.len(), roots, |i| self.rows[i].iter().map(|to| to.0))
     }

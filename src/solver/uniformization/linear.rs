@@ -1,7 +1,7 @@
-//! Expected rewards until a chain leaves a set, and long-run averages: by sparse LU, or by sweeps where that fills in.
+//! Expected rewards until a chain leaves a set, and long-run averages: by sparse LU, or by iteration where that fills in.
 
 use super::chain::{Generator, dot};
-use super::sweeps;
+use super::{aggregation, sweeps};
 use super::sweeps::{Swept, work_of_sweep};
 use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::{Estimate, Shortfall};
@@ -27,24 +27,32 @@ pub(super) struct Linear<'a> {
 }
 
 impl Linear<'_> {
-    /// The result of `sweep`, given some budget, unless the states `inside` are better factorised.
+    /// The result of `sweep`, given some budget, or else of `aggregate`, unless the states `inside` are better factorised.
     fn swept<T>(
         &self,
         generator: &Generator,
         inside: &[bool],
         sweep: impl Fn(f64) -> Result<Swept<T>>,
+        aggregate: impl Fn() -> Result<Option<(T, f64)>>,
     ) -> Result<Option<Swept<T>>> {
-        if !self.may_factorise {
-            let unsettled = || Error::new(ErrorKind::Limit, "the sweeps do not converge within their budget");
-            return Some(sweep(self.budget)?).filter(|swept| swept.has_converged).ok_or_else(unsettled).map(Some);
-        }
         let members = || (0..inside.len()).filter(|&i| inside[i]);
-        if members().count() <= ALWAYS_FACTORED {
+        if self.may_factorise && members().count() <= ALWAYS_FACTORED {
             return Ok(None);
         }
-        let trial = sweep(TRIAL_SWEEPS * work_of_sweep(generator, members()))?;
+        let usual = TRIAL_SWEEPS * work_of_sweep(generator, members());
+        // A short cut whose budget is little more than a trial spends it all at once.
+        let is_only_try = !self.may_factorise && self.budget < 2.0 * usual;
+        let trial = sweep(if is_only_try { self.budget } else { usual })?;
         if trial.has_converged {
             return Ok(Some(trial));
+        }
+        if let Some((value, error)) = aggregate()? {
+            return Ok(Some(Swept { value, error, has_converged: true }));
+        }
+        if !self.may_factorise {
+            let last = if is_only_try { trial } else { sweep(self.budget)? };
+            let unsettled = || Error::new(ErrorKind::Limit, "the sweeps do not converge within their budget");
+            return Some(last).filter(|swept| swept.has_converged).ok_or_else(unsettled).map(Some);
         }
         Ok(match affordable_order(&generator.edges(inside)) {
             Ok((_, fill)) => Some(sweep(fill.operations.min(self.budget))?).filter(|swept| swept.has_converged),
@@ -62,7 +70,8 @@ impl Linear<'_> {
         gain: impl Fn(usize) -> f64,
     ) -> Result<(Vec<f64>, f64)> {
         let sweep = |budget| sweeps::until_leaving(generator, inside, discount, &gain, budget, self.watch);
-        match self.swept(generator, inside, sweep)? {
+        let aggregate = || aggregation::until_leaving(generator, inside, discount, &gain, self.watch);
+        match self.swept(generator, inside, sweep, aggregate)? {
             Some(Swept { error, .. }) if !error.is_finite() => Err(too_slow()),
             Some(Swept { value, error, .. }) => Ok((value, error)),
             None => by_factors(generator, inside, discount, gain),
@@ -92,8 +101,9 @@ impl Linear<'_> {
         let (mut averages, mut error, mut by_cycles) = (vec![0.0; size], 0.0_f64, Vec::new());
         for class in classes {
             let sweep = |budget| sweeps::average(generator, class, weights, budget, self.watch);
+            let aggregate = || aggregation::average(generator, class, weights, self.watch);
             let is_large = class.len() > ALWAYS_FACTORED;
-            match if is_large { self.swept(generator, &marked(size, class), sweep)? } else { None } {
+            match if is_large { self.swept(generator, &marked(size, class), sweep, aggregate)? } else { None } {
                 Some(swept) => {
                     class.iter().for_each(|&i| averages[i] = swept.value);
                     error = error.max(swept.error);

@@ -5,11 +5,14 @@
 //! | `chain`, `step` | The chain, and one step of it. |
 //! | `transient`, `settling` | Curves, and those at times too late to step to. |
 //! | `linear`, `sweeps` | Means and limits. |
+//! | `parts`, `aggregation` | The same where parts of the chain are only weakly joined. |
 //! | `downtime` | The distribution of down time. |
 
+mod aggregation;
 mod chain;
 mod downtime;
 mod linear;
+mod parts;
 mod settling;
 mod step;
 mod sweeps;
