@@ -1,7 +1,7 @@
 //! Curves that are read from the distribution of the down time in a period.
 
 use super::quantile::Search;
-use super::{Allowance, Downtime, Earnings, Evaluator, Exceeding, PROBABILITY, Periods, Risk, Solver, System};
+use super::{Allowance, Downtime, Earnings, Engine, Evaluator, Exceeding, PROBABILITY, Periods, Risk, Solver, System};
 use crate::error::Result;
 use crate::estimate::{Estimate, Target, improve};
 use crate::numeric::same_time::difference;
@@ -23,7 +23,7 @@ pub(crate) struct Distribution<'a> {
     solver: &'a dyn Solver,
     exceeding: Exceeding<'a>,
     longest: f64,
-    refines: bool,
+    engine: &'a dyn Engine,
 }
 
 impl<'e> Evaluator<'e> {
@@ -41,7 +41,7 @@ impl<'e> Evaluator<'e> {
             longest,
             level,
         })?;
-        Ok(Distribution { downtime, solver, exceeding, longest, refines: self.engine.refines() })
+        Ok(Distribution { downtime, solver, exceeding, longest, engine: self.engine })
     }
 
     pub(super) fn risk(&self, downtime: &Downtime, risk: Risk, times: &[f64], target: Target) -> Result<Vec<Estimate>> {
@@ -79,7 +79,7 @@ impl Distribution<'_> {
     /// The same, with a second try for the digits of small chances.
     pub fn chances_with_digits(&mut self, points: &[Allowance]) -> Result<Vec<Estimate>> {
         let mut chances = self.chances(points)?;
-        let refines = self.refines;
+        let refines = self.engine.refines();
         let small = |i: usize, chance: &Estimate| {
             let target = points[i].target;
             let is_small = target.relative < SMALL.relative && target.is_met_by(chance) && !SMALL.is_met_by(chance);
@@ -105,7 +105,7 @@ impl Distribution<'_> {
             }
         }
         let estimate = |(search, period): (&Search, &f64)| match search.estimate() {
-            own if self.refines || own.value == 0.0 => own,
+            own if !self.engine.simulates() || own.value == 0.0 => own,
             own => own.widened(SIMULATED_RESOLUTION * period, own.cause),
         };
         Ok(searches.iter().zip(periods).map(estimate).collect())

@@ -241,6 +241,10 @@ impl Engine for Planner<'_> {
         matches!(self.settings.method, None | Some(Method::Laguerre | Method::Convolution))
     }
 
+    fn simulates(&self) -> bool {
+        self.settings.method == Some(Method::Simulation)
+    }
+
     fn trusts_laws(&self) -> bool {
         TRUSTING.contains(&self.settings.method)
     }
