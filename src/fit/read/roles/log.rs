@@ -215,13 +215,31 @@ impl Pool<'_> {
         Ok(())
     }
 
-    /// A table with times that end nothing, unless some column may hold their lengths.
+    /// Whether most numbers of a column are a little later than the dates that another holds as numbers. A code such as -1
+    /// for an outage that is not over hides that they are dates too.
+    fn may_be_ends(&self, starts: usize, column: usize) -> bool {
+        let table = self.table;
+        if self.contents[starts] != Contents::Dates || [starts, column].iter().any(|&c| table.kinds[c] != Kind::Number) {
+            return false;
+        }
+        let (Ok(starts), Ok(ends)) = (table.numbers(starts), table.numbers(column)) else { return false };
+        let pairs = starts.iter().zip(&ends).filter_map(|(start, end)| start.zip(*end));
+        2 * pairs.filter(|&(start, end)| (start..2.0 * start).contains(&end)).count() >= starts.len()
+    }
+
+    /// A table with times that end nothing, unless some column may hold their lengths or their ends.
     fn failures(&mut self, start: usize) -> Result<Reading> {
         let ([start], table) = (self.moments([start])?, self.table);
         let is_length = |column: usize| match table.kinds[column] {
             Kind::Number => table.says_durations(column) || has_word(table.heading(column), LENGTH),
             kind => kind == Kind::Duration,
         };
+        if let Some(&column) = self.those(|column| self.may_be_ends(start.column, column)).first() {
+            return Err(Error::invalid(format!(
+                "{} may be the end of each outage: name it with --end, or give --ignore to read the starts as failures",
+                table.label(column)
+            )));
+        }
         match self.those(|column| is_length(column) && !self.filter.looks_at(column)).first() {
             Some(&column) => Err(Error::invalid(format!(
                 "{} may be the length of each outage: name it with --repair, or give --ignore to read the starts as failures",
