@@ -14,6 +14,7 @@
 //! | cost, budget | Counts of operations, scaled to about a nanosecond each. They are the same on every machine. |
 
 pub(crate) mod cohort;
+pub(crate) mod later_start;
 mod markov_renewal;
 pub(crate) mod moments;
 pub(crate) mod timing;

@@ -1,5 +1,6 @@
 //! How long a stay lasts and how it ends, as functions of its age.
 
+use super::later_start::LaterStart;
 use crate::distribution::Law;
 use crate::numeric::evolution::Evolution;
 use crate::numeric::mesh::Peak;
@@ -48,6 +49,11 @@ pub(crate) trait AgeFunctions: Send + Sync {
     fn atoms(&self, _signal: usize) -> Vec<(f64, f64)> {
         Vec::new()
     }
+
+    /// How the signals follow from those of another timing, if they do.
+    fn later_start(&self) -> Option<&LaterStart> {
+        None
+    }
 }
 
 impl Timing {
@@ -70,6 +76,10 @@ impl Timing {
             Self::Single(law) => law.breakpoints(),
             Self::General(functions) => functions.breaks().to_vec(),
         }
+    }
+
+    pub fn later_start(&self) -> Option<&LaterStart> {
+        if let Self::General(functions) = self { functions.later_start() } else { None }
     }
 
     /// The signals point by point, whatever their form.
@@ -146,6 +156,7 @@ impl AgeFunctions for OneLaw {
 pub(crate) struct Race {
     clocks: Vec<Law>,
     pub evolution: Evolution,
+    pub later_start: Option<LaterStart>,
     breaks: Vec<f64>,
     peaks: Vec<Peak>,
 }
@@ -160,7 +171,7 @@ impl Race {
             (crate::numeric::greatest(clocks.iter().map(Law::typical)), 1.0 / evolution.fastest());
         peaks.extend((shortest < longest).then_some(Peak { centre: shortest, spread: shortest }));
         let breaks = sorted_distinct(clocks.iter().flat_map(|law| law.breakpoints()).collect());
-        Self { clocks: clocks.iter().map(Law::tabulated).collect(), evolution, breaks, peaks }
+        Self { clocks: clocks.iter().map(Law::tabulated).collect(), evolution, later_start: None, breaks, peaks }
     }
 
     /// The signal of `clock` ending the stay in `phase`, one of `phases`.
@@ -230,6 +241,10 @@ impl AgeFunctions for Race {
         let Some(clock) = (signal / self.phases()).checked_sub(1) else { return Vec::new() };
         let in_phase = |(t, mass): (f64, f64)| (t, mass * self.evolution.after(&[(0, 1.0)], t)[signal % self.phases()]);
         self.clock_atoms(clock).into_iter().map(in_phase).collect()
+    }
+
+    fn later_start(&self) -> Option<&LaterStart> {
+        self.later_start.as_ref()
     }
 }
 

@@ -13,6 +13,8 @@ use crate::transform::Basis;
 const RECURRENCE: f64 = 10.0;
 const PRODUCT: f64 = 100.0;
 const ATOM: f64 = 0.3;
+/// For each term of a signal that follows from two of an earlier race.
+const FOLLOWING: f64 = 2.0;
 /// Atoms are projected this many at a time, however few there are.
 const ATOM_BATCH: usize = 32;
 /// Quadrature nodes: those that any mesh has, those for each term, and those for each breakpoint.
@@ -43,6 +45,7 @@ pub(crate) fn of_expansion(process: &Process, basis: &Basis) -> f64 {
             BASE_NODES * (LAW_VALUE + ON_OCTAVES * basis.terms as f64)
         }
         Timing::Single(law) => of_law(law, basis),
+        Timing::General(_) if timing.later_start().is_some() => FOLLOWING * (timing.signals() * basis.terms) as f64,
         Timing::General(functions) => of_functions(functions.as_ref(), basis),
     };
     process.timings.iter().map(of_timing).sum()

@@ -11,6 +11,8 @@ use std::collections::BTreeMap;
 const LANES: usize = 8;
 /// Reads that one thread takes at a time. It is fixed, so that sums do not depend on the number of threads.
 const READS_PER_TASK: usize = 256;
+/// Signals of one stay up to which each is read alone, by whichever thread has it.
+const FEW_SIGNALS: usize = 4;
 /// The cost of gathering and adding one term of one read.
 const READ_COST: f64 = 10.0;
 
@@ -73,8 +75,12 @@ impl Entries {
     /// Adds the convolutions with `reads` to their outputs.
     pub fn read(&self, signals: &Signals, reads: &[(Addend, usize)], outputs: &mut [Vec<f64>]) {
         let terms = self.terms;
-        let distinct: Vec<&[(Addend, usize)]> =
-            reads.chunk_by(|a, b| (a.0.stay, a.0.signal) == (b.0.stay, b.0.signal)).collect();
+        let mut distinct: Vec<&[(Addend, usize)]> = Vec::new();
+        for of_stay in reads.chunk_by(|a, b| a.0.stay == b.0.stay) {
+            if !self.read_summed(signals, of_stay, outputs) {
+                distinct.extend(of_stay.chunk_by(|a, b| a.0.signal == b.0.signal));
+            }
+        }
         let tasks: Vec<_> = distinct.chunks(READS_PER_TASK).collect();
         let sums = map_by_work(&tasks, READ_COST * (distinct.len() * terms) as f64, |task| {
             let mut sums: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
@@ -99,6 +105,27 @@ impl Entries {
         for (output, sum) in sums.into_iter().flatten() {
             outputs[output].iter_mut().zip(sum).for_each(|(total, c)| *total += c);
         }
+    }
+
+    /// Reads a stay with many phases by one convolution for each output, unless that is no fewer. Says whether it has.
+    fn read_summed(&self, signals: &Signals, reads: &[(Addend, usize)], outputs: &mut [Vec<f64>]) -> bool {
+        if reads.chunk_by(|a, b| a.0.signal == b.0.signal).count() <= outputs.len().max(FEW_SIGNALS) {
+            return false;
+        }
+        let mut sums: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
+        for (addend, output) in reads {
+            let Factor::Dense(signal) = signals.factor(addend.signal) else { return false };
+            let sum = sums.entry(*output).or_insert_with(|| vec![0.0; self.terms]);
+            vectorised(
+                #[inline(always)]
+                || add_scaled(sum, addend.weight, &signal),
+            );
+        }
+        let entries = self.series(reads[0].0.stay);
+        for (output, sum) in sums {
+            outputs[output].iter_mut().zip(product(&entries, &sum)).for_each(|(total, c)| *total += c);
+        }
+        true
     }
 
     /// The series for a group of reads, those of exponential signals already multiplied by them.

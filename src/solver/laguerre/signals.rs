@@ -6,6 +6,7 @@ use crate::distribution::moments::{Moments, of_measure};
 use crate::error::Result;
 use crate::numeric::mesh::Mesh;
 use crate::numeric::{greatest, map_by_work};
+use crate::process::later_start::LaterStart;
 use crate::process::timing::{AgeFunctions, LAW, SURVIVAL, Timing};
 use crate::process::{Process, Signal};
 use crate::progress::Watch;
@@ -104,6 +105,13 @@ impl Expanded {
         Self { series, error, ..Self::default() }
     }
 
+    /// That of a race that starts one phase after this one. Each such step rounds once more.
+    fn started_later(&self, later: &LaterStart) -> Self {
+        let series = later.follow(&self.series, |[a, b]| a.1.iter().zip(b.1).map(|(x, y)| a.0 * x + b.0 * y).collect());
+        let moments = later.follow(&self.moments, |[a, b]| std::array::from_fn(|k| a.0 * a.1[k] + b.0 * b.1[k]));
+        Self { moments, ..Self::new(series, self.error.hypot(f64::EPSILON)) }
+    }
+
     fn of_law(Coefficients { survival, measure, error, moments }: Coefficients, frame: Frame) -> Self {
         let both = moments.zip(frame.check_damping()).map(|(moments, c)| vec![moments, of_measure(moments, c)]);
         Self { moments: both.unwrap_or_default(), ..Self::new(vec![survival, measure], error) }
@@ -150,8 +158,10 @@ impl<'a> Signals<'a> {
     ) -> Result<Self> {
         let general =
             (0..process.timings.len()).filter(|&i| wanted(i) && !matches!(process.timings[i], Timing::Exponential(_)));
+        let later_start = |i: usize| process.timings[i].later_start().filter(|later| wanted(later.earlier));
         // Only single laws share a quadrature.
-        let (singles, others): (Vec<usize>, Vec<usize>) = general.partition(|&i| single_law(process, i).is_some());
+        let (singles, others): (Vec<usize>, Vec<usize>) =
+            general.clone().filter(|&i| later_start(i).is_none()).partition(|&i| single_law(process, i).is_some());
         let batches: Vec<(usize, &[usize])> = singles.chunks(BATCH).chain(others.chunks(1)).enumerate().collect();
         let in_order = || singles.iter().chain(&others);
         let signals: usize = in_order().map(|&i| process.timings[i].signals() / 2).sum();
@@ -170,6 +180,11 @@ impl<'a> Signals<'a> {
         let mut timings: Vec<Expanded> = process.timings.iter().map(|_| Expanded::default()).collect();
         for (&i, expanded) in in_order().zip(expanded.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten()) {
             timings[i] = expanded;
+        }
+        for (i, later) in general.filter_map(|i| Some((i, later_start(i)?))) {
+            watch.report("laws", i, timings.len())?;
+            timings[i] = timings[later.earlier].started_later(later);
+            finish(&process.timings[i], &mut timings[i]);
         }
         Ok(Self { process, frame, timings, packed })
     }

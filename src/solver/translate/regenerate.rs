@@ -93,9 +93,12 @@ impl<'a> Regenerative<'a> {
         phases.iter().enumerate().for_each(|(stay, phases)| stay_of[phases[0]] = stay);
         let stays = Stays { machine, phases, timings: Vec::new() };
         let mut model = Self { stays, process: Process::default(), stay_of, cohorts };
-        let mut shared = HashMap::new();
+        // The timing of each single law so far, and the stay whose second phase each state is.
+        let (mut shared, mut leading_to) = (HashMap::new(), HashMap::new());
         for stay in 0..model.stays.phases.len() {
-            let timing = model.timing(stay);
+            let phases = &model.stays.phases[stay];
+            let timing = model.timing(stay, leading_to.get(&phases[0]).copied());
+            leading_to.extend(phases.get(1).map(|&second| (second, stay)));
             let next = model.process.timings.len();
             let number = match &timing {
                 Timing::Single(law) => *shared.entry(law.identity()).or_insert(next),
@@ -110,7 +113,8 @@ impl<'a> Regenerative<'a> {
         Ok(model)
     }
 
-    fn timing(&self, stay: usize) -> Timing {
+    /// `earlier` is a stay whose first move is to this one's first phase.
+    fn timing(&self, stay: usize, earlier: Option<usize>) -> Timing {
         let entry = self.stays.phases[stay][0];
         if let Some(ended) = self.cohorts.get(&entry) {
             return Timing::General(Arc::new(Cohort::new(&self.stays.clocks(stay), ended.clone())));
@@ -119,7 +123,11 @@ impl<'a> Regenerative<'a> {
         match (edges.iter().map(|edge| edge.law.rate()).sum::<Option<f64>>(), &edges[..]) {
             (Some(rate), _) => Timing::Exponential(rate + 0.0),
             (None, [only]) => Timing::Single(only.law.clone()),
-            _ => Timing::General(Arc::new(self.stays.race(stay))),
+            _ => {
+                let mut race = self.stays.race(stay);
+                race.later_start = earlier.and_then(|earlier| self.stays.later_start(stay, earlier));
+                Timing::General(Arc::new(race))
+            }
         }
     }
 

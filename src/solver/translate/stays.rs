@@ -7,6 +7,7 @@ use crate::distribution::Law;
 use crate::error::Result;
 use crate::limits;
 use crate::machine::{Edge, Event, Machine, Weights};
+use crate::process::later_start::LaterStart;
 use crate::process::timing::Race;
 use crate::process::{Addend, Signal};
 
@@ -93,6 +94,17 @@ impl Stays<'_> {
     pub fn race(&self, stay: usize) -> Race {
         let (moves, leaks) = chain(self.machine, &self.phases[stay], |_, _| true);
         Race::new(&self.clocks(stay), &moves, &leaks)
+    }
+
+    /// How a stay follows from an `earlier` one, if it is that one's race of one clock from its second phase on.
+    pub fn later_start(&self, stay: usize, earlier: usize) -> Option<LaterStart> {
+        let clocks = [stay, earlier].map(|stay| self.clocks(stay));
+        let has_same_clock = matches!((&clocks[0][..], &clocks[1][..]), ([own], [other]) if own.same_as(other));
+        if !has_same_clock || self.phases[stay] != self.phases[earlier][1..] {
+            return None;
+        }
+        let (moves, leaks) = chain(self.machine, &self.phases[earlier], |_, _| true);
+        LaterStart::of(self.timings[earlier], &moves, &leaks)
     }
 
     /// The number, among a stay's clocks, of a general edge of one of its phases.
