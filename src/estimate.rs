@@ -24,6 +24,8 @@ pub enum Shortfall {
     Law,
     /// No exact method gave it, so it is simulated. Either no precision was named, or it is not met.
     Simulated,
+    /// A duration with fixed times runs beside another, and its age cannot be followed more closely.
+    Ages,
 }
 
 impl std::fmt::Display for Shortfall {
@@ -34,6 +36,7 @@ impl std::fmt::Display for Shortfall {
             Self::Oscillation => {
                 "the system runs like clockwork, and its oscillation is too fast to follow within the work limit"
             }
+            Self::Ages => "a duration with fixed times runs beside another, and its age is followed no more closely",
             Self::Conditioning => "it rests on a condition too unlikely, or a curve too flat, to resolve",
             Self::Mixing => "the chain mixes too slowly for iteration within the work limit",
             Self::Check => "the result does not pass the solver's own check",

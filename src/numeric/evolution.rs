@@ -123,6 +123,10 @@ impl Evolution {
 
     /// `start` times exp(Q t), followed by the probability that has leaked.
     pub fn after(&self, start: &[(usize, f64)], t: f64) -> Vec<f64> {
+        if let (1, &[(_, p)]) = (self.size, start) {
+            let exponent = if self.rate > f64::MIN_POSITIVE { -self.rate * t.max(0.0) } else { 0.0 };
+            return vec![p * exponent.exp(), -p * exponent.exp_m1()];
+        }
         let (width, mut buffer) = (self.size + 1, Vec::with_capacity(3 * (self.size + 1)));
         buffer.resize(3 * width, 0.0);
         let (row, scratch) = buffer.split_at_mut(width);

@@ -11,7 +11,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// Causes and kinds travel as their places in these lists.
-const SHORTFALLS: [Shortfall; 8] = [
+const SHORTFALLS: [Shortfall; 9] = [
     Shortfall::Rounding,
     Shortfall::Resolution,
     Shortfall::Oscillation,
@@ -20,6 +20,7 @@ const SHORTFALLS: [Shortfall; 8] = [
     Shortfall::Check,
     Shortfall::Law,
     Shortfall::Simulated,
+    Shortfall::Ages,
 ];
 const KINDS: [ErrorKind; 3] = [ErrorKind::Invalid, ErrorKind::Limit, ErrorKind::Unsupported];
 

@@ -17,6 +17,8 @@ use std::collections::BTreeMap;
 
 /// Samples that go into one matrix product.
 const BATCH: usize = 128;
+/// Rows of such a product that are left out only together, if all are 0.
+const ROWS_TOGETHER: usize = 16;
 /// Numbers in the kernel of one window past which a process is refused: 640 MB, and about ten seconds.
 const MOST_COEFFICIENTS: usize = 80_000_000;
 /// Nodes in all past which the dense LU takes as long.
@@ -63,6 +65,14 @@ struct MarkedChannel<'a> {
     column: usize,
     /// For an exit: the nodes of the next stay, and its mark.
     onward: Option<(&'a Nodes, Mark)>,
+}
+
+/// Room in which a channel is evaluated, so that no sample allocates any.
+#[derive(Default)]
+struct Room {
+    by_factor: Vec<f64>,
+    common: Vec<f64>,
+    shares: Vec<f64>,
 }
 
 impl Weighting {
@@ -266,27 +276,39 @@ impl Block {
         weighting: Weighting,
     ) {
         let (size, terms) = (ages.len() * self.columns, weighting.terms());
-        let mut functions = vec![0.0; samples.len() * size];
+        let (mut functions, mut room) = (vec![0.0; samples.len() * size], Room::default());
         vectorised(
             #[inline(always)]
             || {
                 for (sample, out) in samples.iter().zip(functions.chunks_mut(size)) {
                     let chain = stay.evolution.after(&[(0, 1.0)], sample.time);
                     for channel in channels {
-                        channel.add(sample, &chain[..stay.evolution.size()], ages, out);
+                        channel.add(sample, &chain[..stay.evolution.size()], ages, out, &mut room);
                     }
                 }
             },
         );
-        matmul(
-            MatMut::from_column_major_slice_mut(&mut self.values, self.nodes.len() * self.columns, terms)
-                .subrows_mut(first * self.columns, size),
-            Accum::Add,
-            MatRef::from_column_major_slice(&functions, size, samples.len()),
-            MatRef::from_column_major_slice(&weighting.table(samples), samples.len(), terms),
-            1.0,
-            Par::Seq,
-        );
+        let mut is_used = vec![false; size];
+        for function in functions.chunks(size) {
+            is_used.iter_mut().zip(function).for_each(|(is_used, &value)| *is_used |= value != 0.0);
+        }
+        // With fixed times, a batch leads only to the few panels of ages that it spans.
+        let (table, mut from) = (weighting.table(samples), 0);
+        for run in is_used.chunks(ROWS_TOGETHER).collect::<Vec<_>>().chunk_by(|a, b| a.contains(&true) == b.contains(&true)) {
+            let count = run.iter().map(|rows| rows.len()).sum();
+            if run[0].contains(&true) {
+                matmul(
+                    MatMut::from_column_major_slice_mut(&mut self.values, self.nodes.len() * self.columns, terms)
+                        .subrows_mut(first * self.columns + from, count),
+                    Accum::Add,
+                    MatRef::from_column_major_slice(&functions, size, samples.len()).subrows(from, count),
+                    MatRef::from_column_major_slice(&table, samples.len(), terms),
+                    1.0,
+                    Par::Seq,
+                );
+            }
+            from += count;
+        }
     }
 }
 
@@ -301,26 +323,29 @@ impl MarkedChannel<'_> {
 
     /// Adds its value at one sample to the row of each of the stay's `ages`. `chain` has the chance of each phase.
     #[inline(always)]
-    fn add(&self, sample: &Sample, chain: &[f64], ages: &[f64], rows: &mut [f64]) {
-        let (columns, mut shares) = (rows.len() / ages.len(), Vec::new());
-        let mut by_factor = vec![0.0; sample.factors.len() / ages.len()];
+    fn add(&self, sample: &Sample, chain: &[f64], ages: &[f64], rows: &mut [f64], room: &mut Room) {
+        let (columns, Room { by_factor, common, shares }) = (rows.len() / ages.len(), room);
+        by_factor.clear();
+        by_factor.resize(sample.factors.len() / ages.len(), 0.0);
         for &(signal, weight) in &self.signals {
             by_factor[signal / chain.len()] += weight * chain[signal % chain.len()];
         }
         // Unless an old clock runs on, every node leads to the same combination.
-        let mut common = vec![1.0];
+        common.clear();
         if let Some((next, Mark::Young)) = self.onward {
-            common = vec![0.0; next.ages.len()];
-            next.add(sample.time, 1.0, &mut common, &mut shares);
+            common.resize(next.ages.len(), 0.0);
+            next.add(sample.time, 1.0, common, shares);
+        } else {
+            common.push(1.0);
         }
         for ((row, factors), age) in rows.chunks_mut(columns).zip(sample.factors.chunks(by_factor.len())).zip(ages) {
-            let value: f64 = factors.iter().zip(&by_factor).map(|(&factor, &weight)| times(factor, weight)).sum();
+            let value: f64 = factors.iter().zip(&*by_factor).map(|(&factor, &weight)| times(factor, weight)).sum();
             match self.onward {
                 _ if value == 0.0 => {}
                 Some((next, Mark::Old)) => {
-                    next.add(age + sample.time, value, &mut row[self.column..][..next.ages.len()], &mut shares);
+                    next.add(age + sample.time, value, &mut row[self.column..][..next.ages.len()], shares);
                 }
-                _ => add_scaled(&mut row[self.column..], value, &common),
+                _ => add_scaled(&mut row[self.column..], value, common),
             }
         }
     }

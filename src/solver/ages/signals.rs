@@ -3,7 +3,7 @@
 use super::nodes::Nodes;
 use super::process::MarkedStay;
 use crate::error::{Error, Result};
-use crate::numeric::mesh::{Mesh, Peak, RULE, seed};
+use crate::numeric::mesh::{Mesh, NODES, Peak, RULE, seed};
 use crate::numeric::{greatest, mesh, sorted_distinct, times};
 use crate::process::timing::brought_forward;
 use crate::transform::Basis;
@@ -64,7 +64,7 @@ impl<'a> Signals<'a> {
 
     fn factors(&self, t: f64) -> Vec<f64> {
         let clocks = &self.stay.clocks;
-        let (mut values, mut factors) = (vec![(1.0, 0.0); clocks.len()], Vec::new());
+        let (mut values, mut factors) = (vec![(1.0, 0.0); clocks.len()], Vec::with_capacity(self.at_start.len() * self.width()));
         for (node, at_start) in self.at_start.iter().enumerate() {
             // A young clock is the same from every node.
             for c in (0..clocks.len()).filter(|&c| node == 0 || clocks[c].1) {
@@ -142,17 +142,23 @@ impl<'a> Signals<'a> {
                 return Ok(([at_zero].into_iter().chain(self.atoms(0.0, 0.0)).collect(), 0.0));
             }
         };
-        let (weight, mut known) = (|root: f64| 2.0 * root * (-discount * root * root).exp(), HashMap::new());
+        let weight = |root: f64| 2.0 * root * (-discount * root * root).exp();
+        // The mesh samples whole panels, and the factors of each are kept under its first node.
+        let mut sampled: Vec<(u64, Vec<f64>)> = Vec::new();
         let mesh = Mesh::of(seeds, self.width() + self.stay.evolution.size(), |root, out| {
             let factors = self.factors(root * root);
             self.summary(root * root, &factors, out);
             out.iter_mut().for_each(|value| *value *= weight(root));
-            known.insert(root.to_bits(), factors);
+            sampled.push((root.to_bits(), factors));
         });
-        let mut samples = Vec::new();
+        let mut known: HashMap<u64, _> = sampled.chunks_mut(NODES).map(|panel| (panel[0].0, panel)).collect();
+        let mut samples = Vec::with_capacity(mesh.panels.len() * NODES);
         for panel in &mesh.panels {
-            for (root, share) in mesh::nodes(panel.low, panel.high).into_iter().zip(RULE.weights) {
-                let mut factors = known.remove(&root.to_bits()).unwrap_or_else(|| self.factors(root * root));
+            let roots = mesh::nodes(panel.low, panel.high);
+            let kept = known.remove(&roots[0].to_bits()).unwrap_or_default();
+            for (j, (root, share)) in roots.into_iter().zip(RULE.weights).enumerate() {
+                let own = kept.get_mut(j).filter(|own| own.0 == root.to_bits());
+                let mut factors = own.map_or_else(|| self.factors(root * root), |own| std::mem::take(&mut own.1));
                 let weight = 0.5 * (panel.high - panel.low) * share * weight(root);
                 factors.iter_mut().for_each(|factor| *factor *= weight);
                 samples.push(Sample { time: root * root, is_atom: false, factors });

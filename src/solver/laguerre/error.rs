@@ -46,6 +46,9 @@ const POINTWISE_MARGIN: f64 = 10.0;
 const DEFECT_PER_TERM: f64 = 0.5 * Basis::SCALE_PER_TERM;
 /// A defect up to this is the rounding of its own measurement, and part 1 covers as much.
 const DEFECT_ROUNDING: f64 = f64::EPSILON;
+/// An error from the nodes above this share of the curve is that of kinks in the age. No longer series and no tilt would
+/// bring it near a tolerance, and each try takes seconds, so the search is told to stop.
+const ROUGH_NODES: f64 = 1e-5;
 /// A curve that is a difference rounds as this many times the size of what was subtracted. It is empirical.
 const CANCELLATION: f64 = 4.0;
 
@@ -100,6 +103,10 @@ impl<'a> Inversion<'a> {
         let unresolved = (truncation - BAND_ROUNDING * rounding).max(0.0);
         estimate = estimate.widened(truncation - unresolved, Shortfall::Rounding);
         estimate = estimate.widened(unresolved * self.blind_spots.pulse_factor(t, resolution), Shortfall::Resolution);
+
+        if from_nodes > ROUGH_NODES * reading.size {
+            estimate = estimate.because(Shortfall::Ages);
+        }
 
         estimate = self.blind_spots.add_unseen(estimate, output, t, resolution, reading.size);
         if estimate.value.is_finite() && !estimate.error.is_nan() { estimate } else { Estimate::UNKNOWN }
