@@ -2,7 +2,8 @@
 //! an error past the tolerance.
 
 use super::formula::Source;
-use super::{Breaks, Curve, Digits, Engine, Formula, Point, Quantity, Request, Solver};
+use super::outline::Known;
+use super::{Curve, Digits, Engine, Formula, Point, Quantity, Request, Solver};
 use crate::error::Result;
 use crate::estimate::{Estimate, Target, better};
 use crate::numeric::map_by_work;
@@ -27,9 +28,10 @@ const ATTAINABLE: f64 = 3e-14;
 const VALUES_AT_ONCE: usize = 4_000_000;
 /// Machines with more states than this are solved one at a time, to bound memory.
 const SOLVED_ALONE: usize = 50_000;
-/// Rough nanoseconds for a small request, and for one source in a formula.
+/// Rough nanoseconds for a small request, for each of its points, and for one source in a formula.
 const REQUEST_COST: f64 = 6e5;
-const SOURCE_COST: usize = 50;
+const POINT_COST: f64 = 300.0;
+const SOURCE_COST: usize = 100;
 
 /// The error that `target` allows an estimate.
 pub(crate) fn allowed(target: Target, digits: Digits, estimate: &Estimate) -> f64 {
@@ -46,20 +48,32 @@ pub(crate) fn allowed(target: Target, digits: Digits, estimate: &Estimate) -> f6
 pub(crate) struct Evaluator<'a> {
     pub engine: &'a dyn Engine,
     pub tolerance: f64,
+    /// With this it makes only a first try: it reads what is known already, and asks for nothing twice.
+    pub(super) first_try: Option<&'a Known>,
 }
 
 /// One value of one source.
-struct Need<'a> {
-    source: &'a Source,
-    time: f64,
+#[derive(Clone, Copy)]
+pub(super) struct Need<'a> {
+    pub source: &'a Source,
+    pub time: f64,
     /// That of the formula's own time.
-    slip: f64,
-    target: Target,
+    pub slip: f64,
+    pub target: Target,
     /// Where its estimate goes: the formula, and the place in its table.
-    slot: (usize, usize),
+    pub slot: (usize, usize),
 }
 
-impl Evaluator<'_> {
+impl<'e> Evaluator<'e> {
+    pub fn new(engine: &'e dyn Engine, tolerance: f64) -> Self {
+        Self { engine, tolerance, first_try: None }
+    }
+
+    /// Whether a value that misses its target is asked for again.
+    pub(super) fn refines(&self) -> bool {
+        self.first_try.is_none() && self.engine.refines()
+    }
+
     pub fn target(&self) -> Target {
         Target { absolute: self.tolerance, relative: self.tolerance }
     }
@@ -101,9 +115,9 @@ impl Evaluator<'_> {
         // For each formula, a row of its sources' values for each time.
         let mut tables: Vec<Vec<Estimate>> =
             formulas.iter().map(|f| vec![Estimate::exact(0.0); f.sources.len() * times.len()]).collect();
-        let mut needs = Vec::new();
+        let (mut needs, firsts) = (Vec::new(), formulas.iter().map(|f| f.first_like_sources()).collect::<Vec<_>>());
         for (f, formula) in formulas.iter().enumerate() {
-            for (s, source) in formula.sources.iter().enumerate() {
+            for (s, source) in formula.sources.iter().enumerate().filter(|&(s, _)| firsts[f][s] == s) {
                 let need = |(k, &t)| {
                     Some(Need {
                         source,
@@ -116,19 +130,27 @@ impl Evaluator<'_> {
                 needs.extend(times.iter().enumerate().filter_map(need));
             }
         }
+        if let Some(known) = self.first_try {
+            needs = known.read(&needs, |need, estimate| tables[need.slot.0][need.slot.1] = estimate);
+        }
         needs.iter().zip(self.ask(&needs)?).for_each(|(need, estimate)| tables[need.slot.0][need.slot.1] = estimate);
         let combine = |tables: &[Vec<Estimate>]| -> Vec<Vec<Estimate>> {
             let steps: Vec<usize> = (0..times.len()).collect();
-            let one = |(formula, table): (&&Formula, &Vec<Estimate>)| {
+            let one = |((formula, table), firsts): ((&&Formula, &Vec<Estimate>), &Vec<usize>)| {
                 let width = formula.sources.len();
+                let has_repeats = firsts.iter().enumerate().any(|(s, &first)| first != s);
                 map_by_work(&steps, (SOURCE_COST * width * times.len()) as f64, |&k| {
-                    formula.value(times[k], &table[k * width..][..width])
+                    let row = &table[k * width..][..width];
+                    match has_repeats {
+                        true => formula.value(times[k], &firsts.iter().map(|&first| row[first]).collect::<Vec<_>>()),
+                        false => formula.value(times[k], row),
+                    }
                 })
             };
-            formulas.iter().zip(tables).map(one).collect()
+            formulas.iter().zip(tables).zip(&firsts).map(one).collect()
         };
         let values = combine(&tables);
-        if !self.engine.refines() {
+        if !self.refines() {
             return Ok(values);
         }
         let tightened = |need: &Need<'a>| {
@@ -152,7 +174,8 @@ impl Evaluator<'_> {
     fn ask(&self, needs: &[Need]) -> Result<Vec<Estimate>> {
         let requests = self.gather(needs);
         let is_large = requests.iter().any(|(request, ..)| request.machine.states.len() > SOLVED_ALONE);
-        let shared_work = if is_large { 0.0 } else { REQUEST_COST * requests.len() as f64 };
+        let work = REQUEST_COST * requests.len() as f64 + POINT_COST * needs.len() as f64;
+        let shared_work = if is_large { 0.0 } else { work };
         let answers = map_by_work(&requests, shared_work, |(request, solver, _)| solver.curves(request));
         let mut estimates = vec![Estimate::UNKNOWN; needs.len()];
         for ((request, _, places), answer) in requests.iter().zip(answers) {
@@ -161,34 +184,8 @@ impl Evaluator<'_> {
         Ok(estimates)
     }
 
-    /// Where some curves are not smooth up to `horizon`, as far as it matters at this `target`.
-    pub fn breaks<'a>(&self, curves: &[&'a Curve], horizon: f64, target: Target) -> Result<Breaks> {
-        let formulas: Vec<&Formula> = curves.iter().flat_map(|curve| curve.formulas()).collect();
-        let breakpoints = curves.iter().flat_map(|curve| curve.jumps_of_risks(horizon)).collect();
-        let mut whole = Breaks { breakpoints, edges: Vec::new() };
-        for own in formulas.iter().flat_map(|formula| &formula.own_breaks) {
-            whole.add(&own(horizon)?, 0.0..horizon, 0.0)?;
-        }
-        let need = |source: &'a Source| {
-            Some(Need { time: source.reading.latest(horizon)?, slip: 0.0, source, target, slot: (0, 0) })
-        };
-        let needs: Vec<Need> = formulas.iter().flat_map(|formula| &formula.sources).filter_map(need).collect();
-        for (request, solver, places) in self.gather(&needs) {
-            let mut breaks = solver.breaks(&request)?;
-            breaks.breakpoints.push(0.0);
-            let mut readings: Vec<&Need> = places.iter().map(|&i| &needs[i]).collect();
-            readings.dedup_by_key(|need| need.source.reading);
-            for need in readings {
-                for origin in need.source.reading.origins(horizon)? {
-                    whole.add(&breaks, 0.0..need.time.min(horizon - origin), origin)?;
-                }
-            }
-        }
-        Ok(whole.tidied())
-    }
-
     /// One request for each machine, with its solver and the numbers of the needs that its points are.
-    fn gather<'a>(&'a self, needs: &[Need<'a>]) -> Vec<(Request<'a>, &'a dyn Solver, Vec<usize>)> {
+    pub(super) fn gather<'a>(&'a self, needs: &[Need<'a>]) -> Vec<(Request<'a>, &'a dyn Solver, Vec<usize>)> {
         let mut requests: Vec<(Request, &dyn Solver, Vec<usize>)> = Vec::new();
         let (mut machines, mut starts, mut wanted, mut outputs) =
             (HashMap::new(), HashMap::new(), HashMap::new(), HashMap::new());
@@ -226,7 +223,7 @@ impl Evaluator<'_> {
 
 /// What a source is first asked for. A tiny absolute target is that of a rate or a cost, and a probability that is
 /// only a factor of it need not meet that.
-fn first_target(formula: &Formula, source: &Source, target: Target) -> Target {
+pub(super) fn first_target(formula: &Formula, source: &Source, target: Target) -> Target {
     let is_factor = formula.sources.len() > 1 && matches!(*source.wanted.quantity, Quantity::Occupancy(_));
     let absolute = if is_factor { target.absolute.max(target.relative) } else { target.absolute };
     Target { absolute, ..target }.times(FIRST_SHARE)

@@ -3,6 +3,7 @@
 use super::{Branch, Breaks, Machine, Quantity, Reading, Solver, Wanted};
 use crate::error::Result;
 use crate::estimate::Estimate;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 /// The least and greatest value that a curve can take.
@@ -25,6 +26,8 @@ pub(crate) struct Source {
     pub solver: Option<Arc<dyn Solver>>,
 }
 
+pub(super) type SourceKey = (usize, usize, usize, bool);
+
 impl Source {
     pub fn new(
         machine: &Arc<Machine>,
@@ -34,6 +37,12 @@ impl Source {
     ) -> Self {
         let wanted = Wanted { quantity: quantity.clone(), integrated: false };
         Self { machine: machine.clone(), start: start.clone(), wanted, reading: Reading::Now, solver }
+    }
+
+    /// Sources with the same key are the same curve, whenever each reads it. It holds while the source does.
+    pub(super) fn key(&self) -> SourceKey {
+        let Self { machine, start, wanted, .. } = self;
+        (machine.address(), start.as_ptr().addr(), Arc::as_ptr(&wanted.quantity).addr(), wanted.integrated)
     }
 }
 
@@ -140,6 +149,18 @@ impl Formula {
     /// Says that it may jump or have a kink at these times.
     pub fn breaking_at(self, breakpoints: Vec<f64>) -> Self {
         self.with_breaks(move |_| Ok(Breaks { breakpoints: breakpoints.clone(), edges: Vec::new() }))
+    }
+
+    /// For each source, the number of the first that always has the same value.
+    pub(super) fn first_like_sources(&self) -> Vec<usize> {
+        let mut distinct: HashMap<SourceKey, Vec<usize>> = HashMap::new();
+        let first_like = |(s, source): (usize, &Source)| {
+            let of_curve = distinct.entry(source.key()).or_default();
+            let first = of_curve.iter().copied().find(|&first| self.sources[first].reading == source.reading);
+            of_curve.extend(first.is_none().then_some(s));
+            first.unwrap_or(s)
+        };
+        self.sources.iter().enumerate().map(first_like).collect()
     }
 
     pub fn value(&self, t: f64, sources: &[Estimate]) -> Estimate {

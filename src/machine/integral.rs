@@ -2,7 +2,7 @@
 
 use super::{Breaks, Curve, Evaluator};
 use crate::error::Result;
-use crate::estimate::{Estimate, Shortfall, Target};
+use crate::estimate::{Estimate, Shortfall, Target, improve};
 use crate::numeric::mesh::{NODES, nodes};
 use crate::numeric::piecewise::{Accuracy, Piecewise};
 use crate::numeric::{greatest, least, sorted_distinct};
@@ -13,8 +13,9 @@ const GRADING: f64 = 8.0;
 const SHORTEST: f64 = 1e-6;
 /// The tolerance for values that only show the size of an integral.
 const ROUGH: f64 = 1e-6;
-/// The shares of the target for the curve's own error, and for following it with polynomials.
+/// The shares of the target for the curve's own error, for its values that miss that, and for following it with polynomials.
 const CURVE_SHARE: f64 = 0.2;
+const SPARE_SHARE: f64 = 0.3;
 const FIT_SHARE: f64 = 0.02;
 /// A piece beside a singularity is left when its error is this share of the tolerance, of the integral up to it.
 const NEGLIGIBLE_SHARE: f64 = 1e-3;
@@ -26,10 +27,14 @@ const MOST_PIECES: usize = 300_000;
 
 /// Takes values of the curve, and remembers what was wrong with them.
 struct Sampler<'a> {
-    evaluator: &'a Evaluator<'a>,
+    /// The one for a first try, and the one that works for each value's target.
+    quick: Evaluator<'a>,
+    thorough: Evaluator<'a>,
     curve: &'a Curve,
     breaks: &'a Breaks,
     target: Target,
+    /// The error in the integral that first tries may still add by missing their targets.
+    spare: f64,
     /// Why a value missed the target, if one did.
     cause: Option<Shortfall>,
     /// The earliest value that is infinite or undefined, and its time. It is fitted as 0.
@@ -37,9 +42,28 @@ struct Sampler<'a> {
 }
 
 impl Sampler<'_> {
+    /// The curve at the nodes of some panels. Only the integral has to meet its target, so a panel is worked on further only
+    /// if it misses by more than there is to spare.
+    fn estimates(&mut self, times: &[f64]) -> Result<Vec<Estimate>> {
+        let (mut estimates, target) = (self.quick.curve(self.curve, times, self.target)?, self.target);
+        let mut is_open = Vec::new();
+        for (times, estimates) in times.chunks(NODES).zip(estimates.chunks(NODES)) {
+            let misses = estimates.iter().filter(|own| !target.is_met_by(own));
+            let added = crate::numeric::times(greatest(misses.map(|own| own.error)), times[NODES - 1] - times[0]);
+            is_open.push(added > self.spare);
+            self.spare -= if added > self.spare { 0.0 } else { added };
+        }
+        // Only formulas are held back on a first try.
+        if self.thorough.refines() && !self.curve.formulas().is_empty() {
+            let open = |i: usize, own: &Estimate| (is_open[i / NODES] && !target.is_met_by(own)).then_some(times[i]);
+            improve(&mut estimates, open, |again| self.thorough.curve(self.curve, again, target))?;
+        }
+        Ok(estimates)
+    }
+
     fn sample(&mut self, times: &[f64]) -> Result<Vec<(f64, f64)>> {
         let mut samples = Vec::with_capacity(times.len());
-        for (&t, estimate) in times.iter().zip(self.evaluator.curve(self.curve, times, self.target)?) {
+        for (&t, estimate) in times.iter().zip(self.estimates(times)?) {
             if !self.target.is_met_by(&estimate) {
                 self.cause = self.cause.max(Some(estimate.cause));
             }
@@ -83,12 +107,20 @@ impl Evaluator<'_> {
         if end == 0.0 {
             return Ok(vec![at_zero; times.len()]);
         }
-        let absolute = if average { target.absolute } else { self.allowed_for_each_unit_of_time(of, times, target)? };
+        let least_allowed =
+            Target { absolute: if average { target.absolute } else { target.absolute / end }, ..target };
+        let (breaks, known) = self.outline(&[of], end, least_allowed.times(CURVE_SHARE))?;
+        let (quick, thorough) =
+            (Evaluator { first_try: Some(&known), ..*self }, Evaluator { first_try: None, ..*self });
+        let absolute =
+            if average { target.absolute } else { quick.allowed_for_each_unit_of_time(of, times, target)? };
+        let spare = SPARE_SHARE * if average { absolute * first } else { target.absolute.max(absolute * first) };
         let at_each_time = Target { absolute, ..target };
         let target = at_each_time.times(CURVE_SHARE);
-        let breaks = self.breaks(&[of], end, target)?;
         let graded = std::iter::successors(Some(end), |&edge| (edge > SHORTEST * first).then_some(edge / GRADING));
-        let edges = sorted_distinct(graded.chain([0.0]).chain(breaks.edges.iter().copied()).collect());
+        let of_curve =
+            breaks.edges.iter().copied().filter(|&edge| edge > SHORTEST * first || breaks.has_breakpoint_at(edge));
+        let edges = sorted_distinct(graded.chain([0.0]).chain(of_curve).collect());
         let accuracy = Accuracy {
             relative: FIT_SHARE * at_each_time.relative,
             share: NEGLIGIBLE_SHARE * at_each_time.relative,
@@ -96,7 +128,7 @@ impl Evaluator<'_> {
             most_pieces: (edges.len() + MORE_PIECES + PIECES_PER_BREAK * breaks.breakpoints.len()).min(MOST_PIECES),
         };
         let mut sampler =
-            Sampler { evaluator: self, curve: of, breaks: &breaks, target, cause: None, first_not_finite: None };
+            Sampler { quick, thorough, curve: of, breaks: &breaks, target, spare, cause: None, first_not_finite: None };
         let panels = edges.array_windows().map(|&[low, high]| (low, high)).collect();
         let is_singular = |time: f64| breaks.has_breakpoint_at(time);
         let fit = Piecewise::fit_to(panels, accuracy, is_singular, |times| Ok(vec![sampler.sample(times)?]))?;

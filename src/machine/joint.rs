@@ -39,8 +39,7 @@ impl Evaluator<'_> {
         let mut rows = at_each_time(times, target)?;
         let shortest =
             |row: &[Estimate]| least(row.iter().filter(|e| e.error > 0.0).map(|e| target.allowed(e.value) / e.error));
-        let short: Vec<usize> =
-            (0..times.len()).filter(|&k| self.engine.refines() && shortest(&rows[k][0]) < 1.0).collect();
+        let short: Vec<usize> = (0..times.len()).filter(|&k| self.refines() && shortest(&rows[k][0]) < 1.0).collect();
         if !short.is_empty() {
             let needed = |&k: &usize| {
                 let worst =

@@ -59,6 +59,16 @@ pub(crate) struct Allowance {
 /// Gives the chance of more down time than each point allows. Each point's period is longer than its allowance.
 pub(crate) type Exceeding<'a> = Box<dyn FnMut(&[Allowance]) -> Result<Vec<Estimate>> + 'a>;
 
+/// The shape of a request's curves, up to the last of its points.
+pub(crate) struct Outline {
+    /// Where they are not smooth.
+    pub breaks: Breaks,
+    /// The curves themselves at any point, if finding that has given them.
+    pub curves: Option<WholeCurves>,
+}
+
+pub(crate) type WholeCurves = Box<dyn Fn(&Point) -> Estimate + Send + Sync>;
+
 /// Computes the linear quantities of machines.
 pub(crate) trait Solver: Send + Sync {
     /// An estimate for each point.
@@ -81,5 +91,10 @@ pub(crate) trait Solver: Send + Sync {
     /// Where the curves are not smooth, up to the last of the points.
     fn breaks(&self, request: &Request) -> Result<Breaks> {
         Ok(request.breaks_from_laws())
+    }
+
+    /// The same, for a caller who will go on to ask for the curves at many times.
+    fn outline(&self, request: &Request) -> Result<Outline> {
+        Ok(Outline { breaks: self.breaks(request)?, curves: None })
     }
 }

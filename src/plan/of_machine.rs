@@ -9,13 +9,13 @@ use crate::distribution::Law;
 use crate::error::{Error, Result, counted};
 use crate::estimate::{Estimate, Target};
 use crate::machine::{
-    Branch, Breaks, Earnings, Engine, Evaluator, Exceeding, Machine, Periods, Point, Quantity, Request, Solver, Until,
-    surely,
+    Branch, Breaks, Earnings, Engine, Evaluator, Exceeding, Machine, Outline, Periods, Point, Quantity, Request,
+    Solver, Until, surely,
 };
+use crate::solver::Uniformization;
 use crate::solver::closed_form::ClosedForm;
 use crate::solver::translate::Class;
 use crate::solver::uniformization::{MOST_PHASES, not_phase_type};
-use crate::solver::{Uniformization, laguerre, steps};
 use std::cell::{OnceCell, RefCell, RefMut};
 use std::collections::HashSet;
 use std::slice;
@@ -104,7 +104,7 @@ impl Task for MachineTask<'_> {
 
 impl Planner<'_> {
     pub fn evaluator(&self) -> Evaluator<'_> {
-        Evaluator { engine: self, tolerance: self.settings.tolerance }
+        Evaluator::new(self, self.settings.tolerance)
     }
 
     /// Refuses a machine whose curves no route would be given.
@@ -210,28 +210,29 @@ impl Solver for Planner<'_> {
         Ok(self.working_for(periods.machine).exceeding(periods))
     }
 
-    /// The method of steps knows which kinks matter. Without it, the laws show where they can be.
     fn breaks(&self, request: &Request) -> Result<Breaks> {
+        Ok(self.aside().outline(request)?.breaks)
+    }
+
+    /// The method of steps knows which kinks matter. Without it, the laws show where they can be.
+    fn outline(&self, request: &Request) -> Result<Outline> {
+        let from_laws = || Ok(Outline { breaks: request.breaks_from_laws(), curves: None });
         let mut edges = request.machine.states.iter().flat_map(|state| &state.edges);
         let has_steps = matches!(self.settings.method, None | Some(Method::Laguerre));
         if !has_steps || !edges.any(|edge| edge.law.has_breakpoints()) {
-            return Ok(request.breaks_from_laws());
+            return from_laws();
         }
-        let (planner, watch, task) = (self.aside(), &self.settings.watch, MachineTask::of_request(request));
+        let (planner, task) = (self.working_for(request.machine), MachineTask::of_request(request));
         match &mut *task.class()? {
             Class::Regenerative(model) => {
-                let (job, _) = model.job(request, &planner, watch)?;
-                let mut breaks = match model.process.has_fixed_times() {
-                    true => {
-                        steps::solve(&model.process, &job, &request.points, laguerre::BUDGET_FOR_STEPS, watch)?.breaks
-                    }
-                    false => Breaks::default(),
-                };
-                breaks.edges.extend(request.machine.edges_for_narrow_laws(request.horizon()));
-                Ok(breaks)
+                let (job, _) = model.job(request, &planner.aside(), &self.settings.watch)?;
+                let mut outline = planner.outline_by_steps(&model.process, &job, &request.points)?;
+                outline.breaks.edges.extend(request.machine.edges_for_narrow_laws(request.horizon()));
+                // Curves that look ahead have the error of their tables still to come.
+                Ok(Outline { curves: outline.curves.filter(|_| task.asked == Asked::Curves), ..outline })
             }
-            Class::InPhases(expanded) => planner.breaks(&expanded.request(request)?),
-            Class::TwoAges(_) | Class::ManyAges(_) => Ok(request.breaks_from_laws()),
+            Class::InPhases(expanded) => planner.outline(&expanded.request(request)?),
+            Class::TwoAges(_) | Class::ManyAges(_) => from_laws(),
         }
     }
 }

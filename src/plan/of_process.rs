@@ -6,6 +6,7 @@ use super::facts::{Asked, Fact};
 use super::planner::{Planner, Task};
 use crate::error::{Result, counted};
 use crate::estimate::Estimate;
+use crate::machine::{Breaks, Outline};
 use crate::process::{Job, Point, Process};
 use crate::solver::{convolution, laguerre, steps};
 
@@ -37,6 +38,20 @@ impl Task for ProcessTask<'_> {
 }
 
 impl Planner<'_> {
+    /// The marches of a process with fixed times, as far as its share of the budget takes them.
+    pub(super) fn outline_by_steps(&self, process: &Process, job: &Job, points: &[Point]) -> Result<Outline> {
+        if !process.has_fixed_times() {
+            return Ok(Outline { breaks: Breaks::default(), curves: None });
+        }
+        let stepped = steps::solve(process, job, points, laguerre::BUDGET_FOR_STEPS, &self.settings.watch)?;
+        self.reporting(|report| {
+            report.work.panels = stepped.panels;
+            Ok(Vec::new())
+        })?;
+        self.note(Route::Steps);
+        Ok(Outline { breaks: stepped.marches.breaks(), curves: Some(Box::new(move |point| stepped.marches.at(point))) })
+    }
+
     pub(super) fn rewards(&self, process: &Process, job: &Job, points: &[Point]) -> Result<Vec<Estimate>> {
         let (task, watch) =
             (ProcessTask { process, size: Size::of_process(process, job, points) }, &self.settings.watch);

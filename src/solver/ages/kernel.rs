@@ -294,8 +294,10 @@ impl Block {
         }
         // With fixed times, a batch leads only to the few panels of ages that it spans.
         let (table, mut from) = (weighting.table(samples), 0);
-        for run in is_used.chunks(ROWS_TOGETHER).collect::<Vec<_>>().chunk_by(|a, b| a.contains(&true) == b.contains(&true)) {
-            let count = run.iter().map(|rows| rows.len()).sum();
+        for run in
+            is_used.chunks(ROWS_TOGETHER).collect::<Vec<_>>().chunk_by(|a, b| a.contains(&true) == b.contains(&true))
+        {
+            let count: usize = run.iter().map(|rows| rows.len()).sum();
             if run[0].contains(&true) {
                 matmul(
                     MatMut::from_column_major_slice_mut(&mut self.values, self.nodes.len() * self.columns, terms)

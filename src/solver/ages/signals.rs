@@ -64,7 +64,8 @@ impl<'a> Signals<'a> {
 
     fn factors(&self, t: f64) -> Vec<f64> {
         let clocks = &self.stay.clocks;
-        let (mut values, mut factors) = (vec![(1.0, 0.0); clocks.len()], Vec::with_capacity(self.at_start.len() * self.width()));
+        let (mut values, mut factors) =
+            (vec![(1.0, 0.0); clocks.len()], Vec::with_capacity(self.at_start.len() * self.width()));
         for (node, at_start) in self.at_start.iter().enumerate() {
             // A young clock is the same from every node.
             for c in (0..clocks.len()).filter(|&c| node == 0 || clocks[c].1) {

@@ -89,7 +89,13 @@ impl<'a> Parts<'a> {
                 unit.name
             )));
         }
-        Ok(Curve::Integral { of: Box::new(self.failure_rate(self.alternating()?).into()), average: false })
+        // A count needs no digits of a tiny chance of being up, so what is repaired has one curve fewer to solve.
+        let from_down = |(own, kind): (Triple, &Curves)| match kind.unit.repair {
+            Some(_) => Triple::of_down(own.down, own.failing),
+            None => own,
+        };
+        let kinds = self.alternating()?.into_iter().zip(&self.kinds).map(from_down).collect();
+        Ok(Curve::Integral { of: Box::new(self.failure_rate(kinds).into()), average: false })
     }
 
     /// Availability, unavailability, failures or cost, none of which depends on the order of the components' moves.

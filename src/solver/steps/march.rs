@@ -208,9 +208,9 @@ impl Marched {
         self.panels.len()
     }
 
-    /// The start of each panel, and whether it is a breakpoint.
-    pub fn edges(&self) -> impl Iterator<Item = (f64, bool)> {
-        self.curves[0].edges.iter().zip(&self.panels).map(|(&edge, panel)| (edge, panel.0))
+    /// The times of each panel, and whether it starts at a breakpoint.
+    pub fn spans(&self) -> impl Iterator<Item = (std::ops::Range<f64>, bool)> {
+        self.curves[0].edges.array_windows().zip(&self.panels).map(|(&[start, end], panel)| (start..end, panel.0))
     }
 
     /// The curve from a mix of stays at time t. Within `slip` of a jump it is the limit from the right.

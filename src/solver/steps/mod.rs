@@ -24,13 +24,14 @@
 //! | `collocation`, `blocks` | The linear system of one panel, and its block LU. |
 //! | `panel` | One panel: its values, **its defect and its error**. |
 //! | `march` | The choice of each panel's width, and the finished curves. |
-//! | `solve` | A job, one reward at a time. |
+//! | `solve`, `marches` | A job, one reward at a time, and the reading of its curves. |
 
 mod blocks;
 mod breakpoints;
 mod collocation;
 mod equation;
 mod march;
+mod marches;
 mod panel;
 mod pieces;
 mod polynomial;

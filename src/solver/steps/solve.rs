@@ -1,11 +1,11 @@
 //! Solves a job by the method of steps, one reward at a time.
 
 use super::equation::{Equation, TABLE_COST};
-use super::march::{Marched, march};
+use super::march::march;
+use super::marches::Marches;
 use super::panel::PEAK_MARGIN;
 use crate::error::Result;
-use crate::estimate::{Estimate, Shortfall, Target, improve};
-use crate::numeric::breaks::Breaks;
+use crate::estimate::{Estimate, Target, improve};
 use crate::numeric::mesh::Peak;
 use crate::numeric::{greatest, least, map_by_work, times};
 use crate::process::{Job, Point, Process, Reward};
@@ -39,7 +39,7 @@ const AT_ONCE: f64 = 2.0;
 pub(crate) struct Stepped {
     /// One for each point. Those that were not reached are unknown.
     pub estimates: Vec<Estimate>,
-    pub breaks: Breaks,
+    pub marches: Marches,
     pub panels: usize,
     pub cost: f64,
 }
@@ -90,7 +90,7 @@ pub(crate) fn solve(process: &Process, job: &Job, points: &[Point], budget: f64,
 
 fn attempt(process: &Process, job: &Job, points: &[Point], budget: f64, watch: &Watch) -> Result<Stepped> {
     let mut stepped =
-        Stepped { estimates: vec![Estimate::UNKNOWN; points.len()], breaks: Breaks::default(), panels: 0, cost: 0.0 };
+        Stepped { estimates: vec![Estimate::UNKNOWN; points.len()], marches: Marches::default(), panels: 0, cost: 0.0 };
     let mut targets = vec![None::<Target>; job.rewards.len()];
     for point in points {
         let target = targets[job.outputs[point.output].1].get_or_insert(point.target);
@@ -124,25 +124,15 @@ fn attempt(process: &Process, job: &Job, points: &[Point], budget: f64, watch: &
         let sources = equation.sources(&job.rewards[reward]);
         sources.map(|sources| march(&equation, &sources, target, earliest, budget, watch)).transpose()
     };
-    let mut marched: Vec<Option<Marched>> = job.rewards.iter().map(|_| None).collect();
+    let mut rewards: Vec<_> = job.rewards.iter().map(|_| None).collect();
     for (&(reward, _), result) in wanted.iter().zip(map_by_work(&wanted, budget, of_reward)) {
-        marched[reward] = result?;
-    }
-    for (estimate, point) in stepped.estimates.iter_mut().zip(points) {
-        let (start, reward) = job.outputs[point.output];
-        if let Some(marched) = &marched[reward] {
-            *estimate = marched
-                .at(equation.starts[start], point.time, point.slip)
-                .widened(times(left_out, sizes[reward]), Shortfall::Rounding);
-        }
-    }
-    for marched in marched.iter().flatten() {
+        let Some(marched) = result? else { continue };
         stepped.panels += marched.panels();
         stepped.cost += marched.cost / AT_ONCE.min(wanted.len() as f64);
-        for (edge, is_breakpoint) in marched.edges() {
-            stepped.breaks.edges.push(edge);
-            stepped.breaks.breakpoints.extend(is_breakpoint.then_some(edge));
-        }
+        rewards[reward] = Some((marched, times(left_out, sizes[reward])));
     }
+    let outputs = job.outputs.iter().map(|&(start, reward)| (equation.starts[start], reward)).collect();
+    stepped.marches = Marches { rewards, outputs };
+    stepped.estimates = points.iter().map(|point| stepped.marches.at(point)).collect();
     Ok(stepped)
 }

@@ -1,8 +1,8 @@
 //! Expected rewards until a chain leaves a set, and long-run averages: by sparse LU, or by iteration where that fills in.
 
 use super::chain::{Generator, dot};
-use super::{aggregation, sweeps};
 use super::sweeps::{Swept, work_of_sweep};
+use super::{aggregation, sweeps};
 use crate::error::{Error, ErrorKind, Result};
 use crate::estimate::{Estimate, Shortfall};
 use crate::numeric::graph::closed_classes;

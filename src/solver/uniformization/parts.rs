@@ -93,7 +93,13 @@ fn divide(generator: &Generator, inside: &[bool], strong_share: f64) -> (Vec<Opt
 }
 
 /// Each state's share of the time in its part, by sweeps of the balance equations within that part.
-fn shares(arrivals: &[Sparse], part_of: &[Option<usize>], count: usize, totals: &[f64], watch: &Watch) -> Result<Vec<f64>> {
+fn shares(
+    arrivals: &[Sparse],
+    part_of: &[Option<usize>],
+    count: usize,
+    totals: &[f64],
+    watch: &Watch,
+) -> Result<Vec<f64>> {
     let members: Vec<(usize, usize)> =
         part_of.iter().enumerate().filter_map(|(state, part)| Some((state, (*part)?))).collect();
     let mut shares = vec![1.0; part_of.len()];

@@ -219,7 +219,8 @@ impl Pool<'_> {
     /// for an outage that is not over hides that they are dates too.
     fn may_be_ends(&self, starts: usize, column: usize) -> bool {
         let table = self.table;
-        if self.contents[starts] != Contents::Dates || [starts, column].iter().any(|&c| table.kinds[c] != Kind::Number) {
+        if self.contents[starts] != Contents::Dates || [starts, column].iter().any(|&c| table.kinds[c] != Kind::Number)
+        {
             return false;
         }
         let (Ok(starts), Ok(ends)) = (table.numbers(starts), table.numbers(column)) else { return false };
