@@ -176,3 +176,35 @@ fn a_small_chance_of_ending_down_keeps_its_digits() {
     let solution = model.solve(&[measure("steady_unavailability")], &[], &Options::default()).unwrap();
     assert_covers(&solution.results[0], &[1e-9 / (1.0 + 1e-9)], 1e-24);
 }
+
+/// Some units, of which the first `slow` change state so many times more slowly, and the system is down when
+/// they all are and so are five others. If `is_counted`, the others are one count and not a bit each.
+fn weakly_joined(slow: usize, slowness: f64, is_counted: bool) -> Model {
+    const FAST: usize = 9;
+    let fast_down = |state: usize| if is_counted { state >> slow } else { (state >> slow).count_ones() as usize };
+    let flip =
+        |state: usize, k: usize, rate: f64| (state ^ 1 << k, if state >> k & 1 == 0 { rate } else { 3.0 * rate });
+    let moves = |state: usize| {
+        let (mut moves, down) =
+            (Vec::from_iter((0..slow).map(|k| flip(state, k, (1.0 + k as f64) / slowness))), fast_down(state));
+        if is_counted {
+            moves.extend((down < FAST).then(|| (state + (1 << slow), (FAST - down) as f64)));
+            moves.extend((down > 0).then(|| (state - (1 << slow), 3.0 * down as f64)));
+        } else {
+            moves.extend((slow..slow + FAST).map(|k| flip(state, k, 1.0)));
+        }
+        moves
+    };
+    let is_up = |state: usize| (state.trailing_ones() as usize) < slow || fast_down(state) < 5;
+    chain(if is_counted { FAST + 1 } else { 1 << FAST } << slow, moves, is_up)
+}
+
+#[test]
+fn a_weakly_joined_chain_agrees_with_the_small_chain_of_its_counts() {
+    for (slow, slowness) in [(2, 1e6), (3, 1e3), (3, 1e12), (4, 1e6)] {
+        let (large, small) = (weakly_joined(slow, slowness, false), weakly_joined(slow, slowness, true));
+        for name in ["mttf", "steady_unavailability"] {
+            assert_agree(&unnamed(&large, name, &[]), &solve(&small, name, &[]));
+        }
+    }
+}

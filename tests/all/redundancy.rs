@@ -166,3 +166,27 @@ fn banks_that_make_no_sense_are_refused_by_their_keys() {
         three.solve(&[measure("mttf")], &[], &Options::default().method(Method::Laguerre)).unwrap_err().to_string();
     assert_mentions(&error, &["lifetimes of `a`", "repairs of `a`", "simulation"]);
 }
+
+#[test]
+fn every_repair_of_a_long_queue_agrees_with_its_markov_chain() {
+    for keys in ["needed = 30", "needed = 4", "needed = 6, standby = true, dormancy = 0.3"] {
+        let laws = "lifetime = 'exponential(mean = 150)', repair = 'erlang(stages = 3, mean = 8)'";
+        let units = bank(&format!("{laws}, count = 40, crews = 1, {keys}"));
+        let names = ["unavailability", "failures", "unreliability"];
+        assert_agrees_with(Method::Uniformization, &units, &names, &[0.0, 1.0, 100.0, 1000.0]);
+    }
+}
+
+#[test]
+fn a_pair_with_a_bounded_life_soon_stops_and_is_good_to_one_percent() {
+    let part = |lifetime: &str| format!("lifetime = '{lifetime}', repair = 'exponential(mean = 10)'");
+    let parts = [("a", part("uniform(min = 500, max = 1500)")), ("b", part("weibull(shape = 2, mean = 1000)"))];
+    let (pair, asked, times) = (model(&text("parallel(a, b)", &parts)), [measure("unreliability")], [2628.0, 8760.0]);
+    let solution = pair.solve(&asked, &times, &Options::default()).unwrap();
+    assert!(solution.work.factorisations <= 3, "{:?}", solution.work);
+    let counted = pair.solve(&asked, &times, &Options::default().method(Method::Simulation).runs(200_000)).unwrap();
+    for (own, other) in solution.results[0].iter().zip(&counted.results[0]) {
+        let value = own.value.unwrap();
+        assert!(own.error < 0.01 * value && (value - other.value.unwrap()).abs() < own.error + other.error, "{own:?}");
+    }
+}

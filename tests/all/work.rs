@@ -50,3 +50,12 @@ fn a_few_hundred_cycles_of_wide_laws_need_no_scan_for_ringing() {
                 after_repair = { '-2' = 0.1, '-1' = 0.7, '0' = 0.15, '+1' = 0.05 }";
     assert_eq!(work(&model(text), &[100.0, 1000.0]).0, 1);
 }
+
+#[test]
+fn the_failures_of_a_plant_march_each_component_once() {
+    let plant = model(include_str!("../../benches/seven-components.toml"));
+    let [failures, availability] =
+        ["failures", "availability"].map(|name| plant.solve(&[measure(name)], &[8760.0], &Options::default()).unwrap());
+    assert!(failures.converged() && failures.work.terms < 25_000, "{:?}", failures.work);
+    assert!(failures.work.panels < 2 * availability.work.panels, "{:?}", failures.work);
+}
