@@ -19,8 +19,8 @@ const PARALLEL_FROM: usize = 200_000;
 /// Tasks for each thread. Each sets up scratch space of its own.
 const TASKS_PER_THREAD: usize = 4;
 
-/// The real parts of eight entries at one frequency, and their imaginary parts.
-type Stored = [[f64; LANES]; 2];
+/// Eight entries of one *plane*. A spectrum has two planes for each frequency: the real parts, and the imaginary parts.
+type Stored = [f64; LANES];
 
 /// The sizes of a product: a is `rows` by `inner`, and b is `inner` by `columns`.
 #[derive(Clone, Copy)]
@@ -39,7 +39,7 @@ struct Transformer<'a> {
     is_parallel: bool,
 }
 
-/// The room for one frequency's entries. It is odd, since a power of two would send every access to one cache set.
+/// The room for one plane. It is odd, since a power of two would send every access to one cache set.
 fn stride(entries: usize) -> usize {
     entries.div_ceil(LANES) | 1
 }
@@ -52,11 +52,11 @@ pub(super) fn product(a: &[f64], b: &[f64], sizes: Sizes) -> Vec<f64> {
     let transformer = Transformer { plan: &plan, terms, span: (TILE / plan.length).clamp(1, WIDEST), is_parallel };
     // Each product takes the place of its left factor.
     let (left_stride, right_stride) = (stride(rows * inner.max(columns)), stride(inner * columns));
-    with_scratch(plan.length * (left_stride + right_stride) * 2 * LANES, |scratch| {
-        let (left, right) = bytemuck::cast_slice_mut::<f64, Stored>(scratch).split_at_mut(plan.length * left_stride);
+    with_scratch(2 * plan.length * (left_stride + right_stride) * LANES, |scratch| {
+        let (left, right) = scratch.as_chunks_mut::<LANES>().0.split_at_mut(2 * plan.length * left_stride);
         transformer.forward(a, left);
         transformer.forward(b, right);
-        let frequencies = left.chunks_mut(left_stride).zip(right.chunks(right_stride)).collect();
+        let frequencies = left.chunks_mut(2 * left_stride).zip(right.chunks(2 * right_stride)).collect();
         let scale = 1.0 / plan.length as f64;
         each(is_parallel, frequencies, || Planes::new(sizes), |planes, _, (a, b)| planes.multiply(a, b, scale));
         transformer.inverse(left, rows * columns)
@@ -75,7 +75,7 @@ impl Transformer<'_> {
 
     fn forward(&self, series: &[f64], spectrum: &mut [Stored]) {
         let (entries, length, pitch) = (series.len() / self.terms, self.plan.length, self.pitch());
-        let strips = strips(spectrum, spectrum.len() / length, entries.div_ceil(LANES), self.span);
+        let strips = strips(spectrum, spectrum.len() / (2 * length), entries.div_ceil(LANES), self.span);
         let transform = |tile: &mut Vec<Values>, number: usize, mut strip: Vec<&mut [Stored]>| {
             let own = number * self.span * LANES..entries.min((number + 1) * self.span * LANES);
             vectorised(
@@ -95,10 +95,9 @@ impl Transformer<'_> {
                         values[self.terms..].fill(Values::default());
                         self.plan.forward(&mut values[..length]);
                     }
-                    for (frequency, stored) in strip.iter_mut().enumerate() {
-                        for (v, stored) in stored.iter_mut().enumerate() {
-                            let Values { re, im } = tile[v * pitch + frequency];
-                            *stored = [re, im];
+                    for (frequency, [re, im]) in strip.as_chunks_mut().0.iter_mut().enumerate() {
+                        for (v, (re, im)) in re.iter_mut().zip(im.iter_mut()).enumerate() {
+                            Values { re: *re, im: *im } = tile[v * pitch + frequency];
                         }
                     }
                 },
@@ -115,7 +114,9 @@ impl Transformer<'_> {
                 #[inline(always)]
                 || {
                     for (frequency, stored) in spectrum.chunks_exact(spectrum.len() / length).enumerate() {
-                        for (v, &[re, im]) in stored[number * self.span..][..width].iter().enumerate() {
+                        let (re, im) = stored.split_at(stored.len() / 2);
+                        let own = number * self.span..number * self.span + width;
+                        for (v, (&re, &im)) in re[own.clone()].iter().zip(&im[own]).enumerate() {
                             tile[v * pitch + frequency] = Values { re, im };
                         }
                     }
@@ -140,30 +141,27 @@ impl Transformer<'_> {
 }
 
 /// Room for a complex matrix product as three real ones, which are as accurate in norm (Higham, 1992). They are of the
-/// factors' three *planes*: the real parts, the imaginary parts, and the sums of the two.
+/// factors' real planes, of their imaginary planes, and of the sums of the two.
 struct Planes {
     sizes: Sizes,
     /// Each plane is a column, which faer aligns to a vector.
-    factors: [Mat<f64>; 2],
+    sums: [Mat<f64>; 2],
     product: Mat<f64>,
 }
 
 impl Planes {
     fn new(sizes @ Sizes { rows, inner, columns, .. }: Sizes) -> Self {
         let planes = |entries: usize, count: usize| Mat::zeros(entries.next_multiple_of(LANES), count);
-        Self {
-            sizes,
-            factors: [planes(rows * inner, 1), planes(inner * columns, 1)],
-            product: planes(rows * columns, 3),
-        }
+        Self { sizes, sums: [planes(rows * inner, 1), planes(inner * columns, 1)], product: planes(rows * columns, 3) }
     }
 
     /// Replaces `left` by its product with `right`, times `scale`.
     fn multiply(&mut self, left: &mut [Stored], right: &[Stored], scale: f64) {
         let Sizes { rows, inner, columns, .. } = self.sizes;
-        for plane in 0..3 {
-            let [a, b] = &mut self.factors;
-            let (a, b) = (unpack(left, plane, a.col_as_slice_mut(0)), unpack(right, plane, b.col_as_slice_mut(0)));
+        let [left_sums, right_sums] = &mut self.sums;
+        // Adding reads both factors in order, which brings them into the cache for all three products.
+        let factors = three_planes(left, left_sums).into_iter().zip(three_planes(right, right_sums));
+        for (plane, (a, b)) in factors.enumerate().rev() {
             // Read by columns, as the kernel prefers, each matrix is its transpose.
             matmul(
                 MatMut::from_column_major_slice_mut(
@@ -178,31 +176,28 @@ impl Planes {
                 Par::Seq,
             );
         }
-        let [reals, imaginaries, sums] = [0, 1, 2].map(|plane| self.product.col_as_slice(plane).as_chunks::<LANES>().0);
+        let [reals, imaginaries, sums] = [0, 1, 2].map(|plane| self.product.col_as_slice(plane));
+        let (re, im) = left.split_at_mut(left.len() / 2);
         vectorised(
             #[inline(always)]
             || {
-                for (((stored, real), imaginary), sum) in left.iter_mut().zip(reals).zip(imaginaries).zip(sums) {
-                    for i in 0..LANES {
-                        (stored[0][i], stored[1][i]) = (real[i] - imaginary[i], sum[i] - real[i] - imaginary[i]);
-                    }
+                let stored = re.as_flattened_mut().iter_mut().zip(im.as_flattened_mut());
+                for ((((re, im), real), imaginary), sum) in stored.zip(reals).zip(imaginaries).zip(sums) {
+                    (*re, *im) = (real - imaginary, sum - real - imaginary);
                 }
             },
         );
     }
 }
 
-/// Writes one of the three planes of a matrix into `out`.
-fn unpack<'a>(stored: &[Stored], plane: usize, out: &'a mut [f64]) -> &'a [f64] {
+/// The two planes of a matrix, and their sum, which is written into `sums`.
+fn three_planes<'a>(stored: &'a [Stored], sums: &'a mut Mat<f64>) -> [&'a [f64]; 3] {
+    let ((re, im), sums) = (stored.as_flattened().split_at(stored.len() / 2 * LANES), sums.col_as_slice_mut(0));
     vectorised(
         #[inline(always)]
-        || {
-            for (out, stored) in out.as_chunks_mut::<LANES>().0.iter_mut().zip(stored) {
-                *out = if plane < 2 { stored[plane] } else { std::array::from_fn(|i| stored[0][i] + stored[1][i]) };
-            }
-        },
+        || sums.iter_mut().zip(re).zip(im).for_each(|((sum, re), im)| *sum = re + im),
     );
-    out
+    [re, im, sums]
 }
 
 /// Cuts the first `used` items of rows of `stride` into strips `span` wide.
