@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Measure laguerre beside its peers, check that the answers agree, and print the ratios.
 
-    python3 benches/peers.py [chain] [unit] [replacement] [simulation] [trees] [growth] [dense] [banded] [convolution]
+    python3 benches/peers.py [chain] [unit] [replacement] [plant] [slow] [simulation] [trees] [growth] [dense] [banded]
+                             [convolution]
 
 The peers and this package are installed into target/peers. The peers are timed warm, in this process. laguerre is timed
 cold, in a fresh process each time and by the `seconds` that it reports, and for small models also warm, from Python.
@@ -188,6 +189,77 @@ def replacement() -> None:
     theirs, expected = warm(peer, 15)
     ours, values, _ = solve((ROOT / "docs/examples/age-replacement.toml").read_text(), "0:8760:24", 51)
     compare("Age replacement, RePyability", ours, theirs, abs(values - expected).max(), 1e-4)
+
+
+def plant() -> None:
+    """The expected failures in a year of seven components. The peer's grid is coarse where both pumps are in service."""
+    import surpyval
+    from repyability import RepairableRBD
+
+    def laws(shape: float, scale: float, mu: float, sigma: float) -> dict[str, Any]:
+        lifetime, repair = surpyval.Weibull.from_params([scale, shape]), surpyval.LogNormal.from_params([mu, sigma])
+        return {"reliability": lifetime, "repairability": repair}
+
+    def peer() -> float:
+        service = {"preventive": {"interval": 1500, "duration": surpyval.ExactEventTime.from_params([4])}}
+        stages = [
+            {"intake": laws(1.2, 20000, 2.2, 0.8)},
+            dict.fromkeys(["pump a", "pump b"], laws(2.5, 3000, 2.8, 0.8) | service),
+            {"valve": laws(1.5, 12000, 1.5, 0.6)},
+            dict.fromkeys(["filter a", "filter b", "filter c"], laws(1.8, 2000, 1.8, 0.7)),
+        ]
+        names = [["in"], *map(list, stages), ["out"]]
+        edges = [edge for pair in itertools.pairwise(names) for edge in itertools.product(*pair)]
+        components = {name: own for stage in stages for name, own in stage.items()}
+        return float(RepairableRBD(edges, components, k={"out": 2}).expected_failures(8760.0))
+
+    theirs, expected = warm(peer, 15)
+    path = ROOT / "benches/models/seven-components.toml"
+    runs = [report(LAGUERRE, str(path), "-m", "failures", "--times", "8760") for _ in range(15)]
+    cold = statistics.median(run["seconds"] for run in runs), runs[0]["measures"]["failures"]["values"][0]
+    in_loop = warm(lambda: laguerre.load(path).solve("failures", 8760)["failures"].value, 31)
+    for how, (ours, value) in [("cold", cold), ("warm", in_loop)]:
+        compare(f"Failures of seven components, {how}, RePyability", ours, theirs, abs(value - expected), 1e-3)
+
+
+def report(program: str, *arguments: str) -> Any:
+    """The JSON of one solve, whether or not it meets its tolerance."""
+    return json.loads(subprocess.run([program, "solve", *arguments, "--format", "json"], capture_output=True).stdout)
+
+
+def write_weak_chain(stem: Path) -> None:
+    """Fourteen units, of which two are a million times slower. It is down when those two and seven others are."""
+    moves, labels = ["ctmc"], ["#DECLARATION", "init down", "#END", "0 init"]
+    for state in range(1 << 14):
+        rates = {state ^ 1 << k: (1e-6 if k < 2 else 1) * (1 + k / 10) * (1 + 2 * (state >> k & 1)) for k in range(14)}
+        moves += [f"{state} {to} {rates[to]}" for to in sorted(rates)]
+        if state % 4 == 3 and state.bit_count() >= 9:
+            labels.append(f"{state} down")
+    stem.with_suffix(".tra").write_text("\n".join(moves) + "\n")
+    stem.with_suffix(".lab").write_text("\n".join(labels) + "\n")
+
+
+def slow() -> None:
+    """Three hard models beside another build of laguerre, which OTHER names. The answers must agree within their errors."""
+    if "OTHER" not in os.environ:
+        print("The hard models are passed over: name another build of laguerre in OTHER")
+        return
+
+    def timed(program: str, arguments: list[str], repeats: int) -> tuple[float, Array, Array]:
+        runs = [report(program, *arguments) for _ in range(repeats)]
+        (own,) = runs[0]["measures"].values()
+        values, errors = (np.array(own.get(f"{key}s", own.get(key))) for key in ("value", "error"))
+        return statistics.median(run["seconds"] for run in runs), values, errors
+
+    with tempfile.TemporaryDirectory() as folder:
+        write_weak_chain(Path(folder) / "weak")
+        for name, arguments in [
+            ("Bank of 100", [str(ROOT / "benches/models/bank.toml")]),
+            ("Pair with a bounded law", [str(ROOT / "benches/models/bounded-pair.toml")]),
+            ("Weakly joined chain", [f"{folder}/weak.tra", "--up", "!down", "-m", "mttf"]),
+        ]:
+            (ours, a, error), (theirs, b, other) = timed(LAGUERRE, arguments, 5), timed(os.environ["OTHER"], arguments, 1)
+            compare(f"{name}, the other build", ours, theirs, np.max(abs(a - b) - error - other, initial=0), 0)
 
 
 def simulation() -> None:
@@ -379,7 +451,7 @@ def convolution() -> None:
 
 
 def main() -> None:
-    every = (chain, unit, replacement, simulation, trees, growth, dense, banded, convolution)
+    every = (chain, unit, replacement, plant, slow, simulation, trees, growth, dense, banded, convolution)
     workloads = {work.__name__: work for work in every}
     if unknown := set(sys.argv[1:]) - set(workloads):
         sys.exit(f"unknown workload {unknown.pop()}; choose from {', '.join(workloads)}")

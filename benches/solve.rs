@@ -103,6 +103,11 @@ fn main() -> Result<()> {
         ("pair-mttf", Measure::Mttf, pair()?),
         ("pair-curve", Measure::Unreliability, pair()?),
         ("pair-failures", Measure::Failures, pair()?),
+        (
+            "seven-components-failures",
+            Measure::Failures,
+            include_str!("models/seven-components.toml").parse::<ModelFile>()?.model()?,
+        ),
         ("bank-100", Measure::Unavailability, bank()?),
         ("twelve-components", Measure::Unavailability, twelve_components()?),
         ("twelve-components-steady", Measure::SteadyUnavailability, twelve_components()?),

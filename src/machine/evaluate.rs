@@ -115,7 +115,8 @@ impl<'e> Evaluator<'e> {
         // For each formula, a row of its sources' values for each time.
         let mut tables: Vec<Vec<Estimate>> =
             formulas.iter().map(|f| vec![Estimate::exact(0.0); f.sources.len() * times.len()]).collect();
-        let (mut needs, firsts) = (Vec::new(), formulas.iter().map(|f| f.first_like_sources()).collect::<Vec<_>>());
+        let firsts: Vec<Vec<usize>> = formulas.iter().map(|formula| formula.first_like_sources()).collect();
+        let mut needs = Vec::with_capacity(tables.iter().map(Vec::len).sum());
         for (f, formula) in formulas.iter().enumerate() {
             for (s, source) in formula.sources.iter().enumerate().filter(|&(s, _)| firsts[f][s] == s) {
                 let need = |(k, &t)| {
@@ -131,7 +132,7 @@ impl<'e> Evaluator<'e> {
             }
         }
         if let Some(known) = self.first_try {
-            needs = known.read(&needs, |need, estimate| tables[need.slot.0][need.slot.1] = estimate);
+            known.read(&mut needs, |need, estimate| tables[need.slot.0][need.slot.1] = estimate);
         }
         needs.iter().zip(self.ask(&needs)?).for_each(|(need, estimate)| tables[need.slot.0][need.slot.1] = estimate);
         let combine = |tables: &[Vec<Estimate>]| -> Vec<Vec<Estimate>> {

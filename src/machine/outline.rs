@@ -21,20 +21,18 @@ pub(super) struct Known {
 }
 
 impl Known {
-    /// Hands the value of each need that is known to `put`, and returns the others.
-    pub fn read<'a>(&self, needs: &[Need<'a>], mut put: impl FnMut(&Need, Estimate)) -> Vec<Need<'a>> {
-        let mut rest = Vec::new();
-        for run in needs.chunk_by(|a, b| std::ptr::eq(a.source, b.source)) {
-            let place = self.places.get(&run[0].source.key());
-            for need @ &Need { source, time, slip, target, .. } in run {
-                let read = place.map(|&(curves, output)| self.curves[curves](&Point { output, time, slip, target }));
-                match read.filter(|estimate| estimate.error.is_finite()) {
-                    Some(estimate) => put(need, source.machine.slack.widen(estimate)),
-                    None => rest.push(*need),
-                }
+    /// Hands the value of each need that is known to `put`, and leaves only the others.
+    pub fn read(&self, needs: &mut Vec<Need>, mut put: impl FnMut(&Need, Estimate)) {
+        // Needs come in runs of one source, which is looked up once.
+        let (mut last_key, mut place) = (None, None);
+        needs.retain(|need @ &Need { source, time, slip, target, .. }| {
+            if last_key != Some(source.key()) {
+                (last_key, place) = (Some(source.key()), self.places.get(&source.key()));
             }
-        }
-        rest
+            let read = place.map(|&(curves, output)| self.curves[curves](&Point { output, time, slip, target }));
+            let known = read.filter(|estimate| estimate.error.is_finite());
+            known.inspect(|&estimate| put(need, source.machine.slack.widen(estimate))).is_none()
+        });
     }
 }
 

@@ -143,9 +143,14 @@ impl Evolution {
         while bits != 0 {
             let entries = self.power(bits.trailing_zeros() as usize).as_slice().unwrap_or_default();
             next.fill(0.0);
-            for (p, from) in row.iter().zip(entries.chunks_exact(width)).filter(|(p, _)| **p != 0.0) {
-                next.iter_mut().zip(from).for_each(|(sum, q)| *sum += p * q);
-            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (&p, from) in row.iter().zip(entries.chunks_exact(width)).filter(|(p, _)| **p != 0.0) {
+                        add_scaled(next, p, from);
+                    }
+                },
+            );
             row.copy_from_slice(next);
             bits &= bits - 1;
         }

@@ -73,6 +73,10 @@ pub(crate) fn careful_sum(values: impl IntoIterator<Item = f64>) -> f64 {
 
 /// The short decimal that `x` is within rounding of, if there is one: three steps of 0.1 are meant as 0.3.
 pub(crate) fn tidy(x: f64) -> f64 {
+    // Most times of a grid are whole millionths already, and printing each would take as long as a solve.
+    if x.abs() < 1e8 && (x * 1e6).round() / 1e6 == x {
+        return x;
+    }
     format!("{x:.14e}").parse().ok().filter(|tidy: &f64| (tidy - x).abs() <= 4.0 * f64::EPSILON * x.abs()).unwrap_or(x)
 }
 

@@ -53,7 +53,7 @@ fn a_few_hundred_cycles_of_wide_laws_need_no_scan_for_ringing() {
 
 #[test]
 fn the_failures_of_a_plant_march_each_component_once() {
-    let plant = model(include_str!("../../benches/seven-components.toml"));
+    let plant = model(include_str!("../../benches/models/seven-components.toml"));
     let [failures, availability] =
         ["failures", "availability"].map(|name| plant.solve(&[measure(name)], &[8760.0], &Options::default()).unwrap());
     assert!(failures.converged() && failures.work.terms < 25_000, "{:?}", failures.work);

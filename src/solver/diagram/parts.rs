@@ -2,10 +2,12 @@
 
 use super::curves::Curves;
 use super::triple::Triple;
+use super::vote::vote;
 use crate::error::{Error, Result};
+use crate::estimate::Estimate;
 use crate::machine::assembly::decision::Chances;
 use crate::machine::assembly::diagram::Diagram;
-use crate::machine::{Curve, Evaluator, Formula, POSITIVE, PROBABILITY, Question};
+use crate::machine::{Curve, Evaluator, Formula, POSITIVE, PROBABILITY, Question, Staffing};
 use std::sync::Arc;
 
 pub(crate) struct Parts<'a> {
@@ -60,18 +62,25 @@ impl<'a> Parts<'a> {
 
     /// The rate at which a component's failure takes the system down.
     pub fn failure_rate(&self, kinds: Vec<Triple>) -> Formula {
-        self.failure_rate_of_banks(self.voted(kinds))
+        self.failure_rate_after(kinds, self.kinds.iter().map(|kind| Some(kind.unit.vote())).collect())
     }
 
     /// The same once the units of each bank have voted.
     pub fn failure_rate_of_banks(&self, kinds: Vec<Triple>) -> Formula {
+        self.failure_rate_after(kinds, vec![None; self.kinds.len()])
+    }
+
+    /// The same after the `votes` that are still to be taken, each of which gives all three of its bank's curves at once.
+    fn failure_rate_after(&self, kinds: Vec<Triple>, votes: Vec<Option<Staffing>>) -> Formula {
         let (decision, kind_of) = (self.diagram.decision.clone(), self.kind_of.clone());
         let parts = kinds.into_iter().flat_map(|kind| [kind.up, kind.down, kind.failing]).collect();
         Formula::compose(parts, POSITIVE, move |_, values| {
-            decision.failure_rate(|i| {
-                let own = &values[3 * kind_of[i]..];
-                Chances { up: own[0], down: own[1], failing: own[2] }
-            })
+            let of_bank = |(&[up, down, failing], staffing): (&[Estimate; 3], &Option<Staffing>)| {
+                let [up, down, slope] = staffing.map_or([up, down, Estimate::exact(1.0)], |own| vote(own, up, down));
+                Chances { up: up.within(PROBABILITY), down: down.within(PROBABILITY), failing: failing * slope }
+            };
+            let banks: Vec<Chances> = values.as_chunks().0.iter().zip(&votes).map(of_bank).collect();
+            decision.failure_rate(|i| banks[kind_of[i]])
         })
     }
 

@@ -98,7 +98,7 @@ impl<'a> History<'a> {
         let (run, next) = if is_full { (held, 0) } else { (1 << known.trailing_zeros(), known) };
         let reach = run.min(held - next).min(left);
         let (kernels, inputs) = (&self.kernels, &self.inputs);
-        let carry = |(task, tapes): (usize, &mut [f64])| {
+        let carry = |(task, (tapes, mut sums)): (usize, (&mut [f64], Vec<&mut [f64]>))| {
             let mut fourier = (run >= FOURIER_FROM).then(|| Fourier::new(Fourier::good_length(run + reach)));
             let mut first_half = Vec::new();
             for (channel, tape) in (task * TASK..).zip(tapes.chunks_mut(held)) {
@@ -115,15 +115,17 @@ impl<'a> History<'a> {
                     let (past, future) = tape.split_at_mut(known);
                     add_convolution(&mut future[..reach], &past[known - run..], kernel, fourier.as_mut());
                 }
+                sums.iter_mut().zip(&tape[next..]).for_each(|(row, &sum)| row[channel - task * TASK] = sum);
             }
         };
+        // Each task also hands over the next block's sums, while its tapes are in the cache.
+        let mut rows: Vec<_> = self.sums.chunks_mut(channels).map(|row| row.chunks_mut(TASK)).collect();
+        let sums_of_task = std::iter::repeat_with(|| rows.iter_mut().filter_map(Iterator::next).collect());
+        let tasks = self.tape.chunks_mut(TASK * held).zip(sums_of_task);
         if channels > THREADED_FROM {
-            self.tape.par_chunks_mut(TASK * held).enumerate().for_each(carry);
+            tasks.collect::<Vec<_>>().into_par_iter().enumerate().for_each(carry);
         } else {
-            self.tape.chunks_mut(TASK * held).enumerate().for_each(carry);
-        }
-        for (channel, tape) in self.tape.chunks(held).enumerate() {
-            tape[next..next + BLOCK].iter().enumerate().for_each(|(i, &sum)| self.sums[i * channels + channel] = sum);
+            tasks.enumerate().for_each(carry);
         }
     }
 }
