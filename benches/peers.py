@@ -192,7 +192,7 @@ def replacement() -> None:
 
 
 def plant() -> None:
-    """The expected failures in a year of seven components. The peer's grid is coarse where both pumps are in service."""
+    """A year's expected failures of seven components. The peer is 3e-4 out, in the part that is due to the pumps."""
     import surpyval
     from repyability import RepairableRBD
 
@@ -240,7 +240,7 @@ def write_weak_chain(stem: Path) -> None:
 
 
 def slow() -> None:
-    """Three hard models beside another build of laguerre, which OTHER names. The answers must agree within their errors."""
+    """Three hard models beside another build of laguerre, which OTHER names. They must agree within their errors."""
     if "OTHER" not in os.environ:
         print("The hard models are passed over: name another build of laguerre in OTHER")
         return
@@ -258,7 +258,8 @@ def slow() -> None:
             ("Pair with a bounded law", [str(ROOT / "benches/models/bounded-pair.toml")]),
             ("Weakly joined chain", [f"{folder}/weak.tra", "--up", "!down", "-m", "mttf"]),
         ]:
-            (ours, a, error), (theirs, b, other) = timed(LAGUERRE, arguments, 5), timed(os.environ["OTHER"], arguments, 1)
+            ours, a, error = timed(LAGUERRE, arguments, 5)
+            theirs, b, other = timed(os.environ["OTHER"], arguments, 1)
             compare(f"{name}, the other build", ours, theirs, np.max(abs(a - b) - error - other, initial=0), 0)
 
 
