@@ -181,3 +181,25 @@ fn a_simulated_quantile_at_an_atom_covers_it() {
     let found = unit.solve(&[measure("downtime_quantile(0.9)")], &[2730.0], &options).unwrap().results[0][0];
     assert!((found.value.unwrap() - 4.0).abs() <= found.error && found.error < 1e-3, "{found:?}");
 }
+
+/// An alarm must be answered within 24 hours. With no answer, the hazard is 0 until then and that of the alarm ever after.
+#[test]
+fn the_hazard_of_a_fixed_time_that_starts_at_random_is_counted() {
+    let with = |answer: &str| {
+        model(&format!(
+            "model = 'states'\ninitial = 'calm'\nstates = {{ calm.up = true, alarm.up = true, lost.up = false }}\n\
+             transitions = [{{ from = 'calm', to = 'alarm', rate = 0.01 }}, \
+             {{ from = 'alarm', to = 'lost', after = 'deterministic(value = 24)' }}, {answer}]"
+        ))
+    };
+    let options = Options::default().method(Method::Simulation).runs(400_000);
+    for (time, truth) in [(0.0, 0.0), (23.9, 0.0), (24.0, 0.01), (24.1, 0.01), (100.0, 0.01)] {
+        let found = value(&with(""), "hazard", time, &options);
+        assert!(found.simulated && (found.value.unwrap() - truth).abs() <= found.error, "at {time}: {found:?}");
+        assert!(time < 100.0 || found.error < 0.15 * truth, "{found:?}");
+    }
+    let answered = with("{ from = 'alarm', to = 'calm', after = 'lognormal(mean = 20, cv = 1)' }");
+    let [exact, found] = [Options::default(), options].map(|options| value(&answered, "hazard", 100.0, &options));
+    assert!(!exact.simulated && found.error < 0.3 * exact.value.unwrap(), "{found:?}");
+    assert!((found.value.unwrap() - exact.value.unwrap()).abs() <= found.error, "{found:?} against {exact:?}");
+}

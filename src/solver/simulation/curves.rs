@@ -9,8 +9,9 @@ use super::walk::Walk;
 use crate::error::Result;
 use crate::estimate::Estimate;
 use crate::machine::{Branch, Event, Machine, Quantity, Wanted};
-use crate::numeric::same_time::is_by;
+use crate::numeric::same_time::{coincide, is_by};
 use crate::numeric::{greatest, sorted_distinct};
+use std::ops::Range;
 
 /// What holds at a time is scored by the branches that begin shortly before. So the trunk is cut at distances before it
 /// that grow by this ratio, before at most so many of a group's times.
@@ -27,16 +28,29 @@ struct Curves<'a> {
     sums: Vec<[f64; 2]>,
 }
 
-struct Row<'a> {
+pub(super) struct Row<'a> {
     wanted: &'a Wanted,
+    /// For a rate that is counted, and not taken from hazards: the window about each time, as distances from it.
+    window: Option<Range<f64>>,
     /// For an occupancy, its [`usual_weight`]. Only what differs from it is scored.
     usual: Option<f64>,
 }
 
 impl<'a> Row<'a> {
     fn new(machine: &Machine, wanted: &'a Wanted) -> Self {
-        let Quantity::Occupancy(weights) = &*wanted.quantity else { return Self { wanted, usual: None } };
-        Self { wanted, usual: usual_weight(machine, weights) }
+        let usual = match &*wanted.quantity {
+            Quantity::Occupancy(weights) => usual_weight(machine, weights),
+            _ => None,
+        };
+        Self { wanted, window: None, usual }
+    }
+
+    pub fn counted_within(wanted: &'a Wanted, window: Range<f64>) -> Self {
+        Self { wanted, window: Some(window), usual: None }
+    }
+
+    fn is_from_hazards(&self) -> bool {
+        matches!(*self.wanted.quantity, Quantity::Rate(_)) && self.window.is_none()
     }
 
     /// Whether it scores only where the system goes down, which is where forced branches are steered.
@@ -61,6 +75,14 @@ impl Curves<'_> {
         self.times.partition_point(|&t| !is_by(moment, t))
     }
 
+    /// Adds so many events to the rate at each time whose window has their moment. Those at the very time are an atom.
+    fn count_within(&mut self, row: usize, window: &Range<f64>, moment: f64, count: f64) {
+        let [first, end] = [window.end, window.start].map(|edge| self.times.partition_point(|&t| t + edge <= moment));
+        for k in (first..end).filter(|&k| !coincide(self.times[k], moment)) {
+            self.sums[row * self.times.len() + k][0] += count / (window.end - window.start);
+        }
+    }
+
     /// Adds the history's values to their tallies, and is ready for the next.
     fn finish(&mut self, tallies: &mut [Tally]) {
         for (sums, tallies) in self.sums.chunks_mut(self.times.len()).zip(tallies.chunks_mut(self.times.len())) {
@@ -79,7 +101,7 @@ impl Score for Curves<'_> {
         for (number, row) in self.rows.iter().enumerate() {
             let weight = match &*row.wanted.quantity {
                 Quantity::Occupancy(weights) => stake.weight * (weights[state] - row.usual.unwrap_or(0.0)),
-                Quantity::Rate(_) => stake.weight,
+                _ if row.is_from_hazards() => stake.weight,
                 _ => 0.0,
             };
             if weight == 0.0 {
@@ -102,6 +124,10 @@ impl Score for Curves<'_> {
 
     fn step(&mut self, step: Step, stake: &mut Stake) {
         for (number, row) in self.rows.iter().enumerate() {
+            if let (Quantity::Rate(event), Some(window)) = (&*row.wanted.quantity, &row.window) {
+                let count = event.weight(self.machine, step.from, step.edge, step.to);
+                self.count_within(number, window, step.time, stake.weight * count);
+            }
             let Quantity::Count(event) = &*row.wanted.quantity else { continue };
             let count = event.weight(self.machine, step.from, step.edge, step.to);
             let is_left_out = self.counts_repeats && stake.memory == 0.0;
@@ -118,7 +144,7 @@ impl Score for Curves<'_> {
     }
 
     fn looks_within(&self) -> bool {
-        self.rows.iter().any(|row| matches!(*row.wanted.quantity, Quantity::Rate(_)))
+        self.rows.iter().any(Row::is_from_hazards)
     }
 }
 
@@ -150,23 +176,33 @@ impl Simulation {
     /// For each of some quantities that do not look ahead, an estimate at each of some ascending times.
     pub(super) fn over_time(
         &self,
-        (machine, start, stream): (&Machine, &Branch, usize),
+        subject: (&Machine, &Branch, usize),
         wanted: &[&Wanted],
         times: &[f64],
     ) -> Result<Vec<Vec<Estimate>>> {
-        let rows: Vec<Row> = wanted.iter().map(|wanted| Row::new(machine, wanted)).collect();
+        let rows: Vec<Row> = wanted.iter().map(|wanted| Row::new(subject.0, wanted)).collect();
+        self.rows_over_time(subject, &rows, times)
+    }
+
+    pub(super) fn rows_over_time(
+        &self,
+        (machine, start, stream): (&Machine, &Branch, usize),
+        rows: &[Row],
+        times: &[f64],
+    ) -> Result<Vec<Vec<Estimate>>> {
+        let beyond = greatest(rows.iter().filter_map(|row| Some(row.window.as_ref()?.end)));
         let (plain, mut table) = (self.histories(machine, start), vec![Vec::new(); rows.len()]);
         let may_force = self.sampling == Sampling::Quickest && rows.iter().all(Row::is_of_outages);
         let mut earlier = times;
         while let Some(&last) = earlier.last() {
             let first = if may_force { earlier.partition_point(|&t| t * GROUP_RATIO < last) } else { 0 };
-            let (group, mut course) = (&earlier[first..], Course::between(0.0, last));
+            let (group, mut course) = (&earlier[first..], Course::between(0.0, last + beyond));
             course.outages_mark = self.counts_repeats;
             if may_force && rows.iter().any(|row| row.is_fleeting(machine)) {
                 course.cuts = cuts_before(group, self.shortest_spell(machine));
             }
             let estimate =
-                |runs: &Self, histories: &Histories| runs.of_rows(machine, histories, stream, &rows, group, &course);
+                |runs: &Self, histories: &Histories| runs.of_rows(machine, histories, stream, rows, group, &course);
             let estimates = match may_force {
                 true => self.by_quickest(&plain, last, rows.len() * group.len(), estimate)?,
                 false => estimate(self, &plain)?,
@@ -212,9 +248,10 @@ impl Simulation {
             _ => 0.0,
         };
         let points = rows.iter().flat_map(|row| times.iter().map(move |&t| (row, t)));
-        let estimate = |((row, t), tally): ((&Row, f64), &Tally)| match t == 0.0 && is_start_sure {
-            true => tally.estimate(0.0),
-            false => histories.estimate(tally, range(row, t)),
+        let estimate = |((row, t), tally): ((&Row, f64), &Tally)| match &row.window {
+            Some(window) => histories.estimate(tally, 1.0 / (window.end - window.start)),
+            None if t == 0.0 && is_start_sure => tally.estimate(0.0),
+            None => histories.estimate(tally, range(row, t)),
         };
         Ok(points.zip(&tallies).map(estimate).collect())
     }

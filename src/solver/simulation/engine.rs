@@ -3,7 +3,7 @@
 use super::look_ahead::LookAhead;
 use super::runs::Simulation;
 use crate::distribution::Law;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::estimate::Estimate;
 use crate::machine::assembly::unit::Unit;
 use crate::machine::{
@@ -16,7 +16,7 @@ fn has_no_variance(law: &Law) -> bool {
 }
 
 impl Simulation {
-    fn units(&self) -> &[Unit] {
+    pub(super) fn units(&self) -> &[Unit] {
         self.plant.as_ref().map_or(&[], |plant| &plant.diagram.units)
     }
 
@@ -35,20 +35,6 @@ impl Simulation {
         stays.any(|state| state.edges.iter().all(|edge| has_no_variance(&edge.law)))
             || self.units().iter().any(|unit| !unit.is_replaced() && has_no_variance(&unit.lifetime))
     }
-
-    /// A rate is estimated from the hazards of the running clocks, which miss the atoms of a clock that starts at a
-    /// random time.
-    fn escapes_hazards(&self, machine: &Machine, event: &Event) -> bool {
-        let edges =
-            || machine.states.iter().enumerate().flat_map(|(i, state)| state.edges.iter().map(move |edge| (i, edge)));
-        let mut is_entered = vec![false; machine.states.len()];
-        edges().flat_map(|(_, edge)| edge.to.iter()).for_each(|to| is_entered[to.0] = true);
-        edges().any(|(i, edge)| is_entered[i] && event.mean_weight(machine, i, edge) != 0.0 && edge.law.has_atoms())
-            || self.units().iter().any(|unit| {
-                (unit.starts_later_lives() || self.plant.iter().any(|own| own.diagram.rules.stops))
-                    && unit.has_sharp_ends()
-            })
-    }
 }
 
 impl Solver for Simulation {
@@ -65,9 +51,7 @@ impl Solver for Simulation {
                         table[output] = self.looking_ahead(subject, &wanted, &times)?;
                     }
                     Quantity::Rate(event) if self.escapes_hazards(request.machine, event) => {
-                        return Err(Error::unsupported(
-                            "simulation cannot estimate the rate of an event that may come after a fixed time",
-                        ));
+                        table[output] = self.counted_rate(subject, wanted, &times)?;
                     }
                     _ => {
                         outputs.push(output);

@@ -7,11 +7,12 @@
 //! | `score`, `history` | What is added up along a history, and a plain history. |
 //! | `forced`, `tilt`, `machine_odds`, `plant/odds` | **Forced branches**, which see what is too rare to count. |
 //! | `runs`, `sample`, `tally`, `budget` | Many histories, their interval, and the choice between plain and forced ones. |
-//! | `curves`, `look_ahead`, `downtime` | The quantities over time. |
+//! | `curves`, `counted_rate`, `look_ahead`, `downtime` | The quantities over time. |
 //! | `long_run`, `cycles`, `waits`, `forgetting` | Limits and mean times, and how long a start is remembered. |
 //! | `engine` | All that as a [`Solver`](crate::machine::Solver). |
 
 mod budget;
+mod counted_rate;
 mod curves;
 mod cycles;
 mod downtime;

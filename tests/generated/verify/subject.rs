@@ -5,7 +5,7 @@ use crate::draw::Drawn;
 use crate::draw::question::Question;
 use crate::draw::style::Style;
 use cpu_time::ThreadTime;
-use laguerre::{ErrorKind, Model, ModelFile, Options};
+use laguerre::{Error, ErrorKind, Model, ModelFile, Options};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -114,7 +114,10 @@ impl<'a> Subject<'a> {
     }
 
     pub fn solve(&self, question: &Question, times: &[f64]) -> Option<Vec<Number>> {
-        let values = self.solve_with(self.options(), question, times);
+        let values = self.attempt(self.options(), question, times);
+        let refusal = values.as_ref().err().filter(|error| is_refusal(error));
+        self.expect("questions that must be answered", refusal.is_none(), question, || format!("{refusal:?}"));
+        let values = values.map_err(|error| self.outcome_of(&error, question));
         self.count(values.as_ref().map_or_else(|outcome| *outcome, |_| "solves"));
         values.ok()
     }
@@ -126,32 +129,38 @@ impl<'a> Subject<'a> {
         question: &Question,
         times: &[f64],
     ) -> Result<Vec<Number>, &'static str> {
+        self.attempt(options, question, times).map_err(|error| self.outcome_of(&error, question))
+    }
+
+    fn attempt(&self, options: Options, question: &Question, times: &[f64]) -> laguerre::Result<Vec<Number>> {
         let measure = self.file.measure(&question.text(&self.style)).unwrap();
         let began = ThreadTime::now();
         let solved = self.model.solve(&[measure], &self.in_its_unit(times), &options);
-        let error = match solved {
-            Ok(solution) => {
-                let scale = self.style.unit.powi(question.power());
-                let number = |value: &laguerre::Value| Number {
-                    value: value.value.unwrap_or(f64::NAN) * scale,
-                    error: value.error * scale * if value.simulated { WIDENING } else { 1.0 },
-                };
-                return Ok(solution.results[0].iter().map(number).collect());
-            }
-            Err(error) => error,
-        };
-        let is_fair =
-            ["needs a long run", "too unlikely to condition on"].iter().any(|why| error.message().contains(why));
-        match error.kind() {
-            ErrorKind::Cancelled => {
-                self.findings.wasted.update(|wasted| wasted + began.elapsed());
-                Err("solves given up as slow")
-            }
-            ErrorKind::Unsupported | ErrorKind::Limit => Err("solves refused"),
-            _ => {
-                self.expect("refusals of what has no meaning", is_fair, question, || error.to_string());
-                Err("solves refused")
-            }
+        if solved.as_ref().is_err_and(|error| error.kind() == ErrorKind::Cancelled) {
+            self.findings.wasted.update(|wasted| wasted + began.elapsed());
         }
+        let scale = self.style.unit.powi(question.power());
+        let number = |value: &laguerre::Value| Number {
+            value: value.value.unwrap_or(f64::NAN) * scale,
+            error: value.error * scale * if value.simulated { WIDENING } else { 1.0 },
+        };
+        Ok(solved?.results[0].iter().map(number).collect())
     }
+
+    fn outcome_of(&self, error: &Error, question: &Question) -> &'static str {
+        if error.kind() == ErrorKind::Cancelled {
+            return "solves given up as slow";
+        }
+        if !is_refusal(error) {
+            let is_fair =
+                ["needs a long run", "too unlikely to condition on"].iter().any(|why| error.message().contains(why));
+            self.expect("refusals of what has no meaning", is_fair, question, || error.to_string());
+        }
+        "solves refused"
+    }
+}
+
+/// Whether a question that has an answer was not given one.
+fn is_refusal(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::Limit)
 }
