@@ -118,8 +118,8 @@ impl Distribution for Aged {
     }
 
     fn atoms(&self) -> Vec<(f64, f64)> {
-        let later = self.law.atoms().into_iter().filter(|atom| !is_by(atom.0, self.age));
-        later.map(|(time, mass)| (difference(time, self.age), mass * (-self.ln_survival).exp())).collect()
+        let later = self.law.comb().iter().filter(|atom| !is_by(atom.time, self.age));
+        later.map(|atom| (difference(atom.time, self.age), atom.mass * (-self.ln_survival).exp())).collect()
     }
 
     fn breakpoints(&self) -> Vec<f64> {

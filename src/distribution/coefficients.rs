@@ -3,6 +3,7 @@
 use super::moments::{self, Moments};
 use super::{Form, Law};
 use crate::error::Result;
+use crate::numeric::atoms::Atom;
 use crate::numeric::careful_sum;
 use crate::numeric::mesh::{Mesh, Peak, nodes};
 use crate::transform::convolve::product;
@@ -95,7 +96,8 @@ fn by_quadrature(laws: &[&Law], basis: &Basis, sampling: Sampling) -> Vec<Coeffi
     let checks = damping.map(|c| (c, moments::of_meshes(&functions, basis.damping, c)));
     let (mut steps, mut all) = (HashMap::new(), Vec::with_capacity(laws.len()));
     for (k, (mut rest, (mesh, step))) in projected.into_iter().zip(&meshes).enumerate() {
-        let of_step = steps.entry(step.to_bits()).or_insert_with(|| of_atoms(&[(*step, 1.0)], basis));
+        let of_step =
+            steps.entry(step.to_bits()).or_insert_with(|| of_atoms(&[Atom { time: *step, mass: 1.0 }], basis));
         let survival = of_step.survival.iter().zip(&rest).map(|(s, r)| s - r).collect();
         basis.multiply_by_s(&mut rest);
         rest.iter_mut().zip(&of_step.measure).for_each(|(r, m)| *r += m);
@@ -156,10 +158,10 @@ fn from_measure(measure: Vec<f64>, complement: f64, basis: &Basis) -> Coefficien
     Coefficients { survival: survival_of(&measure, complement, basis), measure, error: 0.0, moments: None }
 }
 
-fn of_atoms(atoms: &[(f64, f64)], basis: &Basis) -> Coefficients {
-    let complement = careful_sum(atoms.iter().map(|a| -a.1 * (-basis.centre() * a.0).exp_m1()));
+fn of_atoms(atoms: &[Atom], basis: &Basis) -> Coefficients {
+    let complement = careful_sum(atoms.iter().map(|a| -a.mass * (-basis.centre() * a.time).exp_m1()));
     let measure = match *atoms {
-        [(0.0, _)] => Series::unit(*basis).sharp,
+        [Atom { time: 0.0, .. }] => Series::unit(*basis).sharp,
         _ => project_atoms(basis, atoms),
     };
     from_measure(measure, complement, basis)

@@ -1,7 +1,7 @@
 //! Laws taken apart into fixed delays and smooth remainders, so that their kinks can be treated exactly.
 
-use super::atoms::{Comb, convolve_atoms};
 use super::{Form, Law};
+use crate::numeric::atoms::{Comb, convolve_atoms};
 
 /// Parts past which a law is left whole.
 const MOST_PARTS: usize = 64;

@@ -1,8 +1,8 @@
 //! The law of a set of measurements.
 
-use super::atoms::Comb;
 use super::{Distribution, Form, Law};
 use crate::error::{Error, Result, non_negative};
+use crate::numeric::atoms::comb_of;
 use crate::numeric::careful_sum;
 
 #[derive(Debug)]
@@ -20,7 +20,7 @@ impl Law {
         let mut values = values.iter().map(|&v| non_negative("a value", v)).collect::<Result<Vec<f64>>>()?;
         values.sort_by(f64::total_cmp);
         let law = Empirical { values };
-        let atoms = Comb::from(law.atoms());
+        let atoms = comb_of(&law.atoms());
         Ok(Self::new(law, Form::Atoms(atoms)))
     }
 }

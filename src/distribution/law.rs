@@ -1,9 +1,9 @@
 //! A shared handle on a distribution, with what the solver knows of its structure.
 
-use super::atoms::Comb;
 use super::phases::Phases;
 use super::{Distribution, LAW_ACCURACY};
 use crate::error::{Error, Result};
+use crate::numeric::atoms::{Atom, Comb, comb_of};
 use crate::numeric::careful_sum;
 use crate::numeric::mesh::Peak;
 use crate::numeric::same_time::{coincide, is_by, just_before, slip, snapped};
@@ -26,7 +26,7 @@ struct Inner {
     form: Form,
     peaks: OnceLock<Vec<Peak>>,
     breakpoints: OnceLock<Vec<f64>>,
-    atoms: OnceLock<Vec<(f64, f64)>>,
+    atoms: OnceLock<Comb>,
 }
 
 /// Structure that gives a law exact coefficients, exact delays or a phase expansion.
@@ -94,9 +94,9 @@ impl Law {
 
     /// P(X = t).
     pub(crate) fn mass_at(&self, t: f64) -> f64 {
-        let atoms = self.kept_atoms();
-        let by_then = atoms[..atoms.partition_point(|atom| is_by(atom.0, t))].iter().rev();
-        by_then.take_while(|atom| coincide(atom.0, t)).map(|atom| atom.1).sum()
+        let atoms = self.comb();
+        let by_then = atoms[..atoms.partition_point(|atom| is_by(atom.time, t))].iter().rev();
+        by_then.take_while(|atom| coincide(atom.time, t)).map(|atom| atom.mass).sum()
     }
 
     /// P(X >= t).
@@ -104,8 +104,9 @@ impl Law {
         self.survival(t) + self.mass_at(t)
     }
 
-    fn kept_atoms(&self) -> &[(f64, f64)] {
-        self.0.atoms.get_or_init(|| self.atoms())
+    /// Its atoms, in ascending order.
+    pub(crate) fn comb(&self) -> &[Atom] {
+        self.0.atoms.get_or_init(|| comb_of(&self.atoms()))
     }
 
     /// The breakpoint that is the same moment as t, or else t. A density is read there when t is a time that was asked
@@ -134,7 +135,7 @@ impl Law {
 
     /// The probability that it ends by time t, other than at an atom.
     pub(crate) fn spread_by(&self, t: f64) -> f64 {
-        let in_atoms = careful_sum(self.kept_atoms().iter().filter(|atom| is_by(atom.0, t)).map(|atom| atom.1));
+        let in_atoms = careful_sum(self.comb().iter().filter(|atom| is_by(atom.time, t)).map(|atom| atom.mass));
         let ended = if t.is_finite() { self.cdf(t) } else { 1.0 };
         if ended - in_atoms <= LAW_ACCURACY * ended { 0.0 } else { ended - in_atoms }
     }
@@ -180,7 +181,7 @@ impl Law {
 
     /// Whether some durations have a probability of their own.
     pub(crate) fn has_atoms(&self) -> bool {
-        !self.kept_atoms().is_empty()
+        !self.comb().is_empty()
     }
 
     /// Whether it always takes the same time.
@@ -241,7 +242,7 @@ impl Law {
             Form::Gamma { shape, rate } => vec![Peak { centre: shape / rate, spread: shape.sqrt() / rate }],
             // Edges make a spline ring for longer than a normal law of its variance would.
             Form::Spline(_) => from_moments(0.7),
-            Form::Atoms(atoms) => [0, atoms.len() - 1].map(|i| Peak { centre: atoms[i].0, spread: 0.0 }).to_vec(),
+            Form::Atoms(atoms) => [0, atoms.len() - 1].map(|i| Peak { centre: atoms[i].time, spread: 0.0 }).to_vec(),
             Form::Mixture(parts) => parts.iter().flat_map(|part| part.1.peaks().to_vec()).collect(),
             Form::Sum(a, b) => {
                 let add = |x: Peak, y: &Peak| Peak { centre: x.centre + y.centre, spread: x.spread.hypot(y.spread) };
@@ -255,7 +256,7 @@ impl Law {
             Form::Smooth => vec![between(0.16, 0.84, 2.0)],
             Form::PhaseType(_) | Form::Aged(_) | Form::Share(..) | Form::Custom => {
                 let humps = [0.02, 0.16, 0.5, 0.84, 0.98].array_windows().map(|&[p, q]| between(p, q, 1.0));
-                humps.chain(self.atoms().iter().map(|atom| Peak { centre: atom.0, spread: 0.0 })).collect()
+                humps.chain(self.comb().iter().map(|atom| Peak { centre: atom.time, spread: 0.0 })).collect()
             }
         })
     }

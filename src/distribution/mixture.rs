@@ -1,8 +1,8 @@
 //! A random choice among laws.
 
-use super::atoms::merge_atoms;
 use super::{Distribution, Form, Law, Random};
 use crate::error::{Error, Result, normalise};
+use crate::numeric::atoms::{as_pairs, merge_atoms};
 use crate::numeric::sorted_distinct;
 use crate::numeric::special::ln_sum_exp;
 
@@ -71,7 +71,8 @@ impl Distribution for Mixture {
     }
 
     fn atoms(&self) -> Vec<(f64, f64)> {
-        merge_atoms(self.0.iter().flat_map(|(w, law)| law.atoms().into_iter().map(move |a| (a.0, w * a.1))).collect())
+        let of_parts = self.0.iter().flat_map(|(weight, law)| law.comb().iter().map(|atom| atom.scaled(*weight)));
+        as_pairs(merge_atoms(of_parts.collect()))
     }
 
     fn breakpoints(&self) -> Vec<f64> {

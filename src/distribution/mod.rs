@@ -1,7 +1,6 @@
 //! Lifetime and repair-time laws: one trait, and one file for each law.
 
 mod aged;
-pub(crate) mod atoms;
 pub(crate) mod coefficients;
 pub(crate) mod delay;
 mod deterministic;

@@ -79,8 +79,9 @@ impl Law {
             Form::Exponential { rate } => gamma(1.0, rate),
             Form::Gamma { shape, rate } => gamma(shape, rate),
             Form::Atoms(ref atoms) => {
-                let measure = [0, 1, 2].map(|k| careful_sum(atoms.iter().map(|a| a.1 * moment_kernel(c, a.0)[k])));
-                from_measure(measure, careful_sum(atoms.iter().map(|a| -a.1 * (-c * a.0).exp_m1())))
+                let measure =
+                    [0, 1, 2].map(|k| careful_sum(atoms.iter().map(|a| a.mass * moment_kernel(c, a.time)[k])));
+                from_measure(measure, careful_sum(atoms.iter().map(|a| -a.mass * (-c * a.time).exp_m1())))
             }
             Form::Mixture(ref parts) => parts.iter().fold(([0.0; 3], [0.0; 3]), |sum, (weight, law)| {
                 let part = law.damped_moments(c);

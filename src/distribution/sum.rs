@@ -1,10 +1,10 @@
 //! Durations that follow one another.
 
-use super::atoms::convolve_atoms;
 use super::phase_type::PhaseType;
 use super::{Distribution, Form, Law, Random};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::numeric::atoms::{Atom, as_pairs, convolve_atoms};
 use crate::numeric::mesh::{Peak, integrate_rough, seed};
 use crate::numeric::piecewise::Piecewise;
 use crate::numeric::same_time::{slip, snapped};
@@ -22,7 +22,7 @@ struct Sum {
     /// The term that is integrated over, which is the one with no density if there is such a one.
     first: Law,
     second: Law,
-    atoms: [Vec<(f64, f64)>; 2],
+    atoms: [Vec<Atom>; 2],
     breakpoints: [Vec<f64>; 2],
     /// The least and greatest value that it can take.
     support: [f64; 2],
@@ -69,8 +69,8 @@ impl Law {
         let breakpoints = [first.breakpoints(), second.breakpoints()];
         limits::check("breakpoints in a sum", breakpoints[0].len() * breakpoints[1].len(), MOST_BREAKPOINTS)?;
         let table = (inner && !is_atoms(&first)).then(Mutex::default);
-        let atoms = [first.atoms(), second.atoms()];
-        let atom_times = atoms[1].iter().map(|atom| atom.0).collect();
+        let atoms = [first.comb().to_vec(), second.comb().to_vec()];
+        let atom_times = atoms[1].iter().map(|atom| atom.time).collect();
         let bound = first.bound().zip(second.bound()).map_or(f64::INFINITY, |(a, b)| a + b);
         let support = [first.delay() + second.delay(), bound];
         Ok(Self::new(Sum { support, atoms, atom_times, breakpoints, first, second, table }, form))
@@ -96,8 +96,8 @@ impl Sum {
 
     /// The mean of g(t - X) over the values X <= t of the first term.
     fn convolve(&self, t: f64, g: impl Fn(f64) -> f64) -> f64 {
-        let after_atom = |&(time, mass): &(f64, f64)| mass * g(snapped(t - time, &self.atom_times, slip(t)));
-        let from_atoms: f64 = self.atoms[0].iter().take_while(|atom| atom.0 <= t).map(after_atom).sum();
+        let after_atom = |&Atom { time, mass }: &Atom| mass * g(snapped(t - time, &self.atom_times, slip(t)));
+        let from_atoms: f64 = self.atoms[0].iter().take_while(|atom| atom.time <= t).map(after_atom).sum();
         if matches!(self.first.form(), Form::Atoms(_)) {
             return from_atoms;
         }
@@ -124,7 +124,8 @@ impl Sum {
             0 => (self.first.survival(t) + self.convolve(t, |y| second.survival(y))).min(1.0),
             1 => self.convolve(t, |y| second.cdf(y)).min(1.0),
             _ => {
-                let shifted = self.atoms[1].iter().take_while(|a| a.0 <= t).map(|a| a.1 * self.first.density(t - a.0));
+                let shifted =
+                    self.atoms[1].iter().take_while(|a| a.time <= t).map(|a| a.mass * self.first.density(t - a.time));
                 shifted.sum::<f64>() + self.convolve(t, |y| second.density(y))
             }
         }
@@ -175,7 +176,7 @@ impl Distribution for Sum {
     }
 
     fn atoms(&self) -> Vec<(f64, f64)> {
-        convolve_atoms(&self.atoms[0], &self.atoms[1], f64::INFINITY)
+        as_pairs(convolve_atoms(&self.atoms[0], &self.atoms[1], f64::INFINITY))
     }
 
     fn breakpoints(&self) -> Vec<f64> {

@@ -2,6 +2,7 @@
 
 use super::{Distribution, Form, Law};
 use crate::error::{Result, non_negative};
+use crate::numeric::atoms::comb_of;
 
 #[derive(Debug)]
 struct Triangular {
@@ -18,9 +19,9 @@ impl Law {
         let peak = 2.0 / (max - min);
         let (up, down) = (peak / rise, peak / fall);
         let spline = match (rise > 0.0, fall > 0.0) {
-            (true, true) => vec![(2, [(min, up), (mode, -up - down), (max, down)].into())],
-            (true, false) => vec![(2, [(min, up), (max, -up)].into()), (1, [(max, -peak)].into())],
-            (false, true) => vec![(2, [(min, -down), (max, down)].into()), (1, [(min, peak)].into())],
+            (true, true) => vec![(2, comb_of(&[(min, up), (mode, -up - down), (max, down)]))],
+            (true, false) => vec![(2, comb_of(&[(min, up), (max, -up)])), (1, comb_of(&[(max, -peak)]))],
+            (false, true) => vec![(2, comb_of(&[(min, -down), (max, down)])), (1, comb_of(&[(min, peak)]))],
             (false, false) => return Self::deterministic(min),
         };
         Ok(Self::new(Triangular { min, mode, max }, Form::Spline(spline)))

@@ -2,6 +2,7 @@
 
 use super::{Distribution, Form, Law};
 use crate::error::{Result, non_negative};
+use crate::numeric::atoms::comb_of;
 
 #[derive(Debug)]
 struct Uniform {
@@ -17,7 +18,10 @@ impl Law {
         if width == 0.0 {
             return Self::deterministic(min);
         }
-        Ok(Self::new(Uniform { min, max }, Form::Spline(vec![(1, [(min, 1.0 / width), (max, -1.0 / width)].into())])))
+        Ok(Self::new(
+            Uniform { min, max },
+            Form::Spline(vec![(1, comb_of(&[(min, 1.0 / width), (max, -1.0 / width)]))]),
+        ))
     }
 }
 

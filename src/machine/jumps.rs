@@ -5,7 +5,7 @@
 
 use super::{Branch, Breaks, Edge, Machine};
 use crate::distribution::Law;
-use crate::distribution::atoms::convolve_atoms;
+use crate::numeric::atoms::{Atom, convolve_atoms};
 use crate::numeric::mesh::Peak;
 use crate::numeric::same_time::{Elapsed, coincide, is_by};
 use crate::numeric::{greatest, sorted_distinct};
@@ -54,7 +54,7 @@ impl Machine {
 
     /// The durations that have a probability of their own.
     pub fn fixed_durations(&self) -> Vec<f64> {
-        sorted_distinct(self.laws().flat_map(|law| law.atoms()).map(|atom| atom.0).collect())
+        sorted_distinct(self.laws().flat_map(|law| law.comb()).map(|atom| atom.time).collect())
     }
 
     /// The entry that follows the firing of an edge, at a known time or at some later one.
@@ -92,7 +92,7 @@ impl Machine {
             for (edge, start) in edges() {
                 let after = |length: f64| start.map(|start| start.plus(length)).filter(is_possible);
                 times.extend(edge.law.breakpoints().into_iter().filter_map(after).map(|at| at.time));
-                let known = edge.law.atoms().into_iter().filter_map(|atom| after(atom.0)).map(Some);
+                let known = edge.law.comb().iter().filter_map(|atom| after(atom.time)).map(Some);
                 for at in known.chain((start.is_none() || !edge.law.is_all_atoms()).then_some(None)) {
                     let next = edge.to.iter().map(|to| self.entry_after(&entry, edge, to.0, at));
                     pending.extend(next.map(|next| (next.key(), next)));
@@ -126,16 +126,16 @@ impl Machine {
     /// The down times up to `most` that are sums of fixed outages, at which the distribution of down time may jump.
     pub fn sums_of_fixed_outages(&self, most: f64) -> Vec<f64> {
         let edges = self.states.iter().filter(|state| !state.up).flat_map(|state| &state.edges);
-        let lengths = edges.filter(|edge| edge.law.has_breakpoints()).flat_map(|edge| edge.law.atoms());
-        let lengths = sorted_distinct(lengths.map(|atom| atom.0).chain([0.0]).collect());
-        let lengths: Vec<(f64, f64)> = lengths.into_iter().map(|length| (length, 0.0)).collect();
-        let mut sums = vec![(0.0, 0.0)];
+        let lengths = edges.filter(|edge| edge.law.has_breakpoints()).flat_map(|edge| edge.law.comb());
+        let lengths = sorted_distinct(lengths.map(|atom| atom.time).chain([0.0]).collect());
+        let lengths: Vec<Atom> = lengths.into_iter().map(|time| Atom { time, mass: 1.0 }).collect();
+        let mut sums = vec![Atom::AT_ONCE];
         while sums.len() * lengths.len() <= MOST_SUMS {
             let longer = convolve_atoms(&sums, &lengths, most);
             if std::mem::replace(&mut sums, longer).len() == sums.len() {
                 break;
             }
         }
-        sums.into_iter().map(|sum| sum.0).filter(|&sum| sum > 0.0).collect()
+        sums.into_iter().map(|sum| sum.time).filter(|&sum| sum > 0.0).collect()
     }
 }

@@ -1,5 +1,6 @@
 //! General numerical tools that know nothing of Laguerre series or of models.
 
+pub(crate) mod atoms;
 pub(crate) mod breaks;
 pub(crate) mod buffer;
 pub(crate) mod cubic;

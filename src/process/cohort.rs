@@ -2,6 +2,7 @@
 
 use super::timing::AgeFunctions;
 use crate::distribution::Law;
+use crate::numeric::atoms::Atom;
 use crate::numeric::mesh::Peak;
 use crate::numeric::{sorted_distinct, times};
 
@@ -64,16 +65,17 @@ impl AgeFunctions for Cohort {
     }
 
     /// Of clocks that end together, the one listed first does so first.
-    fn atoms(&self, signal: usize) -> Vec<(f64, f64)> {
+    fn atoms(&self, signal: usize) -> Vec<Atom> {
         let (clock, phase) = ((signal / self.phases()).checked_sub(1), signal % self.phases());
         let Some(clock) = clock.filter(|&clock| !self.has_ended(phase, clock)) else { return Vec::new() };
-        let in_phase = |(t, mass): (f64, f64)| {
+        let in_phase = |&Atom { time: t, mass }: &Atom| {
             let chance = |(other, law): (usize, &Law)| match other < clock {
                 true => [law.survival(t), law.cdf(t)],
                 false => [law.survival_before(t), (law.cdf(t) - law.mass_at(t)).max(0.0)],
             };
-            (t, mass * self.others(phase, Some(clock), &self.clocks.iter().enumerate().map(chance).collect::<Vec<_>>()))
+            let chances: Vec<_> = self.clocks.iter().enumerate().map(chance).collect();
+            Atom { time: t, mass: mass * self.others(phase, Some(clock), &chances) }
         };
-        self.clocks[clock].atoms().into_iter().map(in_phase).collect()
+        self.clocks[clock].comb().iter().map(in_phase).collect()
     }
 }

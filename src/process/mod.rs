@@ -8,7 +8,7 @@
 //! | timing | All the signals of a stay. Stays with the same laws share one. |
 //! | reward, addend | The functions g of one curve, and one of them. |
 //! | output, point | One reward from one start, and that at one time. |
-//! | atom | A time that has a probability of its own, as a fixed duration does. A *lattice* is many, evenly spaced. |
+//! | [atom](crate::numeric::atoms::Atom) | A time that has a probability of its own, as a fixed duration does. A *lattice* is many, evenly spaced. |
 //! | cycle | Two stays that follow one another, as a lifetime and its repair. A *pulse* is the mark of a short one on a curve. |
 //! | peak | A place where a law's probability is concentrated, as a centre and a spread. |
 //! | cost, budget | Counts of operations, scaled to about a nanosecond each. They are the same on every machine. |

@@ -28,7 +28,7 @@ pub(crate) fn damped_moments(timing: &Timing, c: f64) -> Vec<Moments> {
                 });
             let with_atoms = |(signal, smooth): (usize, &[f64])| {
                 let atoms = functions.atoms(signal);
-                [0, 1, 2].map(|k| smooth[k] + atoms.iter().map(|a| a.1 * moment_kernel(c, a.0)[k]).sum::<f64>())
+                [0, 1, 2].map(|k| smooth[k] + atoms.iter().map(|a| a.mass * moment_kernel(c, a.time)[k]).sum::<f64>())
             };
             integral.values.chunks(3).enumerate().map(with_atoms).collect()
         }

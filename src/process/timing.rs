@@ -2,6 +2,7 @@
 
 use super::later_start::LaterStart;
 use crate::distribution::Law;
+use crate::numeric::atoms::Atom;
 use crate::numeric::evolution::Evolution;
 use crate::numeric::mesh::Peak;
 use crate::numeric::piecewise::Piecewise;
@@ -46,7 +47,7 @@ pub(crate) trait AgeFunctions: Send + Sync {
     fn peaks(&self) -> &[Peak];
 
     /// The atoms of a signal.
-    fn atoms(&self, _signal: usize) -> Vec<(f64, f64)> {
+    fn atoms(&self, _signal: usize) -> Vec<Atom> {
         Vec::new()
     }
 
@@ -145,8 +146,8 @@ impl AgeFunctions for OneLaw {
         self.law.peaks()
     }
 
-    fn atoms(&self, signal: usize) -> Vec<(f64, f64)> {
-        if signal == 1 { self.law.atoms() } else { Vec::new() }
+    fn atoms(&self, signal: usize) -> Vec<Atom> {
+        if signal == 1 { self.law.comb().to_vec() } else { Vec::new() }
     }
 }
 
@@ -202,12 +203,12 @@ impl Race {
     }
 
     /// The atoms of `clock` ending first. Of clocks that end together, the one listed first wins.
-    pub fn clock_atoms(&self, clock: usize) -> Vec<(f64, f64)> {
+    pub fn clock_atoms(&self, clock: usize) -> Vec<Atom> {
         let beaten = |t: f64| -> f64 {
             let others = self.clocks.iter().enumerate().filter(|other| other.0 != clock);
             others.map(|(c, other)| if c < clock { other.survival(t) } else { other.survival_before(t) }).product()
         };
-        self.clocks[clock].atoms().into_iter().map(|(t, mass)| (t, mass * beaten(t))).collect()
+        self.clocks[clock].comb().iter().map(|atom| atom.scaled(beaten(atom.time))).collect()
     }
 }
 
@@ -237,9 +238,9 @@ impl AgeFunctions for Race {
         &self.peaks
     }
 
-    fn atoms(&self, signal: usize) -> Vec<(f64, f64)> {
+    fn atoms(&self, signal: usize) -> Vec<Atom> {
         let Some(clock) = (signal / self.phases()).checked_sub(1) else { return Vec::new() };
-        let in_phase = |(t, mass): (f64, f64)| (t, mass * self.evolution.after(&[(0, 1.0)], t)[signal % self.phases()]);
+        let in_phase = |atom: Atom| atom.scaled(self.evolution.after(&[(0, 1.0)], atom.time)[signal % self.phases()]);
         self.clock_atoms(clock).into_iter().map(in_phase).collect()
     }
 

@@ -5,6 +5,7 @@
 
 use super::functions::{LANES, Lanes, add_sharp, block, tabulate_sharp};
 use super::{Basis, octaves};
+use crate::numeric::atoms::Atom;
 use crate::numeric::mesh::{self, Mesh, NODES, Peak, RULE};
 use crate::numeric::simd::{add_scaled, vectorised};
 use faer::{Accum, MatMut, MatRef, Par, linalg::matmul::matmul};
@@ -136,13 +137,14 @@ fn project_up_to(basis: &Basis, functions: &ByPanel, widest: f64) -> Vec<Vec<f64
     out
 }
 
-/// The sharp coefficients of atoms (time, mass).
-pub(crate) fn project_atoms(basis: &Basis, atoms: &[(f64, f64)]) -> Vec<f64> {
-    let atoms: Vec<&(f64, f64)> = atoms.iter().filter(|a| a.0 < basis.reach()).collect();
+/// The sharp coefficients of atoms.
+pub(crate) fn project_atoms(basis: &Basis, atoms: &[Atom]) -> Vec<f64> {
+    let atoms: Vec<&Atom> = atoms.iter().filter(|a| a.time < basis.reach()).collect();
     let mut out = vec![0.0; basis.terms];
     for atoms in atoms.chunks(LANES) {
-        let times: Vec<f64> = atoms.iter().map(|a| a.0).collect();
-        let masses: Lanes = std::array::from_fn(|i| atoms.get(i).map_or(0.0, |a| a.1 * (-basis.damping * a.0).exp()));
+        let times: Vec<f64> = atoms.iter().map(|a| a.time).collect();
+        let masses: Lanes =
+            std::array::from_fn(|i| atoms.get(i).map_or(0.0, |a| a.mass * (-basis.damping * a.time).exp()));
         add_sharp(&block(&times, basis.scale), &[masses], std::slice::from_mut(&mut out));
     }
     out

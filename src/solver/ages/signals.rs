@@ -3,6 +3,7 @@
 use super::nodes::Nodes;
 use super::process::MarkedStay;
 use crate::error::{Error, Result};
+use crate::numeric::atoms::Atom;
 use crate::numeric::mesh::{Mesh, NODES, Peak, RULE, seed};
 use crate::numeric::{greatest, mesh, sorted_distinct, times};
 use crate::process::timing::brought_forward;
@@ -184,7 +185,7 @@ impl<'a> Signals<'a> {
             // An old clock's atom comes at a different time from each node.
             let groups: Vec<_> =
                 if *is_old { (0..nodes).map(|k| k..k + 1).collect() } else { Vec::from([0..nodes; 1]) };
-            for (at, mass) in law.atoms() {
+            for &Atom { time: at, mass } in law.comb() {
                 for group in &groups {
                     let time = at - self.at_start[group.start][clock].0;
                     if (0.0..=end).contains(&time) {

@@ -4,6 +4,7 @@
 //! 1968). The damping makes the later periods negligible, and a smooth filter ends the sum.
 
 use super::split::Side;
+use crate::numeric::atoms::Atom;
 use crate::numeric::mesh::{Mesh, Peak, RULE, nodes, seed};
 use crate::numeric::simd::vectorised;
 use crate::process::timing::AgeFunctions;
@@ -250,7 +251,9 @@ impl Axis {
                     }
                 }
                 for (spectrum, group) in spectra.iter_mut().zip(groups) {
-                    for (t, mass) in group.iter().flat_map(|&signal| functions.atoms(signal)).filter(|a| a.0 <= end) {
+                    for Atom { time: t, mass } in
+                        group.iter().flat_map(|&signal| functions.atoms(signal)).filter(|a| a.time <= end)
+                    {
                         self.turns(t, &mut turns);
                         add_turned(spectrum, mass * self.damped(t), &turns);
                     }

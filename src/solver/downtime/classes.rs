@@ -4,6 +4,7 @@ use super::split::{Side, Split};
 use super::tails::Tails;
 use crate::error::Result;
 use crate::limits;
+use crate::numeric::atoms::Atom;
 use crate::numeric::elimination::Elimination;
 use crate::numeric::mesh::Peak;
 use crate::numeric::numbering::Numbered;
@@ -32,7 +33,7 @@ type ByRate = [f64; RATES.len()];
 pub(super) struct Length {
     pub timing: Timing,
     /// Its atoms, if they are the whole of it.
-    pub fixed: Option<Vec<(f64, f64)>>,
+    pub fixed: Option<Vec<Atom>>,
 }
 
 impl Length {
@@ -71,9 +72,9 @@ impl AgeFunctions for Ending {
         self.functions.peaks()
     }
 
-    fn atoms(&self, signal: usize) -> Vec<(f64, f64)> {
+    fn atoms(&self, signal: usize) -> Vec<Atom> {
         let atoms = if signal == 1 { self.functions.atoms(self.signal) } else { Vec::new() };
-        atoms.into_iter().map(|(time, mass)| (time, mass / self.total)).collect()
+        atoms.into_iter().map(|atom| Atom { mass: atom.mass / self.total, ..atom }).collect()
     }
 }
 
@@ -166,8 +167,8 @@ impl Classes {
         let followed_by = |a: [f64; 2], b: [f64; 2]| [a[0] + a[1] * b[0], a[1] * b[1]];
         let of_length = |length: &Length| match &length.fixed {
             Some(atoms) => {
-                let ended: f64 = atoms.iter().map(|&(time, mass)| mass * (-rate * time).exp()).sum();
-                [atoms.iter().map(|&(time, mass)| -mass * (-rate * time).exp_m1() / rate).sum(), ended]
+                let ended: f64 = atoms.iter().map(|&Atom { time, mass }| mass * (-rate * time).exp()).sum();
+                [atoms.iter().map(|&Atom { time, mass }| -mass * (-rate * time).exp_m1() / rate).sum(), ended]
             }
             None => {
                 let ((signal, weight), moments) = (length.ending(), damped_moments(&length.timing, rate));
@@ -246,7 +247,7 @@ fn length(timing: &Timing, signal: usize, total: f64, reach: f64) -> Length {
         }
     };
     let atoms = timing.functions().atoms(1);
-    let is_fixed = atoms.iter().map(|atom| atom.1).sum::<f64>() >= 1.0 - WHOLE;
+    let is_fixed = atoms.iter().map(|atom| atom.mass).sum::<f64>() >= 1.0 - WHOLE;
     Length { timing, fixed: is_fixed.then_some(atoms) }
 }
 

@@ -1,6 +1,6 @@
 //! Sums of durations that take only fixed values.
 
-use crate::distribution::atoms::convolve_atoms;
+use crate::numeric::atoms::{Atom, convolve_atoms};
 use crate::numeric::greatest;
 use crate::numeric::same_time::{denominator, difference, slip};
 use crate::numeric::simd::{add_scaled, vectorised};
@@ -30,7 +30,7 @@ pub(super) fn common_step(times: &[f64]) -> Option<f64> {
 #[derive(Clone)]
 pub(super) struct Comb {
     /// Times and their chances, in ascending order.
-    pub atoms: Vec<(f64, f64)>,
+    pub atoms: Vec<Atom>,
     /// The chance that it is beyond the horizon. It is added up, and so keeps its digits.
     pub beyond: f64,
     /// How far moving times onto a grid may have moved the sum.
@@ -41,7 +41,7 @@ pub(super) struct Comb {
 
 impl Comb {
     pub fn zero() -> Self {
-        Self { atoms: vec![(0.0, 1.0)], beyond: 0.0, blur: 0.0, terms: 0.0 }
+        Self { atoms: vec![Atom::AT_ONCE], beyond: 0.0, blur: 0.0, terms: 0.0 }
     }
 
     /// How far its atoms near a time may be from those that are meant.
@@ -56,42 +56,48 @@ impl Comb {
 
     /// The number of atoms that are no later than `time`.
     pub fn within(&self, time: f64) -> usize {
-        self.atoms.partition_point(|atom| atom.0 <= time + self.slip(time))
+        self.atoms.partition_point(|atom| atom.time <= time + self.slip(time))
     }
 
     /// The sum with one more duration. `step` is that of all the durations that will be added, if they have one.
-    pub fn plus(&self, law: &[(f64, f64)], horizon: f64, step: Option<f64>) -> Self {
-        let mut later: Vec<f64> = law.iter().map(|atom| atom.1).chain([0.0]).collect();
+    pub fn plus(&self, law: &[Atom], horizon: f64, step: Option<f64>) -> Self {
+        let mut later: Vec<f64> = law.iter().map(|atom| atom.mass).chain([0.0]).collect();
         (1..later.len()).rev().for_each(|k| later[k - 1] += later[k]);
         if self.atoms.len() * law.len() <= MOST_PAIRS {
             let passing =
-                |&(time, mass): &(f64, f64)| mass * later[law.partition_point(|next| time + next.0 <= horizon)];
+                |&Atom { time, mass }: &Atom| mass * later[law.partition_point(|next| time + next.time <= horizon)];
             let beyond = self.beyond + self.atoms.iter().map(passing).sum::<f64>();
             return Self { atoms: convolve_atoms(&self.atoms, law, horizon), beyond, terms: self.terms + 1.0, ..*self };
         }
         let cell = step.filter(|step| horizon / step <= MOST_CELLS).unwrap_or(horizon / MOST_CELLS);
         let cells = (horizon / cell).ceil() as usize + 1;
         let place = |time: f64| (time / cell).round() as usize;
-        let moved = |atoms: &[(f64, f64)]| {
-            let inside = atoms.iter().filter(|atom| place(atom.0) < cells);
+        let moved = |atoms: &[Atom]| {
+            let inside = atoms.iter().filter(|atom| place(atom.time) < cells);
             greatest(
-                inside.map(|atom| (atom.0 - place(atom.0) as f64 * cell).abs()).filter(|&by| by > self.slip(horizon)),
+                inside
+                    .map(|atom| (atom.time - place(atom.time) as f64 * cell).abs())
+                    .filter(|&by| by > self.slip(horizon)),
             )
         };
         let (mut own, mut sums, mut beyond) = (vec![0.0; cells], vec![0.0; cells], self.beyond);
-        for &(time, mass) in &self.atoms {
+        for &Atom { time, mass } in &self.atoms {
             own[place(time).min(cells - 1)] += mass;
-            beyond += mass * later[law.partition_point(|next| place(time).saturating_add(place(next.0)) < cells)];
+            beyond += mass * later[law.partition_point(|next| place(time).saturating_add(place(next.time)) < cells)];
         }
         vectorised(
             #[inline(always)]
             || {
-                for &(time, mass) in law.iter().filter(|atom| place(atom.0) < cells) {
+                for &Atom { time, mass } in law.iter().filter(|atom| place(atom.time) < cells) {
                     add_scaled(&mut sums[place(time)..], mass, &own);
                 }
             },
         );
-        let atoms = sums.into_iter().enumerate().filter(|sum| sum.1 > 0.0).map(|(k, mass)| (k as f64 * cell, mass));
+        let atoms = sums
+            .into_iter()
+            .enumerate()
+            .filter(|sum| sum.1 > 0.0)
+            .map(|(k, mass)| Atom { time: k as f64 * cell, mass });
         Self {
             atoms: atoms.collect(),
             beyond,

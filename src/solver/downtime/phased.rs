@@ -7,6 +7,7 @@ use super::split::{Crossing, Mixed, Sections, Side, extent};
 use super::tails::Ahead;
 use crate::distribution::Law;
 use crate::error::{Error, Result};
+use crate::numeric::atoms::Atom;
 use crate::numeric::evolution::Evolution;
 use crate::numeric::graph::reachable;
 use crate::numeric::mesh::Peak;
@@ -200,11 +201,13 @@ impl<F: Fn(f64, &mut [f64]) + Send + Sync> AgeFunctions for Section<F> {
         &self.peaks
     }
 
-    fn atoms(&self, signal: usize) -> Vec<(f64, f64)> {
+    fn atoms(&self, signal: usize) -> Vec<Atom> {
         let (mut chances, mut atoms) = (vec![0.0; self.phases], Vec::new());
-        for (age, mass) in self.clocks.atoms(signal / self.phases).into_iter().filter(|atom| atom.0 >= self.shift) {
+        for Atom { time: age, mass } in
+            self.clocks.atoms(signal / self.phases).into_iter().filter(|atom| atom.time >= self.shift)
+        {
             (self.chances)(age - self.shift, &mut chances);
-            atoms.push((age - self.shift, mass * chances[signal % self.phases]));
+            atoms.push(Atom { time: age - self.shift, mass: mass * chances[signal % self.phases] });
         }
         atoms
     }

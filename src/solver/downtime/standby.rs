@@ -5,6 +5,7 @@ use super::split::{Crossing, Mixed, Sections, Side};
 use super::tails::{Ahead, Tails};
 use crate::distribution::Law;
 use crate::error::{Error, Result};
+use crate::numeric::atoms::Atom;
 use crate::numeric::mesh::{NODES, Peak};
 use crate::numeric::{sorted_distinct, times};
 use crate::process::cohort::Cohort;
@@ -35,7 +36,7 @@ pub(crate) struct Standby {
 impl Standby {
     /// `ended` has, for each phase, one bit for each clock that has ended.
     pub fn stay(clocks: &[Law], ended: &[u64], sides: Vec<Side>) -> Result<Mixed> {
-        if clocks.len() != 2 || clocks.iter().all(|law| !law.atoms().is_empty()) {
+        if clocks.len() != 2 || clocks.iter().all(|law| law.has_atoms()) {
             return Err(Error::unsupported("more than two clocks, or two with fixed times, end one by one"));
         }
         let mut crossed = Vec::new();
@@ -167,15 +168,16 @@ impl AgeFunctions for Section<'_> {
         &self.peaks
     }
 
-    fn atoms(&self, signal: usize) -> Vec<(f64, f64)> {
+    fn atoms(&self, signal: usize) -> Vec<Atom> {
         let mut atoms = Vec::new();
         for crossed in &self.stay.crossed {
             let Some(kind) = [crossed.phase, crossed.firing].iter().position(|&own| own == signal) else { continue };
-            for (age, mass) in crossed.ended.atoms() {
-                atoms.push((age, mass * crossed.running_at(age + self.across)[kind]));
+            for atom in crossed.ended.comb() {
+                atoms.push(atom.scaled(crossed.running_at(atom.time + self.across)[kind]));
             }
-            for (age, mass) in crossed.running.atoms(kind).into_iter().filter(|atom| atom.0 > self.across) {
-                atoms.push((age - self.across, mass * crossed.ended.density(age - self.across)));
+            for atom in crossed.running.atoms(kind).into_iter().filter(|atom| atom.time > self.across) {
+                let time = atom.time - self.across;
+                atoms.push(Atom { time, mass: atom.mass * crossed.ended.density(time) });
             }
         }
         atoms
@@ -212,7 +214,7 @@ impl AgeFunctions for Renumbered {
         self.functions.peaks()
     }
 
-    fn atoms(&self, signal: usize) -> Vec<(f64, f64)> {
+    fn atoms(&self, signal: usize) -> Vec<Atom> {
         self.from[signal].map_or_else(Vec::new, |from| self.functions.atoms(from))
     }
 }

@@ -41,7 +41,7 @@ pub(super) fn exceeding(
     for &(fixed, spread) in classes.kept.iter().filter(|class| class.1 > 0) {
         for edge in allowances.iter().flat_map(|&allowance| edges(&combs[fixed], allowance)) {
             for atom in &combs[fixed].atoms[..combs[fixed].within(edge)] {
-                questions.number((spread, combs[fixed].time_from(atom.0, edge).to_bits()));
+                questions.number((spread, combs[fixed].time_from(atom.time, edge).to_bits()));
             }
             limits::check("sums of outages", questions.len(), MOST_VALUES)?;
         }
@@ -50,10 +50,10 @@ pub(super) fn exceeding(
     let chance = |&(fixed, spread): &Class, edge: f64| {
         let comb = &combs[fixed];
         let (within, past) = comb.atoms.split_at(comb.within(edge));
-        let mut chance = Estimate::relative(comb.beyond + careful_sum(past.iter().map(|atom| atom.1)), LAW_ACCURACY);
+        let mut chance = Estimate::relative(comb.beyond + careful_sum(past.iter().map(|atom| atom.mass)), LAW_ACCURACY);
         if spread > 0 {
             let answer = |time: f64| answers[questions.of_known(&(spread, comb.time_from(time, edge).to_bits()))];
-            let terms = || within.iter().map(|&(time, mass)| answer(time) * mass);
+            let terms = || within.iter().map(|atom| answer(atom.time) * atom.mass);
             let cause = terms().map(|term| term.cause).max().unwrap_or_default();
             let value = careful_sum(terms().map(|term| term.value));
             chance = chance + Estimate { value, error: terms().map(|term| term.error).sum(), cause };
@@ -76,7 +76,7 @@ pub(super) fn exceeding(
 /// The comb of each count of the fixed laws.
 fn combs(classes: &Classes, horizon: f64, watch: &Watch) -> Result<Vec<Comb>> {
     let atoms = classes.lengths.iter().flat_map(|length| length.fixed.iter().flatten());
-    let step = common_step(&atoms.map(|atom| atom.0).filter(|&time| time <= horizon).collect::<Vec<_>>());
+    let step = common_step(&atoms.map(|atom| atom.time).filter(|&time| time <= horizon).collect::<Vec<_>>());
     let (mut combs, mut held) = (vec![Comb::zero()], 0);
     for &(from, length) in &classes.fixed.origins[1..] {
         watch.report("sums", combs.len(), classes.fixed.origins.len())?;

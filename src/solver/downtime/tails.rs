@@ -1,6 +1,7 @@
 //! Integrals of signals from an age onwards, which are what is left of a stay at a random moment.
 
 use crate::error::Result;
+use crate::numeric::atoms::Atom;
 use crate::numeric::mesh::{Mesh, Peak, RULE, integrate, nodes, seed};
 use crate::numeric::piecewise::Piecewise;
 use crate::numeric::same_time::is_by;
@@ -43,7 +44,7 @@ pub(super) struct Tails<'a> {
     /// The age at which they end.
     end: f64,
     /// For each signal, the times of its atoms, each with the mass of itself and the later ones.
-    atoms: Vec<Vec<(f64, f64)>>,
+    atoms: Vec<Vec<Atom>>,
     /// The relative error of quadrature.
     pub error: f64,
 }
@@ -69,10 +70,10 @@ impl<'a> Tails<'a> {
         panels.reverse();
         // A panel of no width comes first, so that ages before the first panel find the whole integrals.
         panels.insert(0, (0.0, 0.0, later));
-        let mut atoms: Vec<Vec<(f64, f64)>> = (0..count).map(|signal| functions.atoms(signal)).collect();
+        let mut atoms: Vec<Vec<Atom>> = (0..count).map(|signal| functions.atoms(signal)).collect();
         for atoms in &mut atoms {
-            atoms.sort_by(|a, b| a.0.total_cmp(&b.0));
-            (1..atoms.len()).rev().for_each(|k| atoms[k - 1].1 += atoms[k].1);
+            atoms.sort_by(|a, b| a.time.total_cmp(&b.time));
+            (1..atoms.len()).rev().for_each(|k| atoms[k - 1].mass += atoms[k].mass);
         }
         Self { functions, factor, panels, end, atoms, error: mesh.error }
     }
@@ -101,7 +102,7 @@ impl AgeFunctions for Tails<'_> {
             }
         }
         for (sum, atoms) in out.iter_mut().zip(&self.atoms) {
-            let in_atoms = atoms.get(atoms.partition_point(|atom| is_by(atom.0, t))).map_or(0.0, |atom| atom.1);
+            let in_atoms = atoms.get(atoms.partition_point(|atom| is_by(atom.time, t))).map_or(0.0, |atom| atom.mass);
             *sum = (*sum + in_atoms) * self.factor;
         }
     }
@@ -129,7 +130,7 @@ impl Ahead {
     /// One for each phase. `chances(age)` gives those of the phases, were there no clocks.
     pub fn of_phases(clocks: &dyn AgeFunctions, chances: impl Fn(f64) -> Vec<f64>, horizon: f64) -> Result<Vec<Self>> {
         let (count, phases, end) = (clocks.signals(), chances(0.0).len(), super::split::extent(clocks, horizon));
-        let atoms: Vec<Vec<(f64, f64)>> = (0..count).map(|signal| clocks.atoms(signal)).collect();
+        let atoms: Vec<Vec<Atom>> = (0..count).map(|signal| clocks.atoms(signal)).collect();
         let weighted = |age: f64, values: &[f64], out: &mut [f64]| {
             for (out, chance) in out.chunks_mut(count).zip(chances(age)) {
                 out.iter_mut().zip(values).for_each(|(out, value)| *out = crate::numeric::times(chance, *value));
@@ -140,7 +141,7 @@ impl Ahead {
             for &ahead in aheads {
                 let mut sums = beyond(clocks, ahead, weighted, count * phases);
                 for (signal, atoms) in atoms.iter().enumerate() {
-                    for &(time, mass) in atoms.iter().filter(|atom| atom.0 > ahead) {
+                    for &Atom { time, mass } in atoms.iter().filter(|atom| atom.time > ahead) {
                         let in_phases = sums[signal..].iter_mut().step_by(count).zip(chances(time - ahead));
                         in_phases.for_each(|(sum, chance)| *sum += mass * chance);
                     }

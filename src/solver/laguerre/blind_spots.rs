@@ -13,6 +13,7 @@ use super::runs::{LATTICE_FROM, Runs};
 use super::scan::Scan;
 use super::window::Window;
 use crate::estimate::{Estimate, Shortfall};
+use crate::numeric::atoms::Atom;
 use crate::numeric::mesh::Peak;
 use crate::numeric::{greatest, least, times};
 use crate::process::timing::Timing;
@@ -147,31 +148,32 @@ impl Pulses {
 
 impl Lattice {
     fn of(process: &Process, job: &Job) -> Option<Self> {
-        let atoms: Vec<Vec<(f64, f64)>> = process.timings.iter().map(Self::atoms_of).collect();
-        let mut gaps: Vec<f64> = atoms.iter().flat_map(|atoms| atoms.array_windows().map(|[a, b]| b.0 - a.0)).collect();
+        let atoms: Vec<Vec<Atom>> = process.timings.iter().map(Self::atoms_of).collect();
+        let mut gaps: Vec<f64> =
+            atoms.iter().flat_map(|atoms| atoms.array_windows().map(|[a, b]| b.time - a.time)).collect();
         gaps.sort_by(f64::total_cmp);
         let gap = *gaps.get(gaps.len() / 2)?;
         let has_atoms = |stay: usize| !atoms[process.stays[stay].timing].is_empty();
         let keeps_phase = |stay: usize| match &process.timings[process.stays[stay].timing] {
             _ if has_atoms(stay) => 1.0,
             Timing::Exponential(rate) => rate * gap / IN_PHASE,
-            Timing::Single(law) if law.atoms().is_empty() => law.cdf(gap / IN_PHASE),
+            Timing::Single(law) if !law.has_atoms() => law.cdf(gap / IN_PHASE),
             _ => 1.0,
         };
         let stays_before = (0..process.stays.len()).filter(|&i| process.successors(i).any(has_atoms));
         Some(Self {
             frequency: std::f64::consts::TAU / gap,
-            mass: greatest(atoms.iter().flatten().map(|atom| atom.1)),
-            longest: greatest(atoms.iter().flatten().map(|atom| atom.0)),
+            mass: greatest(atoms.iter().flatten().map(|atom| atom.mass)),
+            longest: greatest(atoms.iter().flatten().map(|atom| atom.time)),
             transmitted: greatest(stays_before.map(keeps_phase)).min(1.0),
             at_start: job.starts.iter().any(|start| start.iter().any(|stay| has_atoms(stay.0))),
         })
     }
 
     /// The atoms of the signal that has most, if they are enough to pass for a density.
-    fn atoms_of(timing: &Timing) -> Vec<(f64, f64)> {
+    fn atoms_of(timing: &Timing) -> Vec<Atom> {
         let atoms = match timing {
-            Timing::Single(law) => law.atoms(),
+            Timing::Single(law) => law.comb().to_vec(),
             Timing::General(functions) if functions.breaks().len() >= LATTICE_FROM => {
                 (0..functions.signals()).map(|signal| functions.atoms(signal)).max_by_key(Vec::len).unwrap_or_default()
             }

@@ -5,6 +5,7 @@
 //! No window shows it. So a series may be wrong at t by the chance that such a run has lasted until t, which is
 //! bounded here as Chernoff did: by exp(-θ t) times the mean of exp(θ length), at the best θ.
 
+use crate::numeric::atoms::Atom;
 use crate::numeric::{greatest, least};
 use crate::process::Process;
 use crate::process::timing::Timing;
@@ -19,22 +20,22 @@ const RATES: std::ops::RangeInclusive<i32> = -16..=7;
 const MOST_SWEEPS: usize = 100;
 const SETTLED: f64 = 1.0 + 1e-6;
 
-/// For each signal of a timing, the ways in which it ends its stay sharply, as (duration, weight).
-fn sharp_ends(timing: &Timing) -> Vec<Vec<(f64, f64)>> {
+/// For each signal of a timing, the ways in which it ends its stay sharply.
+fn sharp_ends(timing: &Timing) -> Vec<Vec<Atom>> {
     let Some(&last) = timing.breaks().last().filter(|&&last| last > 0.0) else { return Vec::new() };
     let (functions, mut afterwards) = (timing.functions(), vec![0.0; timing.signals()]);
-    let mut all: Vec<Vec<(f64, f64)>> = (0..timing.signals()).map(|signal| functions.atoms(signal)).collect();
-    let in_atoms: f64 = all.iter().flatten().map(|atom| atom.1).sum();
+    let mut all: Vec<Vec<Atom>> = (0..timing.signals()).map(|signal| functions.atoms(signal)).collect();
+    let in_atoms: f64 = all.iter().flatten().map(|atom| atom.mass).sum();
     functions.evaluate(last.next_up(), &mut afterwards);
     let is_bounded = afterwards.iter().all(|&value| value == 0.0);
     for ends in &mut all {
         if ends.len() >= LATTICE_FROM {
-            *ends = vec![(last, greatest(ends.iter().map(|atom| atom.1)))];
+            *ends = vec![Atom { time: last, mass: greatest(ends.iter().map(|atom| atom.mass)) }];
         }
         if is_bounded && ends.is_empty() {
-            ends.push((last, BOUNDED_WEIGHT * (1.0 - in_atoms)));
+            ends.push(Atom { time: last, mass: BOUNDED_WEIGHT * (1.0 - in_atoms) });
         }
-        ends.retain(|end| end.1 > 0.0);
+        ends.retain(|end| end.mass > 0.0);
     }
     all
 }
@@ -42,7 +43,7 @@ fn sharp_ends(timing: &Timing) -> Vec<Vec<(f64, f64)>> {
 /// One way for a run to go on.
 struct Link {
     from: usize,
-    ends: Vec<(f64, f64)>,
+    ends: Vec<Atom>,
     to: Vec<(usize, f64)>,
 }
 
@@ -64,7 +65,7 @@ impl Runs {
         if !links.iter().flat_map(|link| &link.to).any(|to| is_sharp[to.0]) {
             return Self(Vec::new());
         }
-        let longest = greatest(links.iter().flat_map(|link| &link.ends).map(|end| end.0));
+        let longest = greatest(links.iter().flat_map(|link| &link.ends).map(|end| end.time));
         let rates = RATES.map(|power| 2f64.powi(power) / longest);
         let means = rates.map_while(|rate| Some((rate, greatest_mean(&links, is_sharp.len(), rate)?)));
         Self([(0.0, 1.0)].into_iter().chain(means).collect())
@@ -83,7 +84,7 @@ impl Runs {
 
 /// The greatest of the least solution of v = max(1, K v), where K weights each link by exp(rate duration).
 fn greatest_mean(links: &[Link], stays: usize, rate: f64) -> Option<f64> {
-    let weight = |link: &Link| link.ends.iter().map(|(duration, mass)| mass * (rate * duration).exp()).sum::<f64>();
+    let weight = |link: &Link| link.ends.iter().map(|end| end.mass * (rate * end.time).exp()).sum::<f64>();
     let (weights, mut means): (Vec<f64>, _) = (links.iter().map(weight).collect(), vec![1.0; stays]);
     for _ in 0..MOST_SWEEPS {
         let mut next = vec![0.0; stays];

@@ -4,6 +4,7 @@ use crate::distribution::Law;
 use crate::distribution::coefficients::{Coefficients, coefficients, survival_of};
 use crate::distribution::moments::{Moments, of_measure};
 use crate::error::Result;
+use crate::numeric::atoms::Atom;
 use crate::numeric::mesh::Mesh;
 use crate::numeric::{greatest, map_by_work};
 use crate::process::later_start::LaterStart;
@@ -258,14 +259,14 @@ fn expand_batch(process: &Process, frame: Frame, batch: &[usize]) -> Vec<Expande
 }
 
 fn expand_general(functions: &dyn AgeFunctions, frame: Frame) -> Expanded {
-    let atoms: Vec<Vec<(f64, f64)>> = (0..functions.signals()).map(|signal| functions.atoms(signal)).collect();
+    let atoms: Vec<Vec<Atom>> = (0..functions.signals()).map(|signal| functions.atoms(signal)).collect();
     expand_functions(frame, &atoms, functions.breaks(), functions.peaks(), |t, out| functions.evaluate(t, out))
 }
 
 /// Expands functions given point by point, each with its atoms.
 pub(super) fn expand_functions(
     frame: Frame,
-    atoms: &[Vec<(f64, f64)>],
+    atoms: &[Vec<Atom>],
     breaks: &[f64],
     peaks: &[crate::numeric::mesh::Peak],
     mut f: impl FnMut(f64, &mut [f64]),
@@ -273,7 +274,7 @@ pub(super) fn expand_functions(
     let Frame::Window(basis) = frame else {
         let mut values = vec![0.0; atoms.len()];
         f(0.0, &mut values);
-        let at_zero = |atoms: &Vec<(f64, f64)>| atoms.iter().filter(|a| a.0 == 0.0).map(|a| a.1).sum();
+        let at_zero = |atoms: &Vec<Atom>| atoms.iter().filter(|a| a.time == 0.0).map(|a| a.mass).sum();
         let series = atoms.iter().zip(values).map(|(atoms, v)| vec![at_zero(atoms), v.clamp(-SINGULAR, SINGULAR)]);
         return Expanded::new(series.collect(), 0.0);
     };

@@ -28,7 +28,7 @@ fn moment(functions: &dyn AgeFunctions, k: i32) -> Integrals {
             out.iter_mut().for_each(|v| *v *= t.powi(k));
         });
     for (signal, value) in integrals.values.iter_mut().enumerate() {
-        *value += functions.atoms(signal).iter().map(|a| a.1 * a.0.powi(k)).sum::<f64>();
+        *value += functions.atoms(signal).iter().map(|a| a.mass * a.time.powi(k)).sum::<f64>();
     }
     integrals
 }

@@ -57,7 +57,7 @@ impl Simulation {
         let table = self.rows_over_time(subject, &rows, times)?;
 
         // Sums of many atoms may lie as thickly in each window as a rate would.
-        let may_be_atoms = laws.iter().any(|law| law.atoms().len() > 1);
+        let may_be_atoms = laws.iter().any(|law| law.comb().len() > 1);
         let may_be_infinite = laws.iter().any(|law| law.density(law.delay()).is_infinite());
         let estimate = |k: usize| {
             let [before, within, after] = [0, 1, 2].map(|window| table[window][k]);

@@ -5,6 +5,7 @@
 //! mesh: a break that is wrongly passed over shows in the panel's defect.
 
 use super::equation::{Equation, Source};
+use crate::numeric::atoms::Atom;
 use crate::numeric::same_time::{Elapsed, SAME_TIME};
 use std::cmp::{Ordering, Reverse};
 use std::collections::{BTreeMap, BinaryHeap, HashMap};
@@ -148,7 +149,7 @@ impl<'a> Breakpoints<'a> {
         for (&stay, sizes) in &breaks {
             for &(channel, weight) in &self.equation.entering[stay] {
                 let channel = &self.equation.channels[channel];
-                let copies = channel.table.atoms.iter().map(|&(lag, mass)| (lag, scaled(sizes, weight * mass)));
+                let copies = channel.table.atoms.iter().map(|atom| (atom.time, scaled(sizes, weight * atom.mass)));
                 let kinks = channel.corners.iter().map(|&(lag, jump)| (lag, smoothed(sizes, weight * jump)));
                 for (lag, sizes) in copies.chain(kinks) {
                     if lag > 0.0 && at.time + lag < self.equation.end && later.minds(&sizes) {
@@ -175,7 +176,7 @@ impl<'a> Breakpoints<'a> {
             for (&stay, sizes) in &newest {
                 for &(channel, weight) in &self.equation.entering[stay] {
                     let channel = &self.equation.channels[channel];
-                    if let Some(&(0.0, mass)) = channel.table.atoms.first() {
+                    if let Some(&Atom { time: 0.0, mass }) = channel.table.atoms.first() {
                         add(&mut caused, channel.from, &scaled(sizes, weight * mass));
                     }
                     if let Some(&(0.0, jump)) = channel.corners.first() {

@@ -7,6 +7,7 @@ use super::equation::{Equation, KernelTerm};
 use super::pieces::Offsets;
 use super::polynomial::WITH_ENDS;
 use super::rows::{Matrix, ORDER, Rows, largest};
+use crate::numeric::atoms::Atom;
 use crate::numeric::greatest;
 use crate::numeric::same_time::SAME_TIME;
 use std::collections::HashMap;
@@ -50,7 +51,8 @@ pub(super) fn within_panel(
         let evaluations;
         (*row, evaluations) = channel.table.density.convolve_with_panel(simd, x, offsets.width);
         *cost += MOMENTS_COST * evaluations as f64;
-        for &(lag, mass) in channel.table.atoms.iter().take_while(|atom| reach.stays_within(atom.0, x)) {
+        for &Atom { time: lag, mass } in channel.table.atoms.iter().take_while(|atom| reach.stays_within(atom.time, x))
+        {
             let z = 2.0 * (x - lag) / offsets.width - 1.0;
             let (mut before, mut now) = (mass, mass * z);
             for sum in row.iter_mut() {

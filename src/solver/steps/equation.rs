@@ -47,7 +47,9 @@ impl KernelTerm {
     fn transform(&self, s: f64) -> f64 {
         let SignalTable { density, atoms, .. } = &*self.table;
         let middle = |k: usize| density.edges[k] + 0.5 * density.width(k);
-        let masses = (0..density.pieces.len()).map(|k| (middle(k), density.mass(k))).chain(atoms.iter().copied());
+        let masses = (0..density.pieces.len())
+            .map(|k| (middle(k), density.mass(k)))
+            .chain(atoms.iter().map(|atom| (atom.time, atom.mass)));
         masses.map(|(lag, mass)| mass.abs() * (-s * lag).exp()).sum()
     }
 }
@@ -176,7 +178,7 @@ impl<'a> Equation<'a> {
             equation.starts.push(mix);
         }
         let atoms = equation.channels.iter().flat_map(|channel| &channel.table.atoms);
-        equation.atom_lags = sorted_distinct(atoms.map(|atom| atom.0).collect());
+        equation.atom_lags = sorted_distinct(atoms.map(|atom| atom.time).collect());
         equation.exposures = equation.entering.iter().map(|channels| equation.exposure(channels)).collect();
         for &(stay, _) in job.starts.iter().flat_map(|start| start.iter()) {
             equation.exposures[stay] = f64::INFINITY;
@@ -201,7 +203,12 @@ impl<'a> Equation<'a> {
     fn add_channel(&mut self, from: usize, signal: Signal, to: usize) {
         let table = self.tables[signal.timing][signal.index].clone();
         let corners = corners(&table, &self.breaks[signal.timing]);
-        let sharp = table.atoms.iter().chain(&corners).map(|&(centre, _)| Peak { centre, spread: 0.0 });
+        let sharp = table
+            .atoms
+            .iter()
+            .map(|atom| atom.time)
+            .chain(corners.iter().map(|corner| corner.0))
+            .map(|centre| Peak { centre, spread: 0.0 });
         let peaks = self.process.timings[signal.timing].peaks();
         let narrow =
             peaks.into_iter().filter(|peak| !corners.is_empty() && peak.spread > 0.0 && peak.spread < peak.centre);
@@ -266,7 +273,7 @@ impl<'a> Equation<'a> {
                 (0..reward.integrations)
                     .fold(table, |table, _| Arc::new(table.integral(&self.breaks[signal.timing], self.end)))
             });
-            atoms.extend(table.atoms.iter().map(|&(time, mass)| (time, addend.stay, addend.weight * mass)));
+            atoms.extend(table.atoms.iter().map(|atom| (atom.time, addend.stay, addend.weight * atom.mass)));
             sources[addend.stay].push(Source {
                 weight: addend.weight,
                 table: table.clone(),
@@ -301,8 +308,8 @@ impl<'a> Equation<'a> {
                         let timing = self.process.stays[from].timing;
                         sources[from].push(Source { weight: weight * mass, table: table.clone(), lag: time, timing });
                     }
-                    let later = table.atoms.iter().filter(|atom| time + atom.0 < self.end);
-                    pending.extend(later.map(|atom| entry(time + atom.0, from, weight * mass * atom.1)));
+                    let later = table.atoms.iter().filter(|atom| time + atom.time < self.end);
+                    pending.extend(later.map(|atom| entry(time + atom.time, from, weight * mass * atom.mass)));
                 }
             }
             if pending.len() > MOST_PATHS {

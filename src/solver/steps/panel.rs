@@ -16,6 +16,7 @@ use super::pieces::{Bounded, Offsets, Piece, Pieces};
 use super::polynomial::{Chebyshev, WITH_ENDS};
 use super::rows::{ORDER, Row, Rows, largest, total};
 use crate::estimate::Target;
+use crate::numeric::atoms::Atom;
 use crate::numeric::greatest;
 use crate::numeric::same_time::SAME_TIME;
 use std::rc::Rc;
@@ -158,7 +159,7 @@ impl<'a> Past<'a> {
             if self.sizes[channel.to] == 0.0 {
                 continue;
             }
-            for &(lag, mass) in channel.table.atoms.iter().take_while(|atom| atom.0 <= end) {
+            for &Atom { time: lag, mass } in channel.table.atoms.iter().take_while(|atom| atom.time <= end) {
                 let count = offsets.at[..offsets.count].partition_point(|&x| !reach.stays_within(lag, x));
                 sum.add(simd, mass, &curve.lagged(simd, &Offsets { count, ..*offsets }, lag));
                 self.cost += LOOKUP_COST;

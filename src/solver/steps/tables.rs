@@ -3,6 +3,7 @@
 use super::pieces::{Piece, Pieces};
 use super::polynomial::{Chebyshev, INSIDE};
 use super::rows::{ORDER, PORTABLE, Row, largest};
+use crate::numeric::atoms::Atom;
 use crate::numeric::greatest;
 use crate::numeric::mesh::seed;
 use crate::numeric::same_time::{SAME_TIME, coincide};
@@ -35,7 +36,7 @@ pub(super) enum Use {
 pub(super) struct SignalTable {
     /// The part that is not in atoms.
     pub density: Pieces,
-    pub atoms: Vec<(f64, f64)>,
+    pub atoms: Vec<Atom>,
     /// The value at age 0, which may be infinite.
     pub at_zero: f64,
 }
@@ -138,7 +139,7 @@ pub(super) fn tabulate(
     functions.evaluate(0.0, &mut at_zero);
     let table = |signal: usize| {
         let pieces = if uses[signal] == Use::None { &[] } else { &done[..] };
-        let atoms = functions.atoms(signal).into_iter().filter(|atom| atom.0 < end && atom.1 != 0.0).collect();
+        let atoms = functions.atoms(signal).into_iter().filter(|atom| atom.time < end && atom.mass != 0.0).collect();
         let mut density = assemble(pieces, signal);
         density.smooth_except_at(&breaks);
         SignalTable { density, atoms, at_zero: at_zero[signal] }
@@ -176,8 +177,8 @@ impl SignalTable {
         let (mut so_far, mut error, mut atoms) = (0.0, 0.0, self.atoms.iter().peekable());
         for (k, high) in density.edges[1..].iter().copied().chain(later).enumerate() {
             let (low, piece) = (integral.end(), density.pieces.get(k).copied().unwrap_or_default());
-            while let Some(atom) = atoms.next_if(|atom| atom.0 <= low || coincide(atom.0, low)) {
-                so_far += atom.1;
+            while let Some(atom) = atoms.next_if(|atom| atom.time <= low || coincide(atom.time, low)) {
+                so_far += atom.mass;
             }
             let up_to = |z: f64| so_far + 0.5 * (high - low) * piece.polynomial.integral_to(z);
             let series = Chebyshev::through(PORTABLE, &INSIDE.shares.map(|share| up_to(2.0 * share - 1.0)), &INSIDE);
@@ -190,7 +191,7 @@ impl SignalTable {
             so_far = up_to(1.0);
         }
         integral.smooth_except_at(breaks);
-        let at_zero = self.atoms.iter().filter(|atom| atom.0 == 0.0).map(|atom| atom.1).sum();
+        let at_zero = self.atoms.iter().filter(|atom| atom.time == 0.0).map(|atom| atom.mass).sum();
         Self { density: integral, atoms: Vec::new(), at_zero }
     }
 }

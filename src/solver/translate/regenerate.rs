@@ -33,7 +33,7 @@ fn is_fresh(machine: &Machine, from: usize, edge: &crate::machine::Edge, to: usi
 fn cohort_from(machine: &Machine, entry: usize) -> Option<Vec<(usize, u64)>> {
     let clocks = &machine.states[entry].edges;
     // Ties among more than two would follow the order of each state's own edges.
-    let can_tie = clocks.len() > 2 && clocks.iter().filter(|edge| !edge.law.atoms().is_empty()).count() > 1;
+    let can_tie = clocks.len() > 2 && clocks.iter().filter(|edge| edge.law.has_atoms()).count() > 1;
     if clocks.len() >= u64::BITS as usize || can_tie {
         return None;
     }

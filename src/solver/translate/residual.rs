@@ -220,7 +220,7 @@ impl<'a> Rest<'a> {
         let (moves, leaks) = chain(model.stays.machine, phases, |edge, to| !model.stays.machine.ends(until, edge, to));
         let used = (0..model.stays.clocks(stay).len()).filter(|&clock| ways.iter().any(|way| way.clock == Some(clock)));
         let atoms =
-            used.flat_map(|clock| race.clock_atoms(clock).into_iter().map(move |a| (clock, a.0, a.1))).collect();
+            used.flat_map(|clock| race.clock_atoms(clock).into_iter().map(move |a| (clock, a.time, a.mass))).collect();
         let weights = phases.iter().map(|&state| weights[state]).collect();
         let only_clocks_matter = ways.is_empty() && leaks.iter().all(|&leak| leak == 0.0);
         Self { race, waiting: Evolution::new(&moves, &leaks), only_clocks_matter, weights, ways, atoms, horizon, fresh }

@@ -1,8 +1,8 @@
 //! Chooses the monomials in the combs that are treated exactly.
 
 use super::Delays;
-use crate::distribution::atoms::convolve_atoms;
 use crate::estimate::Target;
+use crate::numeric::atoms::{Atom, convolve_atoms};
 use crate::numeric::graph::reachable;
 use crate::numeric::greatest;
 use crate::process::Point;
@@ -23,7 +23,7 @@ pub(super) struct Term {
     /// The sum of the sizes of its atoms, by which it magnifies rounding.
     pub weight: f64,
     /// The product's atoms, as far as they matter.
-    atoms: Vec<(f64, f64)>,
+    atoms: Vec<Atom>,
 }
 
 /// All the monomials up to some degree that the process can reach in time, starting with the constant one.
@@ -53,7 +53,7 @@ impl Expansion {
         for (addend, _) in plan.passes.iter().flat_map(|pass| &pass.reads) {
             reads[addend.stay].extend(addend.signal.iter().flat_map(|signal| &delays.of_timing[signal.timing]));
         }
-        let constant = Term { parents: Vec::new(), degree: 0, weight: 1.0, atoms: vec![(0.0, 1.0)] };
+        let constant = Term { parents: Vec::new(), degree: 0, weight: 1.0, atoms: vec![Atom::AT_ONCE] };
         let mut expansion = Self { terms: vec![constant], order: 0, complete_until: f64::INFINITY };
         let starts: Vec<usize> =
             plan.passes.iter().flat_map(|pass| pass.sources.iter().map(|addend| addend.stay)).collect();
@@ -86,7 +86,7 @@ impl Expansion {
             let factors = |c: &Candidate| (&expansion.terms[c.parents[0].1].atoms, &delays.combs[c.parents[0].0]);
             let begins = |candidate: &Candidate| {
                 let (earlier, comb) = factors(candidate);
-                let ((first_so_far, _), (first_delay, _)) = (earlier[0], comb[0]);
+                let (first_so_far, first_delay) = (earlier[0].time, comb[0].time);
                 first_so_far + first_delay
             };
             candidates.retain(|_, candidate| begins(candidate) <= horizon);
@@ -97,7 +97,7 @@ impl Expansion {
             if expansion.order < order && count <= MOST_TERMS && pairs <= MOST_POINTS {
                 added = candidates.values().map(factors).map(|(a, b)| convolve_atoms(a, b, horizon)).collect();
                 points +=
-                    added.iter().flatten().map(|a| times.len() - times.partition_point(|&t| t < a.0)).sum::<usize>();
+                    added.iter().flatten().map(|a| times.len() - times.partition_point(|&t| t < a.time)).sum::<usize>();
             }
             if added.is_empty() || points > MOST_POINTS || count as f64 * term_cost + 250.0 * points as f64 > budget {
                 expansion.complete_until = first.min(horizon);
@@ -107,7 +107,8 @@ impl Expansion {
             for ((combs, Candidate { parents, entries }), atoms) in candidates.into_iter().zip(added) {
                 frontier.push((combs, expansion.terms.len(), entries));
                 let (comb, parent) = parents[0];
-                let weight = expansion.terms[parent].weight * delays.combs[comb].iter().map(|a| a.1.abs()).sum::<f64>();
+                let weight =
+                    expansion.terms[parent].weight * delays.combs[comb].iter().map(|a| a.mass.abs()).sum::<f64>();
                 expansion.terms.push(Term { parents, degree: expansion.order, weight, atoms });
             }
         }
@@ -120,7 +121,7 @@ impl Expansion {
 
     /// The latest kink that the terms remove.
     pub fn last_delay(&self) -> f64 {
-        greatest(self.terms.iter().flat_map(|term| term.atoms.last()).map(|atom| atom.0))
+        greatest(self.terms.iter().flat_map(|term| term.atoms.last()).map(|atom| atom.time))
     }
 
     /// The points at which the terms are needed, and for each the point that it adds to and its weight there.
@@ -131,7 +132,7 @@ impl Expansion {
             let first = shifted.len();
             for (k, term) in self.terms.iter().enumerate() {
                 // A time that is meant to fall on a jump is on it, whatever the rounding.
-                for &(delay, mass) in term.atoms.iter().take_while(|a| a.0 <= point.time + point.slip) {
+                for &Atom { time: delay, mass } in term.atoms.iter().take_while(|a| a.time <= point.time + point.slip) {
                     let time = if point.time - delay <= point.slip { 0.0 } else { point.time - delay };
                     shifted.push(Point { output: k * outputs + point.output, time, ..*point });
                     weights.push((i, mass));

@@ -1,9 +1,9 @@
 //! Splits each signal into a smooth part and delayed smooth parts.
 
 use crate::distribution::Law;
-use crate::distribution::atoms::Comb;
 use crate::distribution::delay::Part;
 use crate::error::Result;
+use crate::numeric::atoms::Comb;
 use crate::process::Process;
 use crate::process::timing::Timing;
 use crate::progress::Watch;
@@ -26,7 +26,7 @@ impl Delays {
     pub fn of(process: &Process) -> Self {
         let (mut combs, mut known) = (Vec::new(), HashMap::new());
         let mut number = |comb: Comb| {
-            let key: Vec<(u64, u64)> = comb.iter().map(|a| (a.0.to_bits(), a.1.to_bits())).collect();
+            let key: Vec<(u64, u64)> = comb.iter().map(|a| (a.time.to_bits(), a.mass.to_bits())).collect();
             *known.entry(key).or_insert_with(|| {
                 combs.push(comb);
                 combs.len() - 1
