@@ -48,8 +48,14 @@ impl InLanes {
 
     #[inline(always)]
     pub fn apply(&self, x: &mut [Four]) {
+        // In a substitution each update mostly reads what the last one wrote. Holding that saves a trip through memory.
+        let (mut written, mut held) = (u32::MAX, [0.0; 4]);
         for (&(from, to), &value) in self.places.iter().zip(&self.values) {
-            x[to as usize] = mul_add(value, x[from as usize], x[to as usize]);
+            if from != written {
+                held = x[from as usize];
+            }
+            (written, held) = (to, mul_add(value, held, x[to as usize]));
+            x[to as usize] = held;
         }
     }
 }

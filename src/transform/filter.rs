@@ -67,6 +67,12 @@ pub(crate) fn size(basis: &Basis, sharp: &[f64]) -> f64 {
     largest * (squares / (Basis::SCALE_PER_TERM * sharp.len() as f64)).sqrt()
 }
 
+/// The root of the sum of two squares. `hypot` takes several times as long, and is needed only where those leave the range.
+fn amplitude(a: f64, b: f64) -> f64 {
+    let squares = a * a + b * b;
+    if squares.is_normal() { squares.sqrt() } else { a.hypot(b) }
+}
+
 /// The weight of each Laguerre function: the partial sums of the sharp coefficients, times the scale.
 fn daggers(basis: &Basis, sharp: &[f64]) -> Vec<f64> {
     let (mut sum, mut sums) = (0.0, Vec::with_capacity(sharp.len()));
@@ -117,7 +123,7 @@ impl Filter {
         let reading = |([value, band, slope], &t): ([f64; 3], &f64)| {
             let (x, growth) = (basis.scale * t, (basis.damping * t).exp());
             let other_phase = slope / (x * frequency(MIDDLE * terms, x));
-            Filtered { value: growth * value, band: growth * band.hypot(other_phase), size: growth * size }
+            Filtered { value: growth * value, band: growth * amplitude(band, other_phase), size: growth * size }
         };
         functions::sums(&rows, basis.scale, times).into_iter().zip(times).map(reading).collect()
     }

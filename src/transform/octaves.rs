@@ -9,7 +9,7 @@ use super::Basis;
 use super::functions::{LANES, Lanes, tabulate_sharp};
 use crate::numeric::mesh::{self, NODES, Peak, RULE};
 use crate::numeric::simd::{add_scaled, vectorised};
-use faer::{Mat, MatRef};
+use faer::MatRef;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
@@ -20,8 +20,10 @@ const NEGLIGIBLE: f64 = 1e-40;
 /// Functions on a panel from which a matrix product pays.
 const PRODUCT_FROM: usize = 4;
 
+/// For each node of a panel in turn, what the value there adds to each coefficient.
+type Table = Vec<f64>;
 /// The tables, by their length and the bits of their panel's ends.
-type Tables = BTreeMap<(usize, u64, u64), Arc<Mat<f64>>>;
+type Tables = BTreeMap<(usize, u64, u64), Arc<Table>>;
 
 /// It is only ever tried, so that no call waits for another, nor a forked process for a thread that it lacks.
 static KEPT: Mutex<Tables> = Mutex::new(Tables::new());
@@ -45,15 +47,16 @@ pub(super) fn add_panel(basis: &Basis, (low, high): (f64, f64), users: &[(usize,
             #[inline(always)]
             || {
                 for &(function, values) in users {
-                    for (node, &value) in values.iter().enumerate() {
-                        add_scaled(&mut series[function], value, table.col_as_slice(node));
+                    for (&value, of_node) in values.iter().zip(table.chunks_exact(basis.terms)) {
+                        add_scaled(&mut series[function], value, of_node);
                     }
                 }
             },
         );
     }
     let values: Vec<f64> = users.iter().flat_map(|user| user.1).copied().collect();
-    let sums = &*table * MatRef::from_column_major_slice(&values, NODES, users.len());
+    let sums = MatRef::from_column_major_slice(&table, basis.terms, NODES)
+        * MatRef::from_column_major_slice(&values, NODES, users.len());
     vectorised(
         #[inline(always)]
         || {
@@ -64,7 +67,7 @@ pub(super) fn add_panel(basis: &Basis, (low, high): (f64, f64), users: &[(usize,
     );
 }
 
-fn kept_table(basis: &Basis, low: f64, high: f64) -> Arc<Mat<f64>> {
+fn kept_table(basis: &Basis, low: f64, high: f64) -> Arc<Table> {
     let key = (basis.terms, low.to_bits(), high.to_bits());
     if let Some(known) = KEPT.try_lock().ok().and_then(|kept| kept.get(&key).cloned()) {
         return known;
@@ -79,8 +82,7 @@ fn kept_table(basis: &Basis, low: f64, high: f64) -> Arc<Mat<f64>> {
     new
 }
 
-/// What the value at each node of a panel adds to each coefficient.
-fn table(basis: &Basis, low: f64, high: f64) -> Mat<f64> {
+fn table(basis: &Basis, low: f64, high: f64) -> Table {
     let (terms, pieces) = (basis.terms, ((high - low) / basis.panel_width()).ceil());
     let (mut rows, mut functions) = (vec![[0.0; NODES]; terms], vec![[0.0; LANES]; terms]);
     for piece in 0..pieces as usize {
@@ -90,7 +92,9 @@ fn table(basis: &Basis, low: f64, high: f64) -> Mat<f64> {
         add_piece(&mut rows, &functions, &RULE.weighted_lagrange(&places));
     }
     let half_width = 0.5 * (high - low) / pieces;
-    Mat::from_fn(terms, NODES, |n, node| half_width * rows[n][node])
+    let mut table = Vec::with_capacity(terms * NODES);
+    (0..NODES).for_each(|node| table.extend(rows.iter().map(|row| half_width * row[node])));
+    table
 }
 
 /// Adds to each row the sum, over the points of a piece, of that term's function there times the point's `weights`.

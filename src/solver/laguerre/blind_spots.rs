@@ -255,9 +255,9 @@ impl BlindSpots<'_> {
         if damping.needs_scan(t) {
             estimate = estimate.widened(DROPPED_MARGIN * self.scan.dropped(size), Shortfall::Rounding);
         }
-        if self.exact_delays != ALL_DELAYS {
-            let swing = step.swing(estimate.value, t);
-            estimate = estimate.widened(times(runs.reaching(t), swing), Shortfall::Resolution);
+        let chance_of_run = if self.exact_delays == ALL_DELAYS { 0.0 } else { runs.reaching(t) };
+        if chance_of_run != 0.0 {
+            estimate = estimate.widened(times(chance_of_run, step.swing(estimate.value, t)), Shortfall::Resolution);
         }
         if let Some(lattice) = lattice
             && resolution < lattice.frequency

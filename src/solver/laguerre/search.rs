@@ -163,7 +163,10 @@ impl Search<'_> {
             let mut members = points.split_off(points.partition_point(|i| time(i) * ratio < end));
             let mut terms = (usual_terms(end / time(&members[0])) as f64).max(least_terms(end));
             for t in members.iter().map(time) {
-                terms = terms.max(self.blind_spots.resolution_to_try(t) / resolution_per_term(end, t));
+                let resolution = self.blind_spots.resolution_to_try(t);
+                if resolution > 0.0 {
+                    terms = terms.max(resolution / resolution_per_term(end, t));
+                }
             }
             members.sort_by_key(|&i| self.points[i].output);
             attempts.push(Attempt { points: members, window: Window { end, terms: round_up(terms), tilt } });
