@@ -8,10 +8,12 @@ use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// How often the caller's thread looks for a signal.
 const POLL: Duration = Duration::from_millis(40);
+/// How long it stays awake first. Waking a thread takes a tenth as long as a small solve, which is over by then.
+const AWAKE: Duration = Duration::from_millis(1);
 /// How long an interrupted call is waited for. One that cannot be cancelled then ends by itself, unheard.
 const GRACE: Duration = Duration::from_millis(500);
 /// As much as a main thread usually has, since decision diagrams are built by recursion.
@@ -77,6 +79,18 @@ pub(super) fn pool(threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
     Ok(pool)
 }
 
+/// What comes within [`AWAKE`]. Any other thread may have the core meanwhile.
+fn receive_awake<T>(receiver: &mpsc::Receiver<T>) -> Option<T> {
+    let began = Instant::now();
+    while began.elapsed() < AWAKE {
+        if let Ok(result) = receiver.try_recv() {
+            return Some(result);
+        }
+        std::thread::yield_now();
+    }
+    None
+}
+
 /// How to compute, as `laguerre._call.Call` has it.
 #[derive(FromPyObject)]
 pub(super) struct Call {
@@ -117,8 +131,9 @@ impl Call {
         pool.spawn(move || _ = sender.send(catch_unwind(AssertUnwindSafe(|| work(options.watch(watcher))))));
         let receiver = Mutex::new(receiver);
         let wait = |longest: Duration| py.detach(|| locked(&receiver).recv_timeout(longest).ok());
+        let mut at_once = py.detach(|| receive_awake(&locked(&receiver)));
         loop {
-            if let Some(result) = wait(POLL) {
+            if let Some(result) = at_once.take().or_else(|| wait(POLL)) {
                 raised.iter().try_for_each(Raised::check)?;
                 return Ok(result.unwrap_or_else(|panic| resume_unwind(panic))?);
             }

@@ -10,7 +10,7 @@ use super::transform::{BasisData, basis};
 use crate::analysis::batch::{Batch, Case};
 use crate::output::{ImageFormat, Picture, Plot};
 use crate::{Comparison, Goal, ModelFile, Objective, Options, Period, Result, Sweep};
-use numpy::{PyArray3, ToPyArray};
+use numpy::{PyArray1, PyArray3, PyArrayMethods, ToPyArray};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use std::collections::HashMap;
@@ -21,6 +21,7 @@ use std::sync::{Arc, Mutex};
 #[derive(FromPyObject)]
 struct Question {
     measures: Vec<String>,
+    #[pyo3(from_py_with = from_array)]
     times: Vec<f64>,
     vary: Vec<(String, Vec<f64>)>,
     twin: bool,
@@ -29,6 +30,11 @@ struct Question {
     steady: bool,
     band: Option<f64>,
     draws: Option<usize>,
+}
+
+/// A grid is copied whole, where a list would be read number by number.
+fn from_array(array: &Bound<PyAny>) -> PyResult<Vec<f64>> {
+    Ok(array.cast::<PyArray1<f64>>()?.to_vec()?)
 }
 
 impl Question {

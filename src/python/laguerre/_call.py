@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypeAlias, TypedDict
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._errors import LaguerreError
@@ -53,7 +53,7 @@ class Question:
     """What a solve or a sweep asks."""
 
     measures: list[str]
-    times: list[float]
+    times: NDArray[np.float64]
     vary: list[tuple[str, list[float]]] = field(default_factory=list)
     twin: bool = False
     sensitivity: bool = False
@@ -72,11 +72,16 @@ def count(name: str, value: float, least: int = 0, most: int = 2**63) -> int:
 
 
 def numbers(name: str, values: ArrayLike | None) -> list[float]:
-    """A list from a number, a sequence, or text such as '0:100:10'. None gives an empty one."""
+    """The same as `flat_array`, as a list."""
+    return list(flat_array(name, values).tolist())
+
+
+def flat_array(name: str, values: ArrayLike | None) -> NDArray[np.float64]:
+    """A new array from a number, a sequence, or text such as '0:100:10'. None gives an empty one."""
     if values is None:
-        return []
+        return np.empty(0)
     if isinstance(values, str):
-        return _core.parse_values(values)
+        return np.array(_core.parse_values(values), dtype=np.float64)
     try:
         array = np.asarray(values)
         if array.dtype.kind in "mMc":
@@ -86,7 +91,7 @@ def numbers(name: str, values: ArrayLike | None) -> list[float]:
         raise LaguerreError(f"{name} must be plain numbers: {error}") from None
     if array.ndim > 1 or array.size == 0:
         raise LaguerreError(f"{name} must be one number or a flat list of some, but has the shape {array.shape}")
-    return list(array.reshape(-1).tolist())
+    return array.reshape(-1)
 
 
 def labels(measures: Measures) -> list[str]:
@@ -99,18 +104,19 @@ def calling(options: Options) -> Iterator[Call]:
     """The call that some keywords ask for. A line of progress that it draws is cleared afterwards."""
     for name in options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {name!r}")
-    usual, threads, progress = Call(), options.get("threads"), options.get("progress", False)
+    threads, progress = options.get("threads"), options.get("progress", False)
     call = Call(
-        method=options.get("method", usual.method),
-        tol=options.get("tol", usual.tol),
+        method=options.get("method", Call.method),
+        tol=options.get("tol", Call.tol),
         precision=options.get("precision"),
-        runs=count("runs", options.get("runs", usual.runs)),
-        seed=count("seed", options.get("seed", usual.seed)),
-        explain=bool(options.get("explain", usual.explain)),
+        runs=count("runs", options.get("runs", Call.runs)),
+        seed=count("seed", options.get("seed", Call.seed)),
+        explain=bool(options.get("explain", Call.explain)),
         threads=None if threads is None else count("threads", threads, 1, MOST_THREADS),
+        progress=progress if callable(progress) else None,
     )
     if callable(progress) or not progress:
-        yield replace(call, progress=progress if callable(progress) else None)
+        yield call
         return
     try:
         yield replace(call, progress=lambda counting, done, total: _show(f"{done}/{total} {counting}"))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._answers import Check, Downtime, MomentTables, Optimum, Release
-from ._call import Call, Measures, Options, Question, calling, count, labels, numbers
+from ._call import Call, Measures, Options, Question, calling, count, flat_array, labels, numbers
 from ._errors import InputWarning, LaguerreError, warn
 from ._expression import Parameter
 from ._matrix import MatrixSeries
@@ -81,7 +81,8 @@ class Model:
 
     def _drawable(self, result: R, method: str, call: Call, *arguments: Any) -> R:
         """The result, which now knows how it was found, and so can be drawn after it has been pickled."""
-        result._again = partial(self._ask, method, replace(call, progress=None), *arguments)
+        silent = call if call.progress is None else replace(call, progress=None)
+        result._again = partial(self._ask, method, silent, *arguments)
         return result
 
     def _study(self, kind: type[S], question: Question, executor: Any, options: Options) -> S:
@@ -166,7 +167,8 @@ class Model:
         >>> list(lg.load("web-tier").importance().components)
         ['db', 'web1', 'web2', 'web3']
         """
-        question = Question([], [] if time is None else [_one("time", time)], importance=True, steady=time is None)
+        times = flat_array("time", None if time is None else _one("time", time))
+        question = Question([], times, importance=True, steady=time is None)
         return self._study(Importance, question, executor, options)
 
     def cuts(self, time: float | None = None, *, first: int = 20, **options: Unpack[Options]) -> CutSets:
@@ -287,4 +289,4 @@ def _question(
         raise LaguerreError("steady ranks the components in the long run; give importance too")
     vary = [(str(name), numbers(str(name), values)) for name, values in grid.items()]
     counted = None if draws is None else count("draws", draws)
-    return Question(labels(measures), numbers("times", times), vary, *flags, band, counted)
+    return Question(labels(measures), flat_array("times", times), vary, *flags, band, counted)

@@ -28,8 +28,13 @@ class Run:
         for m, (label, is_curve) in enumerate(labels):
             values, errors, met = outcome.values(run, m)
             shape = values.shape if is_curve else ()
-            own = Values(values.reshape(shape), errors.reshape(shape), met.reshape(shape))
-            own = replace(own, route=tuple(outcome.route(run, m)), simulated=outcome.is_simulated(run, m))
+            own = Values(
+                values.reshape(shape),
+                errors.reshape(shape),
+                met.reshape(shape),
+                route=tuple(outcome.route(run, m)),
+                simulated=outcome.is_simulated(run, m),
+            )
             if "band" in json:
                 ends = json["measures"][label]
                 own = replace(own, low=floats(ends["low"]), high=floats(ends["high"]))

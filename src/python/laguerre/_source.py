@@ -25,7 +25,8 @@ class Text:
         """The model, and this source with the files that were read for it."""
         source = (self.name, self.text, self.folder, self.top)
         core = _core.Model(Call(), source, dict(self.contents), dict(self.tables), list(settings.items()))
-        return core, replace(self, contents=core.contents())
+        contents = core.contents()
+        return core, self if contents == self.contents else replace(self, contents=contents)
 
 
 @dataclass(frozen=True)
