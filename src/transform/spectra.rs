@@ -49,7 +49,9 @@ pub(super) fn product(a: &[f64], b: &[f64], sizes: Sizes) -> Vec<f64> {
     let Sizes { terms, rows, inner, columns } = sizes;
     let plan = Plan::for_terms(terms);
     let is_parallel = a.len() + b.len() + terms * rows * columns > PARALLEL_FROM;
-    let transformer = Transformer { plan: &plan, terms, span: (TILE / plan.length).clamp(1, WIDEST), is_parallel };
+    let most_vectors = (rows * inner.max(columns)).max(inner * columns).div_ceil(LANES);
+    let span = (TILE / plan.length).min(most_vectors).clamp(1, WIDEST);
+    let transformer = Transformer { plan: &plan, terms, span, is_parallel };
     // Each product takes the place of its left factor.
     let (left_stride, right_stride) = (stride(rows * inner.max(columns)), stride(inner * columns));
     with_scratch(2 * plan.length * (left_stride + right_stride) * LANES, |scratch| {
