@@ -2,7 +2,8 @@
 
 use crate::estimate::Target;
 use crate::limits;
-use crate::plan::{Method, Planner, Route, Settings};
+use crate::model::Model;
+use crate::plan::{Memory, Method, Planner, Route, Settings};
 use crate::progress::{Progress, Watch, Watcher};
 use crate::solver::{Simulation, Spread};
 use std::ops::ControlFlow;
@@ -32,6 +33,7 @@ pub struct Options {
     pub(crate) progress: Option<Arc<dyn Fn(usize, usize) + Send + Sync>>,
     pub(crate) watcher: Option<Watcher>,
     pub(crate) spread: Option<Spread>,
+    pub(crate) memory: Option<Memory>,
 }
 
 impl Default for Options {
@@ -49,6 +51,7 @@ impl Default for Options {
             progress: None,
             watcher: None,
             spread: None,
+            memory: None,
         }
     }
 }
@@ -75,6 +78,12 @@ impl Options {
         Self { explains, ..self }
     }
 
+    /// The same for many solves of models like this one. Only a diagram has parts that they may share.
+    pub(super) fn for_many_like(&self, model: &Model) -> Self {
+        let has_parts = model.family.components().is_some_and(|names| names.len() > 1);
+        Self { memory: has_parts.then(Memory::default), ..self.clone() }
+    }
+
     pub(super) fn settings(&self, watch: &Watch) -> Settings {
         let Self { method, explains, tolerance, precision, effort, runs, seed, events, kernel_order, progress, .. } =
             self.clone();
@@ -91,6 +100,7 @@ impl Options {
             effort,
             is_one_of_many,
             kernel_order,
+            memory: self.memory.clone(),
             watch: watch.clone(),
         }
     }

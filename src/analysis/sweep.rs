@@ -250,7 +250,9 @@ impl Sweep {
         })?;
 
         let (executor, is_for_drawing) = (self.executor.as_ref(), self.is_for_drawing);
-        let batch = Batch { labels: &labels, times: &times, cases: &cases, options, is_for_drawing, executor };
+        let has_many = cases.len() > 1 || self.with_sensitivities || self.band.is_some();
+        let shared = if has_many { options.for_many_like(&first) } else { options.clone() };
+        let batch = Batch { labels: &labels, times: &times, cases: &cases, options: &shared, is_for_drawing, executor };
         let mut runs = Vec::with_capacity(cases.len());
         for (case, solution) in cases.iter().zip(solutions(source, &batch, &first)?) {
             let point = case.settings.iter().map(|setting| setting.1).collect();

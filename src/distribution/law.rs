@@ -159,7 +159,7 @@ impl Law {
         self.identity() == other.identity() || (!self.has_custom_part() && format!("{self:?}") == format!("{other:?}"))
     }
 
-    fn has_custom_part(&self) -> bool {
+    pub(crate) fn has_custom_part(&self) -> bool {
         match self.form() {
             Form::Custom => true,
             Form::Mixture(parts) => parts.iter().any(|part| part.1.has_custom_part()),

@@ -4,6 +4,7 @@ use super::{Edge, Machine, Until, Weights};
 use std::sync::Arc;
 
 /// A function of time that is linear in the start vector.
+#[derive(Debug)]
 pub(crate) enum Quantity {
     /// The expected weight of the current state.
     Occupancy(Weights),
@@ -15,7 +16,7 @@ pub(crate) enum Quantity {
     Residual { weights: Weights, until: Until, horizon: Horizon },
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) enum Event {
     Failure,
     FutileDebugging,
@@ -26,7 +27,7 @@ pub(crate) enum Event {
 }
 
 /// A function of a wait W.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Horizon {
     /// 1 if W > x.
     Beyond(f64),
@@ -52,7 +53,7 @@ impl Event {
 }
 
 /// What is earned along a history: at a rate in each state, and perhaps a sum for each event. Neither is negative.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Earnings {
     pub rates: Weights,
     pub event: Option<Event>,
@@ -71,7 +72,7 @@ impl Earnings {
 }
 
 /// A quantity, or its integral from 0.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Wanted {
     pub quantity: Arc<Quantity>,
     pub integrated: bool,

@@ -3,6 +3,7 @@
 use super::{Branch, Breaks, Earnings, Machine, Point, Until, Wanted};
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Target};
+use std::sync::Arc;
 
 /// Values wanted of one machine. Each output is a start and a quantity, by their numbers.
 #[derive(Clone)]
@@ -60,6 +61,7 @@ pub(crate) struct Allowance {
 pub(crate) type Exceeding<'a> = Box<dyn FnMut(&[Allowance]) -> Result<Vec<Estimate>> + 'a>;
 
 /// The shape of a request's curves, up to the last of its points.
+#[derive(Clone)]
 pub(crate) struct Outline {
     /// Where they are not smooth.
     pub breaks: Breaks,
@@ -67,7 +69,7 @@ pub(crate) struct Outline {
     pub curves: Option<WholeCurves>,
 }
 
-pub(crate) type WholeCurves = Box<dyn Fn(&Point) -> Estimate + Send + Sync>;
+pub(crate) type WholeCurves = Arc<dyn Fn(&Point) -> Estimate + Send + Sync>;
 
 /// Computes the linear quantities of machines.
 pub(crate) trait Solver: Send + Sync {

@@ -12,7 +12,7 @@ use std::sync::Arc;
 pub(crate) type Weights = Arc<[f64]>;
 
 /// A generalised semi-Markov process. The transitions out of a state race; of two that end together, the first wins.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Machine {
     pub states: Vec<State>,
     /// Names for messages, where the user gave some.
@@ -24,7 +24,7 @@ pub(crate) struct Machine {
     pub stopped_by: Option<Until>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct State {
     pub up: bool,
     /// Whether it is down for planned work, which is no failure.
@@ -34,7 +34,7 @@ pub(crate) struct State {
     pub edges: Vec<Edge>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) struct Edge {
     pub law: Law,
     /// A clock keeps running when another edge moves between two states that both name it.
@@ -84,7 +84,7 @@ pub(crate) fn branch(destinations: impl IntoIterator<Item = (usize, f64)>) -> Br
 }
 
 /// How far the machine's own results may be from those of the model that it stands for.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Slack {
     /// The probability of running past the last level.
     pub truncation: f64,
@@ -106,7 +106,7 @@ impl Slack {
 }
 
 /// What ends a wait.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(crate) enum Until {
     Failure,
     /// A failure, or any other down time.

@@ -12,11 +12,13 @@
 //! | `of_diagram`, `of_importance`, `of_machine`, `of_downtime`, `of_process` | For each kind of task: its facts, and the call of each route. |
 //! | `of_rest`, `control`, `precision` | What no exact route answers, and how many runs its simulation makes. |
 //! | `journal` | Which routes gave each value, and why the others did not. |
+//! | `memory` | What one solve of a study leaves for the next. |
 
 mod control;
 mod cost;
 mod facts;
 mod journal;
+mod memory;
 mod method;
 mod of_diagram;
 mod of_downtime;
@@ -31,6 +33,7 @@ mod routes;
 
 pub use journal::Choice;
 pub(crate) use journal::{Account, Entry};
+pub(crate) use memory::Memory;
 pub use method::Method;
 pub(crate) use of_diagram::DiagramPlan;
 pub(crate) use of_importance::RankedPlan;

@@ -144,10 +144,8 @@ impl Planner<'_> {
         earnings: &Earnings,
         discount: Option<f64>,
     ) -> Result<Estimate> {
-        let (planner, task) =
-            (self.working_for(machine), MachineTask::new(Asked::Number, machine, slice::from_ref(start)));
-        let watch = &self.settings.watch;
-        let solve = |attempt: Attempt| match (planner.solver(attempt), discount) {
+        let (task, watch) = (MachineTask::new(Asked::Number, machine, slice::from_ref(start)), &self.settings.watch);
+        let solve = |planner: &Self, attempt: Attempt| match (planner.solver(attempt), discount) {
             (Some(solver), Some(rate)) => solver.discounted(machine, start, earnings, rate),
             (Some(solver), None) => solver.limit(machine, start, earnings),
             (None, _) => match &*task.class()? {
@@ -160,23 +158,39 @@ impl Planner<'_> {
                 Class::ManyAges(refusal) => Err(refusal.clone()),
             },
         };
-        Ok(planner.estimates(&task, &[SHARP], |target| *target, |attempt, _| Ok(vec![solve(attempt)?]))?[0])
+        self.remembering(machine, (&("earned", start, earnings, discount), &[]), |planner| {
+            Ok(planner.estimates(&task, &[SHARP], |target| *target, |attempt, _| Ok(vec![solve(planner, attempt)?]))?
+                [0])
+        })
+    }
+
+    /// What `solve` makes of a request, which is a task of the `kind` that is named.
+    fn of_request<T: Clone + Send + Sync + 'static>(
+        &self,
+        kind: &str,
+        request: &Request,
+        solve: impl FnOnce(&Self, MachineTask) -> Result<T>,
+    ) -> Result<T> {
+        let Request { machine, starts, wanted, outputs, points } = request;
+        let question = (kind, starts, wanted, outputs);
+        self.remembering(machine, (&question, points), |planner| solve(planner, MachineTask::of_request(request)))
     }
 }
 
 impl Solver for Planner<'_> {
     fn curves(&self, request: &Request) -> Result<Vec<Estimate>> {
-        let (planner, task) = (self.working_for(request.machine), MachineTask::of_request(request));
-        let solve = |attempt: Attempt, points: &[Point]| {
-            let part =
-                (points.len() < request.points.len()).then(|| Request { points: points.to_vec(), ..request.clone() });
-            let request = part.as_ref().unwrap_or(request);
-            match planner.solver(attempt) {
-                Some(solver) => solver.curves(request),
-                None => planner.curves_by_class(&mut *task.class()?, request),
-            }
-        };
-        planner.estimates(&task, &request.points, |point| point.target, solve)
+        self.of_request("curves", request, |planner, task| {
+            let solve = |attempt: Attempt, points: &[Point]| {
+                let part = (points.len() < request.points.len())
+                    .then(|| Request { points: points.to_vec(), ..request.clone() });
+                let request = part.as_ref().unwrap_or(request);
+                match planner.solver(attempt) {
+                    Some(solver) => solver.curves(request),
+                    None => planner.curves_by_class(&mut *task.class()?, request),
+                }
+            };
+            planner.estimates(&task, &request.points, |point| point.target, solve)
+        })
     }
 
     fn wait(&self, machine: &Machine, start: &Branch, until: &Until) -> Result<[Estimate; 2]> {
@@ -222,8 +236,7 @@ impl Solver for Planner<'_> {
         if !has_steps || !edges.any(|edge| edge.law.has_breakpoints()) {
             return from_laws();
         }
-        let (planner, task) = (self.working_for(request.machine), MachineTask::of_request(request));
-        match &mut *task.class()? {
+        self.of_request("outline", request, |planner, task| match &mut *task.class()? {
             Class::Regenerative(model) => {
                 let (job, _) = model.job(request, &planner.aside(), &self.settings.watch)?;
                 let mut outline = planner.outline_by_steps(&model.process, &job, &request.points)?;
@@ -233,7 +246,7 @@ impl Solver for Planner<'_> {
             }
             Class::InPhases(expanded) => planner.outline(&expanded.request(request)?),
             Class::TwoAges(_) | Class::ManyAges(_) => from_laws(),
-        }
+        })
     }
 }
 

@@ -9,6 +9,7 @@ use crate::estimate::Estimate;
 use crate::machine::{Breaks, Outline};
 use crate::process::{Job, Point, Process};
 use crate::solver::{convolution, laguerre, steps};
+use std::sync::Arc;
 
 struct ProcessTask<'a> {
     process: &'a Process,
@@ -49,7 +50,7 @@ impl Planner<'_> {
             Ok(Vec::new())
         })?;
         self.note(Route::Steps);
-        Ok(Outline { breaks: stepped.marches.breaks(), curves: Some(Box::new(move |point| stepped.marches.at(point))) })
+        Ok(Outline { breaks: stepped.marches.breaks(), curves: Some(Arc::new(move |point| stepped.marches.at(point))) })
     }
 
     pub(super) fn rewards(&self, process: &Process, job: &Job, points: &[Point]) -> Result<Vec<Estimate>> {

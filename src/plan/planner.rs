@@ -2,16 +2,18 @@
 
 use super::cost::Size;
 use super::facts::{Asked, Fact};
+use super::memory::{Found, Key, Memory};
 use super::routes::{ROUTES, Row, Takes};
 use super::{Account, Choice, Entry, Method, Route};
 use crate::error::{Error, Result};
 use crate::estimate::{Estimate, Shortfall, Target, improve};
 use crate::limits;
-use crate::machine::Machine;
+use crate::machine::{Machine, Point};
 use crate::progress::Watch;
 use crate::solver::Simulation;
 use crate::solver::closed_form::{Published, TwoStates};
 use crate::solver::work::Report;
+use std::fmt::Debug;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// An error above this is one with hardly a digit.
@@ -34,6 +36,8 @@ pub(crate) struct Settings {
     pub is_one_of_many: bool,
     /// The largest kernel whose powers are summed.
     pub kernel_order: usize,
+    /// That of the study, if this is one of its solves.
+    pub memory: Option<Memory>,
     pub watch: Watch,
 }
 
@@ -128,6 +132,7 @@ impl Planner<'static> {
             effort: 1.0,
             is_one_of_many: false,
             kernel_order: limits::KERNEL_ORDER,
+            memory: None,
             watch,
         };
         Self::new(settings, &TwoStates)
@@ -159,6 +164,34 @@ impl<'a> Planner<'a> {
     /// The same, with all that it does put down to one machine.
     pub(super) fn working_for(&self, machine: &Machine) -> Self {
         Self { machine: self.machine.or(Some(machine.address())), ..self.clone() }
+    }
+
+    /// What `solve` gives when [working for](Self::working_for) a machine, unless the study has had that `question` already.
+    pub(super) fn remembering<T: Clone + Send + Sync + 'static>(
+        &self,
+        machine: &Machine,
+        (question, points): (&dyn Debug, &[Point]),
+        solve: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<T> {
+        let (planner, Settings { method, tolerance, explains, memory, .. }) =
+            (self.working_for(machine), &self.settings);
+        // A machine that is solved for another's sake is remembered with that one. The other methods have further settings.
+        let is_kept = self.machine.is_none() && matches!(method, None | Some(Method::Laguerre));
+        let with_key = |memory| Some((memory, Key::new(machine, &(question, method, tolerance, explains), points)?));
+        let Some((memory, key)) = memory.as_ref().filter(|_| is_kept).and_then(with_key) else {
+            return solve(&planner);
+        };
+        let Found { answer, entries, report } = memory.recall(&key).unwrap_or_else(|| {
+            let apart = Self { journal: Arc::default(), report: Arc::default(), ..planner.clone() };
+            let found = Found { answer: solve(&apart), entries: apart.take_entries(), report: apart.report() };
+            if found.answer.is_ok() {
+                memory.keep(key, machine, found.clone());
+            }
+            found
+        });
+        locked(&self.journal).extend(entries.into_iter().map(|entry| Entry { machine: planner.machine, ..entry }));
+        locked(&self.report).absorb(report);
+        answer
     }
 
     /// The same with a journal of its own, for work that gives no value.

@@ -1,7 +1,10 @@
 //! Counts of work, which stand in for times.
 
 use crate::support::{example, measure, model, unit};
-use laguerre::{Model, Options};
+use laguerre::{Blocks, Distribution, Law, Measure, Model, Options, Parametric, Structure, Sweep};
+use std::f64::consts::FRAC_PI_2;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Factorisations and terms.
 fn work(model: &Model, times: &[f64]) -> (usize, usize) {
@@ -58,4 +61,61 @@ fn the_failures_of_a_plant_march_each_component_once() {
         ["failures", "availability"].map(|name| plant.solve(&[measure(name)], &[8760.0], &Options::default()).unwrap());
     assert!(failures.converged() && failures.work.terms < 25_000, "{:?}", failures.work);
     assert!(failures.work.panels < 2 * availability.work.panels, "{:?}", failures.work);
+}
+
+/// A Rayleigh law that counts how often it is looked at.
+#[derive(Debug)]
+struct Watched(Arc<AtomicUsize>);
+
+impl Distribution for Watched {
+    fn survival(&self, t: f64) -> f64 {
+        self.0.fetch_add(1, Ordering::Relaxed);
+        (-t * t / 2e4).exp()
+    }
+
+    fn density(&self, t: f64) -> f64 {
+        t / 1e4 * self.survival(t)
+    }
+
+    fn mean(&self) -> f64 {
+        100.0 * FRAC_PI_2.sqrt()
+    }
+
+    fn variance(&self) -> f64 {
+        1e4 * (2.0 - FRAC_PI_2)
+    }
+}
+
+/// A pump with that lifetime, beside a valve whose scale is the parameter.
+struct PumpAndValve(Law);
+
+impl Parametric for PumpAndValve {
+    fn model_at(&self, settings: &[(&str, f64)]) -> laguerre::Result<Model> {
+        Blocks::new(Structure::Series(vec!["pump".into(), "valve".into()]))
+            .component("pump", self.0.clone(), Some(Law::lognormal(1.0, 0.8)?))
+            .component("valve", Law::weibull(1.5, settings[0].1)?, Some(Law::lognormal(1.0, 0.5)?))
+            .build()
+    }
+
+    fn measures_at(&self, _: &[(&str, f64)], labels: &[String]) -> laguerre::Result<Vec<Measure>> {
+        Ok(labels.iter().map(|label| measure(label)).collect())
+    }
+}
+
+#[test]
+fn a_sweep_solves_once_the_component_that_it_does_not_change() {
+    let looks = Arc::new(AtomicUsize::new(0));
+    let plant = PumpAndValve(Law::custom(Watched(looks.clone())).unwrap());
+    let sweep = |scales: &[f64]| {
+        looks.store(0, Ordering::Relaxed);
+        let sweep = Sweep::new().measures(["availability"]).times(&[50.0, 400.0]).vary("scale", scales).unwrap();
+        (sweep.solve(&plant, &Options::default().explain(true)).unwrap(), looks.load(Ordering::Relaxed))
+    };
+    let scales: Vec<f64> = (1..=20).map(|k| 100.0 * f64::from(k)).collect();
+    let (whole, looks_for_all) = sweep(&scales);
+    for (run, &scale) in whole.runs.iter().zip(&scales) {
+        let (alone, looks_for_one) = sweep(&[scale]);
+        assert_eq!(run.solution, alone.runs[0].solution);
+        assert!(looks_for_all < 2 * looks_for_one, "{looks_for_all} against {looks_for_one}");
+    }
 }

@@ -161,7 +161,8 @@ impl Goal {
                 self.label
             )));
         }
-        let mut landscape = self.landscape(source, options).probed()?;
+        let shared = source.model_at(&[]).map_or_else(|_| options.clone(), |model| options.for_many_like(&model));
+        let mut landscape = self.landscape(source, &shared).probed()?;
         let Some(lowest) = descent::lowest(&mut landscape)? else {
             let nowhere =
                 landscape.refusal_at(&vec![0.0; lows.len()], "the measure has no finite value within the bounds");
