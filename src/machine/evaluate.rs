@@ -2,7 +2,7 @@
 //! an error past the tolerance.
 
 use super::formula::Source;
-use super::outline::Known;
+use super::needs::{Known, Need};
 use super::{Curve, Digits, Engine, Formula, Point, Quantity, Request, Solver};
 use crate::error::Result;
 use crate::estimate::{Estimate, Target, better};
@@ -50,18 +50,6 @@ pub(crate) struct Evaluator<'a> {
     pub tolerance: f64,
     /// With this it makes only a first try: it reads what is known already, and asks for nothing twice.
     pub(super) first_try: Option<&'a Known>,
-}
-
-/// One value of one source.
-#[derive(Clone, Copy)]
-pub(super) struct Need<'a> {
-    pub source: &'a Source,
-    pub time: f64,
-    /// That of the formula's own time.
-    pub slip: f64,
-    pub target: Target,
-    /// Where its estimate goes: the formula, and the place in its table.
-    pub slot: (usize, usize),
 }
 
 impl<'e> Evaluator<'e> {

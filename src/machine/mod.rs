@@ -15,6 +15,7 @@ mod from_laws;
 mod integral;
 mod joint;
 mod jumps;
+mod needs;
 mod outline;
 pub(crate) mod phases;
 mod quantile;

@@ -1,40 +1,14 @@
 //! Finds where curves are not smooth, and keeps the curves that come whole out of that.
 
-use super::evaluate::{Need, first_target};
-use super::formula::SourceKey;
-use super::solver::WholeCurves;
+use super::evaluate::first_target;
+use super::needs::{Known, Need};
 use super::{Breaks, Curve, Evaluator, Formula, Outline, Point, Request, Solver};
 use crate::error::Result;
-use crate::estimate::{Estimate, Target};
+use crate::estimate::Target;
 use crate::numeric::map_by_work;
-use std::collections::HashMap;
 
 /// Rough nanoseconds for the outline of one machine.
 const OUTLINE_COST: f64 = 3e6;
-
-/// Sources that can be read at any time with no further solve.
-#[derive(Default)]
-pub(super) struct Known {
-    curves: Vec<WholeCurves>,
-    /// For each source, the number of its curves, and its output among them.
-    places: HashMap<SourceKey, (usize, usize)>,
-}
-
-impl Known {
-    /// Hands the value of each need that is known to `put`, and leaves only the others.
-    pub fn read(&self, needs: &mut Vec<Need>, mut put: impl FnMut(&Need, Estimate)) {
-        // Needs come in runs of one source, which is looked up once.
-        let (mut last_key, mut place) = (None, None);
-        needs.retain(|need @ &Need { source, time, slip, target, .. }| {
-            if last_key != Some(source.key()) {
-                (last_key, place) = (Some(source.key()), self.places.get(&source.key()));
-            }
-            let read = place.map(|&(curves, output)| self.curves[curves](&Point { output, time, slip, target }));
-            let known = read.filter(|estimate| estimate.error.is_finite());
-            known.inspect(|&estimate| put(need, source.machine.slack.widen(estimate))).is_none()
-        });
-    }
-}
 
 impl Evaluator<'_> {
     /// Where some curves are not smooth up to `horizon`, as far as it matters at this `target`.
@@ -82,9 +56,8 @@ impl Evaluator<'_> {
             breaks.breakpoints.push(0.0);
             let mut readings: Vec<&Need> = places.iter().map(|&i| &needs[i]).collect();
             if let Some(curves) = curves {
-                let place = |(need, point): (&&Need, &Point)| (need.source.key(), (known.curves.len(), point.output));
-                known.places.extend(readings.iter().zip(&request.points).map(place));
-                known.curves.push(curves);
+                let output = |(need, point): (&&Need, &Point)| (need.source.key(), point.output);
+                known.add(curves, readings.iter().zip(&request.points).map(output));
             }
             readings.dedup_by_key(|need| need.source.reading);
             for need in readings {

@@ -64,8 +64,13 @@ fn the_failures_of_a_plant_march_each_component_once() {
 }
 
 /// A Rayleigh law that counts how often it is looked at.
-#[derive(Debug)]
 struct Watched(Arc<AtomicUsize>);
+
+impl std::fmt::Debug for Watched {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Watched")
+    }
+}
 
 impl Distribution for Watched {
     fn survival(&self, t: f64) -> f64 {
