@@ -182,8 +182,9 @@ fn a_pair_with_a_bounded_life_soon_stops_and_is_good_to_one_percent() {
     let part = |lifetime: &str| format!("lifetime = '{lifetime}', repair = 'exponential(mean = 10)'");
     let parts = [("a", part("uniform(min = 500, max = 1500)")), ("b", part("weibull(shape = 2, mean = 1000)"))];
     let (pair, asked, times) = (model(&text("parallel(a, b)", &parts)), [measure("unreliability")], [2628.0, 8760.0]);
+    let by_ages = pair.solve(&asked, &times, &Options::default().method(Method::Laguerre)).unwrap();
+    assert!(by_ages.work.factorisations <= 3, "{:?}", by_ages.work);
     let solution = pair.solve(&asked, &times, &Options::default()).unwrap();
-    assert!(solution.work.factorisations <= 3, "{:?}", solution.work);
     let counted = pair.solve(&asked, &times, &Options::default().method(Method::Simulation).runs(200_000)).unwrap();
     for (own, other) in solution.results[0].iter().zip(&counted.results[0]) {
         let value = own.value.unwrap();

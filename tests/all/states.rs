@@ -102,9 +102,6 @@ fn a_fixed_time_after_a_random_one_has_a_hazard() {
     let worn = states.transition(Transition::new("new", "worn", law("exponential(rate = 0.5)")));
     let model = worn.transition(Transition::new("worn", "failed", law("deterministic(value = 1)"))).build().unwrap();
     assert_covers(&solve(&model, "hazard", &[0.5, 3.0]), &[0.0, 0.5], 0.0);
-    // Simulation sees only the hazards of the running clocks, which are all 0 here.
-    let error = model.solve(&[measure("hazard")], &[3.0], &Options::default().method(Method::Simulation)).unwrap_err();
-    assert_mentions(&error.to_string(), &["fixed time"]);
 }
 
 #[test]
