@@ -221,6 +221,13 @@ def plant() -> None:
     for how, (ours, value) in [("cold", cold), ("warm", in_loop)]:
         compare(f"Failures of seven components, {how}, RePyability", ours, theirs, abs(value - expected), 1e-3)
 
+    def seconds(measure: str) -> float:
+        asked = [str(ROOT / "benches/models/plant.toml"), "-m", measure, "--times", "8760"]
+        return float(statistics.median(report(LAGUERRE, *asked)["seconds"] for _ in range(15)))
+
+    failures, availability = seconds("failures"), seconds("availability")
+    print(f"A plant's failures take {failures * 1e3:.0f} ms, {failures / availability:.1f} times its availability")
+
 
 def report(program: str, *arguments: str) -> Any:
     """The JSON of one solve, whether or not it meets its tolerance."""
