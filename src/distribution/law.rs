@@ -205,7 +205,28 @@ impl Law {
         if hazard < FAR_TAIL {
             return self.quantile(-(-hazard).exp_m1());
         }
-        self.meant_by(super::least_time(|t| self.0.distribution.ln_survival(t) <= -hazard))
+        let by_newton = matches!(self.form(), Form::Smooth | Form::Gamma { .. } | Form::Exponential { .. })
+            .then(|| self.newton_to_hazard(hazard, self.quantile(-(-FAR_TAIL).exp_m1())));
+        let by_bisection = || self.meant_by(super::least_time(|t| self.0.distribution.ln_survival(t) <= -hazard));
+        by_newton.flatten().unwrap_or_else(by_bisection)
+    }
+
+    /// The same by Newton's method from some `age`, unless that does not settle. Far in a tail, the logarithm of a
+    /// cumulative hazard is nearly a line in that of the age.
+    fn newton_to_hazard(&self, hazard: f64, mut age: f64) -> Option<f64> {
+        const MOST_STEPS: usize = 12;
+        /// After a step of this share of the age, the next would be rounding.
+        const LAST_STEP: f64 = 1e-12;
+        for _ in 0..MOST_STEPS {
+            let reached = -self.ln_survival(age);
+            let slope = Some(age * self.hazard(age) / reached).filter(|slope| slope.is_normal())?;
+            let step = (hazard / reached).ln() / slope;
+            age *= step.exp();
+            if step.abs() < LAST_STEP {
+                return Some(age);
+            }
+        }
+        None
     }
 
     pub(crate) fn is_never(&self) -> bool {
@@ -278,5 +299,24 @@ impl std::ops::Deref for Law {
 impl std::fmt::Debug for Law {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.0.distribution.fmt(f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use approx::assert_relative_eq;
+
+    #[test]
+    fn an_age_far_in_a_tail_has_its_hazard() {
+        for hazard in [17.0, 1e3, 1e8] {
+            for shape in [0.8, 2.0] {
+                let age = Law::weibull(shape, 100.0).unwrap().age_at_hazard(hazard);
+                assert_relative_eq!(age, 100.0 * hazard.powf(1.0 / shape), max_relative = 1e-14);
+            }
+            // Two stages survive with the chance (1 + t) exp(-t).
+            let age = Law::gamma(2.0, 1.0).unwrap().age_at_hazard(hazard);
+            assert_relative_eq!(age - age.ln_1p(), hazard, max_relative = 1e-13);
+        }
     }
 }

@@ -156,7 +156,7 @@ impl Fact {
             Self::MinimalRepairs => "minimal repairs that take no time",
             Self::ImperfectRepairs => "repairs that leave a part of the age",
             Self::CrewedHistories => "a bank with too few crews whose units have ages or schedules",
-            Self::StandbyHistories => "standby units that age, share a crew, or have ages or schedules",
+            Self::StandbyHistories => "standby units that age, share a crew, may start down, or have ages or schedules",
             Self::SplitBoundedLives => "a share of the hazard of a law with fixed or bounded times",
             Self::Ties => "components that depend on one another",
             Self::OverlappingPhases => "Erlang or phase-type durations that overlap others",

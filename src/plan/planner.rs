@@ -13,6 +13,7 @@ use crate::progress::Watch;
 use crate::solver::Simulation;
 use crate::solver::closed_form::{Published, TwoStates};
 use crate::solver::work::Report;
+use std::cmp::Reverse;
 use std::fmt::Debug;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -284,8 +285,8 @@ impl<'a> Planner<'a> {
             });
             match outcome {
                 Ok(None) => taken.push(row),
-                Ok(Some(obstacle)) => passed.push((row.route, obstacle)),
-                Err(error) if error.is_refusal() => passed.push((row.route, Obstacle::Refused(error))),
+                Ok(Some(obstacle)) => passed.push((row, obstacle)),
+                Err(error) if error.is_refusal() => passed.push((row, Obstacle::Refused(error))),
                 Err(error) => return Err(error),
             }
         }
@@ -301,8 +302,8 @@ impl<'a> Planner<'a> {
         for row in self.rows(task).filter(|row| row.rival.is_none()) {
             match self.obstacle(row, task) {
                 Ok(None) => return Ok(()),
-                Ok(Some(obstacle)) => passed.push((row.route, obstacle)),
-                Err(error) => passed.push((row.route, Obstacle::Refused(error))),
+                Ok(Some(obstacle)) => passed.push((row, obstacle)),
+                Err(error) => passed.push((row, Obstacle::Refused(error))),
             }
         }
         Err(self.refusal(task, passed))
@@ -324,17 +325,19 @@ impl<'a> Planner<'a> {
         Ok(is_too_large.then_some(Obstacle::TooLarge))
     }
 
-    /// The cause in one line, and advice in a second. A route that was tried knows the cause best.
-    fn refusal(&self, task: &dyn Task, passed: Vec<(Route, Obstacle)>) -> Error {
+    /// The cause in one line, and advice in a second. A route that was tried knows the cause best, and after it the one that
+    /// accepts most.
+    fn refusal(&self, task: &dyn Task, mut passed: Vec<(&Row, Obstacle)>) -> Error {
         let method = self.settings.method;
         let who = method
             .map_or_else(|| "no exact method has a form".to_owned(), |method| format!("{} has no form", method.name()));
         let no_form = |with: &str| Error::unsupported(format!("{who} for {}{with}", task.asked().phrase()));
-        let obstacles = || passed.iter().map(|passed| &passed.1);
-        let tried =
-            obstacles().find_map(|own| if let Obstacle::Refused(error) = own { Some(error.clone()) } else { None });
+        let tried = passed
+            .iter()
+            .find_map(|own| if let Obstacle::Refused(error) = &own.1 { Some(error.clone()) } else { None });
+        passed.sort_by_key(|(row, _)| Reverse(row.accepts.len()));
         let error = tried.or_else(|| {
-            obstacles().find_map(|obstacle| match obstacle {
+            passed.iter().find_map(|(_, obstacle)| match obstacle {
                 &Obstacle::DoesNotAccept(fact) => {
                     task.detail(fact).or_else(|| Some(no_form(&format!(" with {}", fact.phrase()))))
                 }
@@ -363,12 +366,12 @@ fn try_row(row: &Row, task: &dyn Task, mut solve: impl FnMut(Attempt) -> Result<
     Ok(Some(Obstacle::NoQuicker))
 }
 
-fn choice(task: &dyn Task, taken: &[&Row], passed: &[(Route, Obstacle)]) -> Choice {
+fn choice(task: &dyn Task, taken: &[&Row], passed: &[(&Row, Obstacle)]) -> Choice {
     let facts = task.facts().iter().chain(&[Fact::Modules, Fact::Ties, Fact::LargeChain]);
     Choice {
         subject: format!("{} of {}", task.asked().phrase(), task.subject()),
         class: facts.filter(|&&fact| task.has(fact).unwrap_or(false)).map(|fact| fact.phrase()).collect(),
-        passed_over: passed.iter().map(|(route, obstacle)| (*route, obstacle.reason())).collect(),
+        passed_over: passed.iter().map(|(row, obstacle)| (row.route, obstacle.reason())).collect(),
         taken: taken.iter().map(|row| (row.route, NANOSECOND * (row.cost)(task.size()))).collect(),
     }
 }

@@ -119,11 +119,16 @@ fn probable_slips_are_warned_of_and_the_model_still_solves() {
         + "components.spare = { lifetime = 'exponential(mean = 9)' }";
     let unreached = "model = 'states'\ninitial = 'a'\nstates = { a = { up = true }, lost = { up = false } }";
     let unmended = one_component("lifetime = 'exponential(mean = 9)', test_every = 3");
+    let off_calendar = one_component(
+        "lifetime = 'exponential(rate = 0)', repair = 'deterministic(value = 0)', test_every = 100, test_coverage = 0.9, \
+         full_test_every = 250",
+    );
     let folder = tempfile::tempdir().unwrap();
     for (text, words, availability) in [
         (&left_out[..], &["warning", "m.toml", "leaves out `spare`"][..], 0.9),
         (unreached, &["warning", "`lost`"], 1.0),
         (&unmended, &["warning", "test_every but no repair for `a`"], 0.0),
+        (&off_calendar, &["warning", "full_test_every", "`a`"], 1.0),
     ] {
         std::fs::write(folder.path().join("m.toml"), text).unwrap();
         let result = run(folder.path(), &["solve", "m.toml", "-m", "steady_availability", "--format", "json"]);

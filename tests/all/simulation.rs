@@ -203,3 +203,14 @@ fn the_hazard_of_a_fixed_time_that_starts_at_random_is_counted() {
     assert!(!exact.simulated && found.error < 0.3 * exact.value.unwrap(), "{found:?}");
     assert!((found.value.unwrap() - exact.value.unwrap()).abs() <= found.error, "{found:?} against {exact:?}");
 }
+
+#[test]
+fn the_reason_for_simulating_names_what_the_nearest_exact_route_lacks() {
+    let unit = "lifetime = 'exponential(rate = 0.1)', repair = 'exponential(rate = 0.5)', crew = 'fitters'";
+    let plant = model(&format!(
+        "model = 'blocks'\nstructure = 'parallel(a, b)'\ncrews.fitters = 1\ncomponents.a = {{ {unit} }}\n\
+         components.b = {{ {unit}, count = 2, needed = 1, standby = true }}"
+    ));
+    let solution = plant.solve(&[measure("unavailability")], &[10.0], &Options::default().precision(0.2)).unwrap();
+    assert_mentions(solution.reasons[0].as_ref().unwrap(), &["standby units that", "share a crew"]);
+}

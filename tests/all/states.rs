@@ -1,11 +1,11 @@
 //! Users' own state models, and the built-in examples.
 
 use crate::support::{
-    assert_agrees_with, assert_covers, assert_mentions, example, measure, model, number, refusal, solve, solve_by,
+    assert_agrees_with, assert_covers, assert_mentions, example, model, number, refusal, solve, solve_by,
 };
 use approx::assert_relative_eq;
 use laguerre::catalog::EXAMPLES;
-use laguerre::{Law, Method, ModelFile, Options, States, Transition};
+use laguerre::{Law, Method, ModelFile, States, Transition};
 
 fn law(text: &str) -> Law {
     text.parse().unwrap()

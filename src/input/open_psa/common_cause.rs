@@ -8,7 +8,8 @@ use crate::error::{Result, shorten};
 use crate::model::Structure;
 
 const OVER_TIME: &str = "a beta factor splits a probability, so an event that changes with time is put in parallel with a \
-                         component that is down with its share; to split the hazard, use common_cause instead";
+                         component that is down with its share, and each of the two has its own importance; to split \
+                         the hazard, use common_cause instead";
 
 /// The expression in the one child with this tag.
 fn expression_in<'a>(group: &'a Element, tag: &str) -> Result<&'a Element> {

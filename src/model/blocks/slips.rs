@@ -30,6 +30,20 @@ pub(super) fn slips(units: &[Unit], gate: &Gate, crews: &[(String, usize)]) -> V
         }),
         unrepaired("replace_at_age", "the first failure is for good", |own| matches!(own, Schedule::AtAge { .. })),
         unrepaired("replace_every", "a failure lasts until the next date", |own| matches!(own, Schedule::Every { .. })),
+        names(&|unit, is_used| is_used && has_full_tests_off_its_calendar(unit)).map(|names| {
+            format!(
+                "full_test_every gives dates on which there is no test of {names}, and a full test on such a date finds only \
+                 what the other tests miss"
+            )
+        }),
     ];
     warnings.into_iter().flatten().collect()
+}
+
+/// If the first two full tests are among its tests, all of them are.
+fn has_full_tests_off_its_calendar(unit: &Unit) -> bool {
+    let (Schedule::Tests(tests), Some(period)) = (&unit.schedule, unit.coverage.and_then(|own| own.full_period)) else {
+        return false;
+    };
+    [period, 2.0 * period].into_iter().any(|date| tests.last_by(date).is_none_or(|(_, since)| since > 0.0))
 }

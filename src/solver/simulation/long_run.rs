@@ -22,6 +22,8 @@ const LEAST_RUNS_EACH: f64 = 16.0;
 const LEAST_HISTORIES: usize = 64;
 /// Forced branches need more, before a pilot shows what they can do.
 const LEAST_IF_FORCED: usize = 256;
+/// A long run that cannot be waited for has an infinite error however many histories it gets, and each is very long.
+const HISTORIES_IF_CUT_SHORT: usize = 16;
 /// Discounting is followed exactly for this many of its mean times, and after that by stopping at random.
 const EXACT_DISCOUNTING: f64 = 2.0;
 
@@ -146,7 +148,11 @@ impl Simulation {
         let (forgetting, is_recurrent) = (self.forgetting(machine), self.recurrent_states(machine));
         let usual = usual_weight(machine, &earnings.rates);
         let estimate = |runs: &Self, histories: &Histories| {
-            let tallies = runs.of_late_histories(&forgetting).sample(
+            let late = match forgetting.is_cut_short {
+                true => runs.with_runs(HISTORIES_IF_CUT_SHORT),
+                false => runs.of_late_histories(&forgetting),
+            };
+            let tallies = late.sample(
                 2,
                 0,
                 || histories.history(),

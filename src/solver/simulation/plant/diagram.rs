@@ -18,6 +18,8 @@ pub(crate) struct Plant {
     pub(super) components: Vec<Layout>,
     /// The size of each crew that a repair may have to wait for.
     pub(super) crews: Vec<usize>,
+    /// Whether some repair leaves a part of an age.
+    pub(super) keeps_ages: bool,
 }
 
 /// What a walk needs to know of a component, beside its [`Unit`].
@@ -80,7 +82,8 @@ impl Plant {
             }
         };
         let components = diagram.units.iter().zip(own_crews).map(layout).collect();
-        Self { diagram: diagram.clone(), components, crews }
+        let keeps_ages = diagram.units.iter().any(|unit| unit.restoration < 1.0);
+        Self { diagram: diagram.clone(), components, crews, keeps_ages }
     }
 
     /// The states that the whole can be in. It has no edges, since the units make the moves. Being down is no failure in

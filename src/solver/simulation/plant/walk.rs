@@ -10,6 +10,8 @@ use crate::solver::simulation::walk::{Move, Outlook, Threat, Walk};
 
 /// Looking through this many units for the next move takes as long as the move.
 const ITEMS_PER_EVENT: usize = 16;
+/// Drawing the rest of a life from some age takes as long as this many moves, for each of the two in a cycle.
+const AGED_LIFE_COST: usize = 3;
 /// The sets of units that are out whose dangers are kept.
 const KEPT_DANGERS: usize = 256;
 
@@ -105,7 +107,7 @@ impl<'a> Walk<'a> for PlantWalk<'a> {
     }
 
     fn cost(&self) -> usize {
-        1 + self.items.len() / ITEMS_PER_EVENT
+        1 + self.items.len() / ITEMS_PER_EVENT + if self.plant.keeps_ages { AGED_LIFE_COST } else { 0 }
     }
 
     fn size(&self) -> usize {
