@@ -5,7 +5,7 @@ use super::{Branch, Edge, Machine};
 use crate::distribution::phases::Phases;
 use crate::error::Result;
 use crate::limits;
-use indexmap::IndexSet;
+use crate::numeric::numbering::number_of;
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -30,9 +30,10 @@ pub(crate) struct Expansion<'a> {
     /// The phases of each law, with the moves sorted by the phase that they leave.
     laws: HashMap<usize, Option<Rc<Phases>>>,
     /// A state, and a phase for each of its edges. One whose laws are all exponential lists none.
-    states: IndexSet<(usize, Vec<usize>)>,
-    /// The numbers of those, which in a large chain are worth having without a search.
+    states: Vec<(usize, Vec<usize>)>,
+    /// The numbers of those, which in a large chain are worth having without a search, and the numbers of the others.
     plain: Vec<Option<usize>>,
+    numbers: HashMap<(usize, Vec<usize>), usize>,
 }
 
 impl<'a> Expansion<'a> {
@@ -42,8 +43,9 @@ impl<'a> Expansion<'a> {
         most_phases: usize,
         most_states: usize,
     ) -> Self {
-        let (laws, states, plain) = (HashMap::new(), IndexSet::new(), vec![None; machine.states.len()]);
-        Self { machine, is_chosen, most_phases, most_states, laws, states, plain }
+        let (laws, states, numbers) = Default::default();
+        let plain = vec![None; machine.states.len()];
+        Self { machine, is_chosen, most_phases, most_states, laws, states, plain, numbers }
     }
 
     /// The states that have been reached so far.
@@ -80,15 +82,23 @@ impl<'a> Expansion<'a> {
 
     fn number(&mut self, state: usize, phases: Vec<usize>) -> Result<usize> {
         limits::check("states in the phase expansion", self.states.len(), self.most_states)?;
-        Ok(self.states.insert_full((state, phases)).0)
+        let whole = (state, phases);
+        Ok(number_of(&mut self.numbers, whole.clone(), &mut self.states, &whole))
+    }
+
+    /// The number of a state whose laws are all exponential.
+    #[inline]
+    fn plain_number(&mut self, state: usize) -> Option<usize> {
+        if self.plain[state].is_none() && self.machine.states[state].is_markov() {
+            self.plain[state] = Some(self.states.len());
+            self.states.push((state, Vec::new()));
+        }
+        self.plain[state]
     }
 
     /// Adds the ways of entering a state with some `chance`, where some of its edges have `kept` their phases.
     fn enter(&mut self, state: usize, chance: f64, kept: &[(usize, usize)], entries: &mut Entries) -> Result<()> {
-        if self.plain[state].is_none() && self.machine.states[state].is_markov() {
-            self.plain[state] = Some(self.number(state, Vec::new())?);
-        }
-        if let Some(number) = self.plain[state] {
+        if let Some(number) = self.plain_number(state) {
             entries.push((number, chance));
             return Ok(());
         }
@@ -117,7 +127,9 @@ impl<'a> Expansion<'a> {
         let (edges, mut entries) = (&machine.states[state].edges, Vec::new());
         for (index, edge) in edges.iter().enumerate() {
             let mut rate = edge.law.rate();
-            if let Some(law) = self.phases(state, edge) {
+            if rate.is_none()
+                && let Some(law) = self.phases(state, edge)
+            {
                 let from_phase = &law.moves[law.moves.partition_point(|change| change.0 < phases[index])..];
                 for &(_, next, rate) in
                     from_phase.iter().take_while(|change| change.0 == phases[index]).filter(|change| change.2 > 0.0)
@@ -133,6 +145,10 @@ impl<'a> Expansion<'a> {
             }
             entries.clear();
             for &(to, p) in edge.to.iter() {
+                if let Some(number) = self.plain_number(to) {
+                    entries.push((number, p));
+                    continue;
+                }
                 let running = edges.iter().zip(&phases);
                 let kept = running.filter_map(|(running, &phase)| Some((machine.carried(running, edge, to)?, phase)));
                 self.enter(to, p, &kept.collect::<Vec<_>>(), &mut entries)?;
