@@ -82,6 +82,9 @@ impl Gate {
                 twins.entry(&users[node]).or_default().push(node);
             }
         }
+        // A list of users is as long to look up as it has users, so that is done once for each node.
+        let twins_of: Vec<Option<&Vec<usize>>> =
+            (0..self.root()).map(|node| twins.get(&users[node][..]).filter(|_| is_module[node])).collect();
         let mut graph = Graph::default();
         let copies = self.fold(|node, copies: &[usize]| match node {
             &Node::Part(component) => graph.part(component),
@@ -89,7 +92,7 @@ impl Gate {
                 graph.at_least(*needed, inputs.iter().map(|&input| copies[input]).collect())
             }
             Node::AtLeast(_, inputs) => {
-                let gathered = |&input: &usize| match twins.get(&users[input][..]).filter(|_| is_module[input]) {
+                let gathered = |&input: &usize| match twins_of[input] {
                     Some(twins) if twins[0] != input => None,
                     Some(twins) => {
                         Some(Kind::of(node).block(&mut graph, twins.iter().map(|&twin| copies[twin]).collect()))
