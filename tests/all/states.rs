@@ -29,6 +29,10 @@ fn every_example_agrees_with_simulation() {
             // No simulation would ever see such disks lose data.
             file.set("yearly_failure_rate", 15.0).unwrap();
         }
+        if name == "service-2007" {
+            // Each level that operation can start at is simulated apart, so three stand for the example's 27.
+            file.set("l", 2.0).unwrap();
+        }
         let times = file.default_times().unwrap();
         let mut names = file.default_measures().unwrap();
         // A simulation of finite length gives neither a limit nor a derivative.
