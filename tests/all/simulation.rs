@@ -23,6 +23,17 @@ fn assert_simulated_to(value: Value, precision: f64, truth: f64, slack: f64) {
     assert!((value.value.unwrap() - truth).abs() <= value.error + slack * truth, "{value:?} against {truth}");
 }
 
+/// No run is likely to be in the fleeting state at the time asked for, and yet every failure comes from there.
+#[test]
+fn a_counted_hazard_allows_for_a_dangerous_state_that_no_run_was_in() {
+    let fleeting = model(
+        "model = 'states'\ninitial = 'good'\nstates = { good.up = true, cracked.up = true, broken.up = false }\n\
+         transitions = [{ from = 'good', to = 'cracked', rate = 0.01 }, { from = 'cracked', to = 'broken', rate = 1000 }]",
+    );
+    let found = value(&fleeting, "hazard", 100.0, &Options::default().method(Method::Simulation).runs(1_000));
+    assert!((found.value.unwrap() - 0.01).abs() <= found.error, "{found:?}");
+}
+
 /// Three tested units of which two are needed. Each test renews them, so the periods are independent.
 #[test]
 fn a_tested_group_has_its_first_failure_simulated() {

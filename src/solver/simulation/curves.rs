@@ -241,17 +241,23 @@ impl Simulation {
         )?;
         let is_start_sure = histories.has_one_start();
         // How far one plain history's value could be from another's, even if no such history is seen.
-        let range = |row: &Row, t: f64| match &*row.wanted.quantity {
+        let range = |row: &Row, hazard: f64, t: f64| match &*row.wanted.quantity {
             Quantity::Occupancy(weights) => span(weights) * if row.wanted.integrated { t } else { 1.0 },
             Quantity::Count(event) => self.largest_sum(machine, event),
-            _ if t > 0.0 => 1.0 / t,
+            _ if t > 0.0 => hazard.max(1.0 / t),
             _ => 0.0,
         };
-        let points = rows.iter().flat_map(|row| times.iter().map(move |&t| (row, t)));
-        let estimate = |((row, t), tally): ((&Row, f64), &Tally)| match &row.window {
+        let points = rows.iter().flat_map(|row| {
+            let hazard = match &*row.wanted.quantity {
+                Quantity::Rate(event) => self.high_hazard(machine, event, course.horizon),
+                _ => 0.0,
+            };
+            times.iter().map(move |&t| (row, hazard, t))
+        });
+        let estimate = |((row, hazard, t), tally): ((&Row, f64, f64), &Tally)| match &row.window {
             Some(window) => histories.estimate(tally, 1.0 / (window.end - window.start)),
             None if t == 0.0 && is_start_sure => tally.estimate(0.0),
-            None => histories.estimate(tally, range(row, t)),
+            None => histories.estimate(tally, range(row, hazard, t)),
         };
         Ok(points.zip(&tallies).map(estimate).collect())
     }

@@ -10,6 +10,10 @@ use crate::machine::{
     Branch, Breaks, Earnings, Event, Exceeding, Machine, Periods, Quantity, Request, Solver, Until, Wanted,
 };
 use crate::numeric::greatest;
+use std::collections::HashSet;
+
+/// A hazard is high in youth or in old age: at the age by which one of these shares has ended.
+const YOUNG_AND_OLD: [f64; 2] = [0.1, 0.999];
 
 fn has_no_variance(law: &Law) -> bool {
     !law.is_never() && !law.variance().is_finite()
@@ -26,6 +30,22 @@ impl Simulation {
         let of_edges = machine.states.iter().flat_map(|state| &state.edges).map(|edge| edge.cost);
         let of_units = self.units().iter().flat_map(|unit| [unit.failure_cost, unit.maintenance_cost]);
         greatest(of_edges.chain(of_units).map(|cost| sign * cost))
+    }
+
+    /// The rate of an event in a history that is at its most exposed, up to some time.
+    pub(super) fn high_hazard(&self, machine: &Machine, event: &Event, horizon: f64) -> f64 {
+        let of_law = |law: &Law| {
+            let hazards = YOUNG_AND_OLD.map(|share| law.hazard(law.quantile(share).min(horizon)));
+            greatest(hazards.into_iter().filter(|hazard| hazard.is_finite()))
+        };
+        if self.plant.is_some() {
+            return greatest(self.units().iter().map(|unit| unit.staffing.count as f64 * of_law(&unit.lifetime)));
+        }
+        let mut seen = HashSet::new();
+        let edges =
+            machine.states.iter().enumerate().flat_map(|(i, state)| state.edges.iter().map(move |edge| (i, edge)));
+        let causes = edges.filter(|&(i, edge)| event.mean_weight(machine, i, edge) != 0.0).map(|(_, edge)| &edge.law);
+        self.largest_sum(machine, event) * greatest(causes.filter(|law| seen.insert(law.identity())).map(of_law))
     }
 
     /// A mean of durations has no normal interval if some stay has no variance. A plant may wait for a unit that is up to
