@@ -119,7 +119,8 @@ impl Sum {
 
     /// Survival, cdf or density, for `which` 0, 1 or 2.
     fn exact(&self, which: usize, t: f64) -> f64 {
-        let second = &self.second;
+        // The first term takes a time just short of a fixed one for that one, and the sum over its atoms must agree.
+        let (second, t) = (&self.second, self.first.meant_by(t));
         match which {
             0 => (self.first.survival(t) + self.convolve(t, |y| second.survival(y))).min(1.0),
             1 => self.convolve(t, |y| second.cdf(y)).min(1.0),

@@ -4,7 +4,7 @@ use super::{Breaks, Curve, Evaluator};
 use crate::error::Result;
 use crate::estimate::{Estimate, Shortfall, Target, improve};
 use crate::numeric::mesh::{NODES, nodes};
-use crate::numeric::piecewise::{Accuracy, Piecewise};
+use crate::numeric::piecewise::{Accuracy, NARROWEST, Piecewise, Sample};
 use crate::numeric::{greatest, least, sorted_distinct};
 
 /// Panels shrink towards 0 by this ratio, where a curve may change on a scale that no requested time shows, until
@@ -24,6 +24,9 @@ const MORE_PIECES: usize = 1_500;
 const PIECES_PER_BREAK: usize = 24;
 /// Pieces past which none is added, which is some seconds' work.
 const MOST_PIECES: usize = 300_000;
+/// A curve may read an age that is far greater than the time, and take it for a breakpoint within that age's own slip. This
+/// share of the whole span is well beyond any such slip.
+const BLURRED: f64 = 1e-9;
 
 /// Takes values of the curve, and remembers what was wrong with them.
 struct Sampler<'a> {
@@ -32,6 +35,8 @@ struct Sampler<'a> {
     thorough: Evaluator<'a>,
     curve: &'a Curve,
     breaks: &'a Breaks,
+    /// The last time.
+    end: f64,
     target: Target,
     /// The error in the integral that first tries may still add by missing their targets.
     spare: f64,
@@ -61,20 +66,34 @@ impl Sampler<'_> {
         Ok(estimates)
     }
 
-    fn sample(&mut self, times: &[f64]) -> Result<Vec<(f64, f64)>> {
+    fn sample(&mut self, times: &[f64]) -> Result<Vec<Sample>> {
         let mut samples = Vec::with_capacity(times.len());
         for (&t, estimate) in times.iter().zip(self.estimates(times)?) {
             if !self.target.is_met_by(&estimate) {
                 self.cause = self.cause.max(Some(estimate.cause));
             }
-            // A density may be infinite at the very moment at which its law starts, and still have an integral.
-            let counts = !estimate.value.is_finite() && !self.breaks.has_breakpoint_at(t);
-            if counts && self.first_not_finite.is_none_or(|first| t < first.0) {
-                self.first_not_finite = Some((t, estimate));
-            }
-            samples.push((if estimate.value.is_finite() { estimate.value } else { 0.0 }, estimate.error));
+            let is_finite = estimate.value.is_finite();
+            samples.push(if is_finite { (estimate.value, estimate.error) } else { self.stand_in(t, estimate) });
         }
         Ok(samples)
+    }
+
+    /// What is fitted in place of a value that is infinite or undefined. A density may be infinite at the very moment at
+    /// which its law starts, and still have an integral, so only a value that is well away from any breakpoint counts.
+    fn stand_in(&mut self, t: f64, estimate: Estimate) -> Sample {
+        let distance = self.breaks.distance_from_breakpoints(t);
+        if distance <= NARROWEST * t {
+            // The error of the narrowest piece covers what it hides.
+            return (0.0, estimate.error);
+        }
+        if distance <= BLURRED * self.end {
+            self.cause = self.cause.max(Some(Shortfall::Resolution));
+            return (0.0, f64::INFINITY);
+        }
+        if self.first_not_finite.is_none_or(|first| t < first.0) {
+            self.first_not_finite = Some((t, estimate));
+        }
+        (0.0, estimate.error)
     }
 }
 
@@ -127,8 +146,17 @@ impl Evaluator<'_> {
             from: first,
             most_pieces: (edges.len() + MORE_PIECES + PIECES_PER_BREAK * breaks.breakpoints.len()).min(MOST_PIECES),
         };
-        let mut sampler =
-            Sampler { quick, thorough, curve: of, breaks: &breaks, target, spare, cause: None, first_not_finite: None };
+        let mut sampler = Sampler {
+            quick,
+            thorough,
+            curve: of,
+            breaks: &breaks,
+            end,
+            target,
+            spare,
+            cause: None,
+            first_not_finite: None,
+        };
         let panels = edges.array_windows().map(|&[low, high]| (low, high)).collect();
         let is_singular = |time: f64| breaks.has_breakpoint_at(time);
         let fit = Piecewise::fit_to(panels, accuracy, is_singular, |times| Ok(vec![sampler.sample(times)?]))?;

@@ -46,4 +46,11 @@ impl Breaks {
         let by_then = self.breakpoints.partition_point(|&breakpoint| is_by(breakpoint, time));
         self.breakpoints[..by_then].last().is_some_and(|&breakpoint| coincide(breakpoint, time))
     }
+
+    /// How far a time is from the nearest of them, or from 0.
+    pub fn distance_from_breakpoints(&self, time: f64) -> f64 {
+        let later = self.breakpoints.partition_point(|&breakpoint| breakpoint < time);
+        let nearest = self.breakpoints[later.saturating_sub(1)..].iter().take(2);
+        nearest.map(|breakpoint| (breakpoint - time).abs()).fold(time, f64::min)
+    }
 }

@@ -32,7 +32,7 @@ struct Piece {
 /// A piece that starts at a singularity is cut at these shares of its width.
 const GRADED_CUTS: [f64; 6] = [0.0, 1.0 / 4096.0, 1.0 / 512.0, 1.0 / 64.0, 1.0 / 8.0, 1.0];
 /// No piece is cut below these widths: as a share of its place, where doubles give out, and as a share of the whole.
-const NARROWEST: f64 = 1e-13;
+pub(crate) const NARROWEST: f64 = 1e-13;
 const NARROWEST_AT_ZERO: f64 = 1e-60;
 
 /// When a piece is good enough, besides when it is as good as its samples.
@@ -161,7 +161,7 @@ impl Piecewise {
             let width = piece.high - piece.low;
             let value = before[index].0 + c[0] * (x - piece.low) + 0.5 * width * higher;
             let rounding = 8.0 * f64::EPSILON * (value.abs() + c[0].abs() * width);
-            (value, before[index].1 + piece.error * (x - piece.low) + rounding)
+            (value, before[index].1 + super::times(piece.error, x - piece.low) + rounding)
         };
         ends.iter().map(integral).collect()
     }

@@ -1,7 +1,7 @@
 //! Models in which two features meet, with answers by hand or by Takacs's formula.
 
 use crate::support::{assert_covers, assert_mentions, model, number, run, solve};
-use laguerre::{Goal, Model, ModelFile, Options};
+use laguerre::{Goal, Law, Measure, Model, ModelFile, Options};
 
 fn one_component(keys: &str) -> String {
     format!("model = 'blocks'\nstructure = 'a'\ncomponents.a = {{ {keys} }}\n")
@@ -187,6 +187,38 @@ fn a_density_that_is_infinite_as_a_repair_ends_gives_finitely_many_failures() {
 }
 
 #[test]
+fn a_tested_unit_fails_finitely_often_wherever_its_repair_puts_an_infinite_density() {
+    // The repair ends within the period, a period later, as the long run's period starts, and several periods later.
+    for (repair, is_exact) in [(1.0, true), (4.5, true), (2.0, false), (6.001, false), (8.0, false), (12.5, false)] {
+        let found = |structure: &str| {
+            let text = format!(
+                "model = 'blocks'\nstructure = '{structure}'
+                components.a = {{ lifetime = 'weibull(shape = 0.8, scale = 6)', \
+                repair = 'deterministic(value = {repair})', test_every = 4, first_test = 2 }}
+                components.b = {{ lifetime = 'exponential(rate = 1e-30)', repair = 'exponential(rate = 1)' }}"
+            );
+            let measures = [Measure::FailureFrequency, Measure::Failures];
+            model(&text).solve(&measures, &[100.0], &Options::default()).unwrap().results.concat()
+        };
+        // Alone, its failures are counted by the cycle. Beside one that all but never fails, their density is integrated.
+        for (alone, in_series) in found("a").into_iter().zip(found("series(a, b)")) {
+            let truth = alone.value.unwrap();
+            assert!(in_series.error < truth * if is_exact { 1e-8 } else { 0.02 }, "{repair}: {in_series:?}");
+            assert!(
+                (in_series.value.unwrap() - truth).abs() <= in_series.error + alone.error,
+                "{repair}: {in_series:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_sum_of_fixed_times_lasts_through_the_end_of_its_first_term() {
+    let law: Law = "sum(deterministic(value = 3 * 0.1), deterministic(value = 4))".parse().unwrap();
+    assert_eq!([law.survival(0.3), law.cdf(0.3)], [1.0, 0.0]);
+}
+
+#[test]
 fn a_late_round_time_is_read_at_the_very_start_of_an_infinite_density() {
     let waiting = model(
         "model = 'states'\ninitial = 'stored'\nstates = { stored.up = true, running.up = true, down.up = false }\n\
@@ -210,8 +242,7 @@ fn a_hazard_is_not_sure_of_a_quotient_of_chances_that_underflow() {
     let keys = "lifetime = 'sum(deterministic(value = 5), lognormal(median = 5, sigma = 0.05))', \
                 repair = 'exponential(mean = 1)', count = 3";
     let options = Options::default().method(laguerre::Method::Laguerre);
-    let found =
-        model(&one_component(keys)).solve(&[laguerre::Measure::Hazard], &[20.0], &options).unwrap().results[0][0];
+    let found = model(&one_component(keys)).solve(&[Measure::Hazard], &[20.0], &options).unwrap().results[0][0];
     // Three lognormal hazards at the age 15, by the asymptotic series of Mills's ratio.
     let z = 3.0_f64.ln() / 0.05;
     let mills = (1..8).rev().fold(1.0, |rest, k| 1.0 - f64::from(2 * k - 1) / (z * z) * rest) / z;

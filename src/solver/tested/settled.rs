@@ -141,6 +141,9 @@ impl Settled {
     /// The density of failing then.
     pub fn failing(&self, t: f64) -> Estimate {
         let (cycle, span) = (&self.cycle, self.places.len());
+        if cycle.has_late_pole {
+            return Estimate::UNKNOWN;
+        }
         let later_at = |place: usize, offset: f64| {
             let own = (place..self.lags).step_by(span).filter(|&lag| lag >= DIRECT_LAGS);
             let tail = tail_density(&cycle.whole, self.lags as f64 * cycle.period + offset, cycle.period);

@@ -11,7 +11,7 @@ use crate::limits;
 use crate::machine::{Breaks, Calendar, from_law};
 use crate::numeric::mesh::{Peak, seed};
 use crate::numeric::piecewise::Piecewise;
-use crate::numeric::same_time::{slip, snapped};
+use crate::numeric::same_time::{is_by, slip, snapped};
 use crate::numeric::simd::{dot, vectorised};
 use crate::numeric::sorted_distinct;
 use std::sync::OnceLock;
@@ -55,12 +55,23 @@ pub(crate) struct Cycle {
     pub whole: Law,
     /// The offsets past a test at which some term is not smooth, in ascending order.
     marks: Vec<f64>,
+    /// Whether the density of the whole is infinite somewhere in the later lags. No table can follow it there.
+    pub has_late_pole: bool,
+}
+
+/// Whether a fixed repair and then a lifetime have an infinite density at some time or later.
+fn has_pole_from(time: f64, lifetime: &Law, repair: &Law) -> bool {
+    let starts = std::iter::once(0.0).chain(lifetime.breakpoints());
+    let mut poles = starts.filter(|&age| lifetime.density(age).is_infinite());
+    repair.comb().last().is_some_and(|longest| poles.any(|age| is_by(time, longest.time + age)))
 }
 
 impl Cycle {
     pub fn new(lifetime: &Law, repair: &Law, period: f64) -> Result<Self> {
         let whole = if repair.is_instant() { lifetime.clone() } else { Law::sum([repair.clone(), lifetime.clone()])? };
-        let cycle = Self { period, repair: repair.tabulated(), whole: whole.tabulated(), marks: Vec::new() };
+        let has_late_pole = has_pole_from(DIRECT_LAGS as f64 * period, lifetime, repair);
+        let cycle =
+            Self { period, repair: repair.tabulated(), whole: whole.tabulated(), marks: Vec::new(), has_late_pole };
         Ok(Self { marks: sorted_distinct(cycle.features(0).0), ..cycle })
     }
 
@@ -178,6 +189,9 @@ impl Tested {
             return Estimate::UNKNOWN;
         }
         let lags = self.lags.min(n + 1);
+        if term == Term::Failing && lags > DIRECT_LAGS && self.cycle.has_late_pole {
+            return Estimate::UNKNOWN;
+        }
         let weight = |lag: usize| self.starts[n - lag].0;
         let mut sum: Estimate =
             (0..lags.min(DIRECT_LAGS)).map(|lag| self.cycle.term(term, lag, offset) * weight(lag)).sum();
