@@ -119,11 +119,12 @@ impl Sum {
 
     /// Survival, cdf or density, for `which` 0, 1 or 2.
     fn exact(&self, which: usize, t: f64) -> f64 {
-        // The first term takes a time just short of a fixed one for that one, and the sum over its atoms must agree.
-        let (second, t) = (&self.second, self.first.meant_by(t));
+        // The first term's chances take a time just short of a fixed one for that one, and the sum over its atoms must agree.
+        // A density is read where it is asked for, which may be just beside a pole.
+        let (second, meant) = (&self.second, self.first.meant_by(t));
         match which {
-            0 => (self.first.survival(t) + self.convolve(t, |y| second.survival(y))).min(1.0),
-            1 => self.convolve(t, |y| second.cdf(y)).min(1.0),
+            0 => (self.first.survival(meant) + self.convolve(meant, |y| second.survival(y))).min(1.0),
+            1 => self.convolve(meant, |y| second.cdf(y)).min(1.0),
             _ => {
                 let shifted =
                     self.atoms[1].iter().take_while(|a| a.time <= t).map(|a| a.mass * self.first.density(t - a.time));

@@ -219,6 +219,13 @@ fn a_sum_of_fixed_times_lasts_through_the_end_of_its_first_term() {
 }
 
 #[test]
+fn a_density_is_finite_a_rounding_after_its_pole() {
+    let law: Law = "sum(deterministic(value = 1.5), weibull(shape = 0.8, scale = 1))".parse().unwrap();
+    let (time, age) = (1.5_f64.next_up(), f64::EPSILON);
+    assert!((law.density(time) / (0.8 * age.powf(-0.2)) - 1.0).abs() < 1e-9);
+}
+
+#[test]
 fn a_late_round_time_is_read_at_the_very_start_of_an_infinite_density() {
     let waiting = model(
         "model = 'states'\ninitial = 'stored'\nstates = { stored.up = true, running.up = true, down.up = false }\n\
