@@ -2,7 +2,7 @@
 
 use super::convolve::{self, WIDTH};
 use super::spectra::{self, Sizes};
-use crate::numeric::simd::vectorised;
+use crate::numeric::simd::{has_wide_vectors, vectorised};
 use ndarray::{Array3, ArrayView3};
 
 /// Products of entries up to which each is best taken alone.
@@ -20,7 +20,7 @@ pub(super) fn product(a: ArrayView3<f64>, b: ArrayView3<f64>) -> Array3<f64> {
     let direct_cost = products * (terms + WIDTH).pow(2) as f64 / 80.0;
     let fourier_cost = terms as f64 * (5.0 * entries + 0.1 * products + 60.0);
     let out = if direct_cost < fourier_cost {
-        direct(a, b, sizes)
+        if has_wide_vectors() { direct::<WIDTH>(a, b, sizes) } else { direct::<{ WIDTH / 2 }>(a, b, sizes) }
     } else if rows * inner * columns <= FEW_PRODUCTS {
         entry_by_entry(a, b, sizes)
     } else {
@@ -29,7 +29,8 @@ pub(super) fn product(a: ArrayView3<f64>, b: ArrayView3<f64>) -> Array3<f64> {
     Array3::from_shape_vec((terms, rows, columns), out).expect("the product has one matrix a term")
 }
 
-fn direct(a: &[f64], b: &[f64], Sizes { terms, rows, inner, columns }: Sizes) -> Vec<f64> {
+/// The sums for `BLOCK` terms of two rows are held in registers. Each is added up in the same order whatever that is.
+fn direct<const BLOCK: usize>(a: &[f64], b: &[f64], Sizes { terms, rows, inner, columns }: Sizes) -> Vec<f64> {
     // Each entry's series, `lead` places into a row of `length`.
     let by_entry = |series: &[f64], lead: usize, length: usize| {
         let entries = series.len() / terms;
@@ -39,8 +40,8 @@ fn direct(a: &[f64], b: &[f64], Sizes { terms, rows, inner, columns }: Sizes) ->
         }
         out
     };
-    let padded = terms + 2 * WIDTH;
-    let (a, b) = (by_entry(a, 0, terms), by_entry(b, WIDTH - 1, padded));
+    let padded = terms + 2 * BLOCK;
+    let (a, b) = (by_entry(a, 0, terms), by_entry(b, BLOCK - 1, padded));
     let mut out = vec![0.0; terms * rows * columns];
     vectorised(
         #[inline(always)]
@@ -48,13 +49,13 @@ fn direct(a: &[f64], b: &[f64], Sizes { terms, rows, inner, columns }: Sizes) ->
             // Loading b is what limits the speed, so two rows share each load. An odd last row is its own pair.
             for (i, j) in (0..rows).step_by(2).flat_map(|i| (0..columns).map(move |j| (i, j))) {
                 let pair = [i, (i + 1).min(rows - 1)];
-                for first in (0..terms).step_by(WIDTH) {
-                    let (mut upper, mut lower, used) = ([0.0; WIDTH], [0.0; WIDTH], (first + WIDTH).min(terms));
+                for first in (0..terms).step_by(BLOCK) {
+                    let (mut upper, mut lower, used) = ([0.0; BLOCK], [0.0; BLOCK], (first + BLOCK).min(terms));
                     for k in 0..inner {
                         let [x, y] = pair.map(|i| &a[(i * inner + k) * terms..][..used]);
-                        let b = &b[(k * columns + j) * padded..][first + WIDTH - used..padded];
-                        for ((x, y), window) in x.iter().zip(y).rev().zip(b.array_windows::<WIDTH>()) {
-                            for n in 0..WIDTH {
+                        let b = &b[(k * columns + j) * padded..][first + BLOCK - used..padded];
+                        for ((x, y), window) in x.iter().zip(y).rev().zip(b.array_windows::<BLOCK>()) {
+                            for n in 0..BLOCK {
                                 upper[n] = x.mul_add(window[n], upper[n]);
                                 lower[n] = y.mul_add(window[n], lower[n]);
                             }
