@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measure laguerre beside its peers, check that the answers agree, and print the ratios.
 
-    python3 benches/peers.py [chain] [unit] [replacement] [plant] [slow] [simulation] [trees] [growth] [dense] [banded]
+    python3 benches/peers.py [banded] [chain] [unit] [replacement] [plant] [slow] [simulation] [trees] [growth] [dense]
                              [convolution]
 
 The peers and this package are installed into target/peers. The peers are timed warm, in this process. laguerre is timed
@@ -459,7 +459,8 @@ def convolution() -> None:
 
 
 def main() -> None:
-    every = (chain, unit, replacement, plant, slow, simulation, trees, growth, dense, banded, convolution)
+    # A child's peak memory is never less than this process's when it starts, so the banded models go before the peers.
+    every = (banded, chain, unit, replacement, plant, slow, simulation, trees, growth, dense, convolution)
     workloads = {work.__name__: work for work in every}
     if unknown := set(sys.argv[1:]) - set(workloads):
         sys.exit(f"unknown workload {unknown.pop()}; choose from {', '.join(workloads)}")
