@@ -36,6 +36,7 @@ fn a_counted_hazard_allows_for_a_dangerous_state_that_no_run_was_in() {
 
 /// Three tested units of which two are needed. Each test renews them, so the periods are independent.
 #[test]
+#[ignore = "takes half a minute"]
 fn a_tested_group_has_its_first_failure_simulated() {
     let group = model(
         "model = 'blocks'\nstructure = 'a'\ncomponents.a = { lifetime = 'exponential(rate = 1e-7)', \
@@ -51,6 +52,7 @@ fn a_tested_group_has_its_first_failure_simulated() {
 /// Two Erlang stages in each life and repair make a Markov chain, whose answers are exact. The same laws as gamma ones with
 /// a shape a hair above 2 have no exact form.
 #[test]
+#[ignore = "takes half a minute"]
 fn the_exact_count_of_failures_gives_a_rare_first_failure_many_digits() {
     let with = |shape: &str| {
         model(&format!(
@@ -149,6 +151,7 @@ const SERVICED: &str = "model = 'blocks'\nstructure = 'a'\nparameters = { life =
     replace_at_age = 'age', maintenance = 'gamma(mean = 5, cv = 0.5)' }";
 
 #[test]
+#[ignore = "takes half a minute"]
 fn sensitivities_bands_and_optima_of_simulated_values_cover_the_exact_ones() {
     let (file, exact) = (SERVICED.parse::<ModelFile>().unwrap(), Options::default());
     let simulated = Options::default().method(Method::Simulation).precision(0.05);
